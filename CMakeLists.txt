@@ -1,0 +1,44 @@
+cmake_minimum_required(VERSION 3.20...4.0)
+
+file(STRINGS pyproject.toml version_line REGEX "^version = ")
+string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
+project(mpcta VERSION ${version} LANGUAGES CXX)
+
+option(MPCTA_WERROR "Treat warnings as errors" OFF)
+option(MPCTA_TESTS "Build the C++ tests (needs doctest)" OFF)
+
+if(CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+
+find_package(Threads REQUIRED)
+
+function(mpcta_warnings target)
+  if(NOT MSVC)
+    target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow)
+    if(MPCTA_WERROR)
+      target_compile_options(${target} PRIVATE -Werror)
+    endif()
+  endif()
+endfunction()
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS cpp/src/*.cpp)
+add_library(mpcta STATIC ${sources})
+add_library(mpcta::mpcta ALIAS mpcta)
+target_include_directories(
+  mpcta
+  PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include> $<INSTALL_INTERFACE:include>
+  PRIVATE cpp/src)
+target_compile_features(mpcta PUBLIC cxx_std_17)
+target_link_libraries(mpcta PRIVATE Threads::Threads)
+set_target_properties(mpcta PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_EXTENSIONS OFF)
+mpcta_warnings(mpcta)
+include(cpp/cmake/kernels.cmake)
+
+if(SKBUILD AND CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
+  add_subdirectory(cpp/bindings)
+endif()
+if(MPCTA_TESTS)
+  enable_testing()
+  add_subdirectory(tests/cpp)
+endif()

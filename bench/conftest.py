@@ -1,0 +1,30 @@
+"""Fixtures that turn timings into ratios to the baseline of the same run."""
+
+import pytest
+from baseline import Baseline
+
+
+@pytest.fixture(scope="session")
+def baseline(tmp_path_factory):
+    return Baseline(tmp_path_factory.mktemp("baseline"))
+
+
+@pytest.fixture
+def target(benchmark, record_property):
+    """Records a ratio beside its target, and fails the benchmark if the target is missed."""
+
+    def check(what, ratio, *, at_least=None, at_most=None):
+        bound = f">= {at_least}" if at_most is None else f"<= {at_most}"
+        benchmark.extra_info[what] = ratio
+        record_property("ratio", f"{ratio:10.2f} {what} (target {bound})")
+        assert ratio >= at_least if at_most is None else ratio <= at_most
+
+    return check
+
+
+def pytest_terminal_summary(terminalreporter):
+    terminalreporter.section("ratios")
+    for outcome in ("passed", "failed"):
+        for report in terminalreporter.stats.get(outcome, []):
+            for _, line in report.user_properties:
+                terminalreporter.line(f"{outcome:7}{report.head_line:52}{line}")

@@ -1,0 +1,14 @@
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 CONFIG REQUIRED)
+
+file(GLOB bindings CONFIGURE_DEPENDS *.cpp)
+pybind11_add_module(_core NO_EXTRAS OPT_SIZE ${bindings})
+target_link_libraries(_core PRIVATE mpcta::mpcta)
+target_include_directories(_core PRIVATE ../src)
+target_compile_definitions(_core PRIVATE MPCTA_VERSION="${PROJECT_VERSION}")
+mpcta_warnings(_core)
+if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+  # Keeps this copy of the core apart from one that a host process has linked.
+  target_link_options(_core PRIVATE LINKER:--exclude-libs,ALL)
+endif()
+install(TARGETS _core DESTINATION .)

@@ -1,0 +1,7 @@
+#include "bindings.hpp"
+
+namespace mpcta::bindings {
+
+void bind_paper(py::module_& /*module*/) {}
+
+}  // namespace mpcta::bindings

@@ -1,0 +1,17 @@
+# Only files named *_avx2.cpp and *_avx512.cpp get vector flags, and support/cpu.cpp decides at run
+# time whether they are called. On other processors they compile to nothing.
+include(CheckCXXSourceCompiles)
+check_cxx_source_compiles(
+  "#if !defined(__x86_64__) || !defined(__GNUC__)\n#error\n#endif\nint main() {}" MPCTA_X86_KERNELS)
+
+if(MPCTA_X86_KERNELS)
+  set(avx2_flags -mavx2 -mfma -mbmi -mbmi2 -mpopcnt)
+  set(avx512_flags ${avx2_flags} -mavx512f -mavx512bw -mavx512dq -mavx512vl -mavx512vbmi
+                   -mavx512vbmi2 -mavx512bitalg -mavx512vpopcntdq)
+  foreach(kernel avx2 avx512)
+    set(files ${sources})
+    list(FILTER files INCLUDE REGEX "_${kernel}\\.cpp$")
+    set_source_files_properties(${files} PROPERTIES COMPILE_OPTIONS "${${kernel}_flags}")
+  endforeach()
+  target_compile_definitions(mpcta PRIVATE MPCTA_X86_KERNELS)
+endif()

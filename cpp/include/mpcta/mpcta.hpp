@@ -1,0 +1,7 @@
+// The whole public interface of mpcta.
+#pragma once
+
+#include <mpcta/analyze.hpp>
+#include <mpcta/distribution.hpp>
+#include <mpcta/execution.hpp>
+#include <mpcta/tree.hpp>

@@ -1,0 +1,106 @@
+#include "support/job.hpp"
+
+#include <algorithm>
+#include <condition_variable>
+#include <exception>
+#include <mutex>
+#include <system_error>
+#include <vector>
+
+#ifdef __linux__
+#include <sched.h>
+#endif
+
+#include "support/refuse.hpp"
+
+namespace mpcta::detail {
+namespace {
+
+constexpr std::chrono::milliseconds report_interval{50};
+constexpr int most_threads = 1024;
+
+}  // namespace
+
+int available_cores() {
+#ifdef __linux__
+  cpu_set_t cores;
+  if (sched_getaffinity(0, sizeof cores, &cores) == 0) return CPU_COUNT(&cores);
+#endif
+  return std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
+}
+
+Job::Job(const Execution& execution)
+    : execution_(execution),
+      threads_(execution.threads == 0 ? available_cores() : execution.threads),
+      kernel_(execution.kernel == Kernel::automatic ? best_kernel() : execution.kernel) {
+  require_between("threads", execution.threads, 0, most_threads);
+  if (!is_available(kernel_)) {
+    refuse("this processor cannot run the kernel asked for: leave the kernel automatic");
+  }
+  advance();
+}
+
+void Job::advance(double share) {
+  if (stopped_.load(std::memory_order_relaxed)) throw Cancelled();
+  if (!execution_.progress) return;
+  double done = done_.load(std::memory_order_relaxed);
+  while (share > 0 && !done_.compare_exchange_weak(done, done + share)) {
+  }
+  if (std::this_thread::get_id() != caller_) return;
+  const auto now = std::chrono::steady_clock::now();
+  if (now < next_report_) return;
+  next_report_ = now + report_interval;
+  if (!execution_.progress(std::min(done + share, 1.0))) throw Cancelled();
+}
+
+void Job::parallel_for(std::size_t count, const std::function<void(std::size_t, int)>& task) {
+  std::atomic<std::size_t> next{0};
+  std::mutex mutex;
+  std::condition_variable finishing;
+  std::size_t finished = 0;
+  std::exception_ptr failure;
+
+  const auto guarded = [&](const auto& work) {
+    try {
+      work();
+    } catch (...) {
+      const std::lock_guard lock(mutex);
+      if (!failure) failure = std::current_exception();
+      stopped_ = true;
+    }
+  };
+  const auto take_tasks = [&](int worker) {
+    guarded([&] {
+      for (std::size_t index = next++; index < count; index = next++) {
+        advance();
+        task(index, worker);
+      }
+    });
+  };
+
+  std::vector<std::thread> helpers;
+  helpers.reserve(static_cast<std::size_t>(threads_));
+  for (int worker = 1; worker < threads_ && static_cast<std::size_t>(worker) < count; ++worker) {
+    try {
+      helpers.emplace_back([&, worker] {
+        take_tasks(worker);
+        const std::lock_guard lock(mutex);
+        ++finished;
+        finishing.notify_one();
+      });
+    } catch (const std::system_error&) {
+      break;  // The system has no more threads to give; those that started do all the work.
+    }
+  }
+  take_tasks(0);
+
+  const auto all_finished = [&] {
+    std::unique_lock lock(mutex);
+    return finishing.wait_for(lock, report_interval, [&] { return finished == helpers.size(); });
+  };
+  while (!all_finished()) guarded([&] { advance(); });
+  for (std::thread& helper : helpers) helper.join();
+  if (failure) std::rethrow_exception(failure);
+}
+
+}  // namespace mpcta::detail

@@ -1,0 +1,44 @@
+// One call's threads, progress and cancellation.
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <cstddef>
+#include <functional>
+#include <thread>
+
+#include <mpcta/execution.hpp>
+
+namespace mpcta::detail {
+
+/// The cores in this process's affinity mask.
+int available_cores();
+
+class Job {
+ public:
+  /// Checks `execution`, which must outlive the job.
+  explicit Job(const Execution& execution);
+
+  int threads() const { return threads_; }
+  /// Never `Kernel::automatic`.
+  Kernel kernel() const { return kernel_; }
+
+  /// Adds `share` of the whole to the work done, and throws if the call is to end. Any thread may
+  /// call it, and every thread must do so a few times a second. It reads the clock.
+  void advance(double share = 0);
+
+  /// Calls `task(index, worker)` for each index below `count`, on the calling thread (worker 0) and
+  /// up to `threads() - 1` others, which it joins. It rethrows the first exception of any task.
+  void parallel_for(std::size_t count, const std::function<void(std::size_t, int)>& task);
+
+ private:
+  const Execution& execution_;
+  int threads_;
+  Kernel kernel_;
+  std::thread::id caller_ = std::this_thread::get_id();
+  std::chrono::steady_clock::time_point next_report_{};
+  std::atomic<double> done_{0};
+  std::atomic<bool> stopped_{false};
+};
+
+}  // namespace mpcta::detail

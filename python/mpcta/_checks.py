@@ -1,0 +1,94 @@
+"""Turns arguments into plain Python values, or raises an error that names the argument."""
+
+from __future__ import annotations
+
+import importlib
+import math
+import numbers
+from collections.abc import Sequence
+from types import ModuleType
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+T = TypeVar("T")
+Rng: TypeAlias = (
+    "int | np.integer[Any] | Sequence[int] | np.random.SeedSequence | np.random.BitGenerator"
+    " | np.random.Generator | None"
+)
+
+_LARGEST = 2**62  # The core takes 64-bit integers and has its own, tighter limits.
+
+
+def real(name: str, value: object) -> float:
+    """Any real number but NaN. A boolean is not a number here."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name}={value!r} must be a number, not {type(value).__name__}")
+    try:
+        number = float(value)
+    except OverflowError:
+        raise ValueError(f"{name} is too large") from None
+    if math.isnan(number):
+        raise ValueError(f"{name}=nan must be a number")
+    return number
+
+
+def integer(name: str, value: object, least: int = -_LARGEST, most: int = _LARGEST) -> int:
+    """A whole number: 3, numpy.int64(3) or 1e6."""
+    number = real(name, value)
+    if not number.is_integer():
+        raise ValueError(f"{name}={value} must be a whole number")
+    whole = int(value) if isinstance(value, numbers.Integral) else int(number)
+    if whole < least:
+        raise ValueError(f"{name}={value} must be at least {least}")
+    if whole > most:
+        limit = "is too large" if most == _LARGEST else f"must be at most {most}"
+        raise ValueError(f"{name}={value} {limit}")
+    return whole
+
+
+def reals(name: str, values: object) -> NDArray[np.float64]:
+    """A number or an array of numbers, none of them NaN."""
+    if isinstance(values, numbers.Real):
+        return np.array(real(name, values))
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise ValueError(f"{name} must be a number or a rectangular array of numbers") from None
+    if array.dtype.kind not in "iuf":
+        raise TypeError(f"{name} must be a number or an array of numbers")
+    if np.isnan(array).any():
+        raise ValueError(f"{name} must not contain nan")
+    return array.astype(np.float64, copy=False)
+
+
+def choice(name: str, value: object, options: Sequence[str]) -> str:
+    if not isinstance(value, str) or value not in options:
+        raise ValueError(f"{name}={value!r} is unknown: use {' or '.join(map(repr, options))}")
+    return value
+
+
+def instance(name: str, value: object, kind: type[T]) -> T:
+    if not isinstance(value, kind):
+        raise TypeError(f"{name} must be a {kind.__name__}, not {type(value).__name__}")
+    return value
+
+
+def generator(rng: Rng) -> np.random.Generator:
+    """The generator that ``rng`` stands for under Scientific Python's SPEC 7."""
+    advice = f"rng={rng!r} must be None, an integer of 0 or more, or a NumPy Generator"
+    if isinstance(rng, bool):
+        raise TypeError(advice)
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError) as error:
+        raise type(error)(advice) from None
+
+
+def optional_module(module: str, package: str) -> ModuleType:
+    """Imports a module that mpcta does not depend on; ``package`` is what pip installs."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise ImportError(f"this needs {module}: pip install '{package}'") from error

@@ -1,0 +1,86 @@
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+# tree
+
+version: str
+unlimited: int
+
+class Poisson:
+    def __init__(self, mean: float, /) -> None: ...
+
+class Binomial:
+    def __init__(self, devices: int, probability: float, /) -> None: ...
+
+class Tree:
+    def __init__(
+        self,
+        contenders: int | Poisson | Binomial,
+        channels: int,
+        branching: int,
+        roots: int,
+        max_attempts: int,
+        depth_first: bool,
+        /,
+    ) -> None: ...
+
+# execution
+
+class Execution:
+    def __init__(self, threads: int, kernel: str, watch: Callable[[float], None], /) -> None: ...
+
+def available_kernels() -> list[str]: ...
+def available_cores() -> int: ...
+
+# distribution
+
+class Distribution:
+    def __init__(
+        self, first: int, probabilities: ArrayLike, error: float, runs: int, /
+    ) -> None: ...
+    @property
+    def first(self) -> int: ...
+    @property
+    def last(self) -> int: ...
+    @property
+    def error(self) -> float: ...
+    @property
+    def runs(self) -> int: ...
+    @property
+    def probabilities(self) -> NDArray[np.float64]: ...
+    def pmf(self, value: ArrayLike, /) -> Any: ...
+    def cdf(self, value: ArrayLike, /) -> Any: ...
+    def sf(self, value: ArrayLike, /) -> Any: ...
+    def ppf(self, level: ArrayLike, /) -> Any: ...
+    def isf(self, level: ArrayLike, /) -> Any: ...
+    def from_uniform(self, uniform: ArrayLike, /) -> Any: ...
+    def moment(self, order: int, about: float, /) -> float: ...
+
+def ks_distance(first: Distribution, second: Distribution, /) -> float: ...
+
+# analyze
+
+class Result:
+    @property
+    def delay(self) -> Distribution: ...
+    @property
+    def length(self) -> Distribution: ...
+    @property
+    def attempts(self) -> Distribution: ...
+    @property
+    def outage(self) -> float: ...
+
+def analyze(tree: Tree, tolerance: float, engine: str, execution: Execution, /) -> Result: ...
+
+# paper
+
+def analyze_paper(
+    tree: Tree, tolerance: float, partitions: bool, execution: Execution, /
+) -> Result: ...
+
+# simulate
+
+# protocol

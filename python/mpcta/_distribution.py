@@ -1,0 +1,159 @@
+"""A law on the integers, under the method names of SciPy's frozen distributions."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _checks, _core
+
+D = TypeVar("D", bound="Distribution")
+
+_MOST_DRAWS = 10**8
+
+
+def floor_values(k: ArrayLike) -> NDArray[np.int64]:
+    """The integers at or below ``k``, with infinities moved to far outside any support."""
+    return np.asarray(np.floor(np.clip(_checks.reals("k", k), -(2.0**62), 2.0**62)), np.int64)
+
+
+class Distribution:
+    """The law of a delay, a length or a number of attempts. It is immutable.
+
+    ``probabilities[i]`` is the probability of the value ``first + i``. The methods take a number
+    and return one, or take an array and return one of its shape.
+
+    The delay of a tree in which nobody succeeds has no ``values``; its methods raise ValueError.
+    """
+
+    _law: _core.Distribution
+
+    def __init__(self, first: int, probabilities: ArrayLike, error: float = 0.0) -> None:
+        masses = _checks.reals("probabilities", probabilities)
+        if masses.ndim != 1:
+            raise ValueError("probabilities must have one dimension")
+        self._law = _core.Distribution(
+            _checks.integer("first", first), masses, _checks.real("error", error), 0
+        )
+
+    @classmethod
+    def _from_core(cls: type[D], law: _core.Distribution) -> D:
+        self = object.__new__(cls)
+        self._law = law
+        return self
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The constructor's arguments: numbers and arrays that rebuild this law bit for bit."""
+        return {"first": self._law.first, "probabilities": self.probabilities, "error": self.error}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        type(self).__init__(self, **state)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Distribution) or type(other) is not type(self):
+            return NotImplemented
+        theirs = other.__getstate__()
+        return all(np.array_equal(mine, theirs[key]) for key, mine in self.__getstate__().items())
+
+    def __hash__(self) -> int:
+        return hash((self._law.first, self._law.last, self.error))
+
+    def __repr__(self) -> str:
+        if not self.probabilities.size:
+            return f"<{type(self).__name__} with no values>"
+        return (
+            f"<{type(self).__name__} on {self._law.first}..{self._law.last}: "
+            f"mean {self.mean():.6g}, std {self.std():.6g}, error {self.error:.2g}>"
+        )
+
+    @property
+    def values(self) -> NDArray[np.int64]:
+        """The consecutive integers that ``probabilities`` belong to."""
+        return np.arange(self._law.first, self._law.last + 1, dtype=np.int64)
+
+    @property
+    def probabilities(self) -> NDArray[np.float64]:
+        """The probability of each of ``values``, as a read-only array."""
+        return self._law.probabilities
+
+    @property
+    def error(self) -> float:
+        """A bound on the absolute error of any ``cdf`` or ``sf`` value."""
+        return self._law.error
+
+    def pmf(self, k: ArrayLike) -> Any:
+        """P(X = k)."""
+        whole = floor_values(k)
+        masses = self._law.pmf(whole) * (whole == _checks.reals("k", k))
+        return masses if np.ndim(masses) else float(masses)
+
+    def cdf(self, k: ArrayLike) -> Any:
+        """P(X <= k)."""
+        return self._law.cdf(floor_values(k))
+
+    def sf(self, k: ArrayLike) -> Any:
+        """P(X > k), summed from the far end, so that small tails keep their digits."""
+        return self._law.sf(floor_values(k))
+
+    def ppf(self, q: ArrayLike) -> Any:
+        """The least k with ``cdf(k) >= q``. A level finer than the result is refused."""
+        return self._law.ppf(_checks.reals("q", q))
+
+    def isf(self, q: ArrayLike) -> Any:
+        """The least k with ``sf(k) <= q``. A level finer than the result is refused."""
+        return self._law.isf(_checks.reals("q", q))
+
+    def mean(self) -> float:
+        """E[X]."""
+        return self.moment(1)
+
+    def var(self) -> float:
+        """The variance."""
+        return self._law.moment(2, self.mean())
+
+    def std(self) -> float:
+        """The standard deviation."""
+        return math.sqrt(self.var())
+
+    def median(self) -> int:
+        """``ppf(0.5)``."""
+        return int(self.ppf(0.5))
+
+    def moment(self, order: int) -> float:
+        """E[X ** order], for an order from 0 to 32."""
+        return self._law.moment(_checks.integer("order", order, 0, 32), 0.0)
+
+    def support(self) -> tuple[int, int]:
+        """The least and greatest values held. Less than ``error`` of the mass lies outside."""
+        return int(self.ppf(0)), int(self.ppf(1))
+
+    def interval(self, confidence: ArrayLike) -> tuple[Any, Any]:
+        """The range that holds ``confidence`` of the mass, with equal tails left out."""
+        level = _checks.reals("confidence", confidence)
+        if ((level < 0) | (level > 1)).any():
+            raise ValueError(f"confidence={confidence} must be between 0 and 1")
+        return self.ppf((1 - level) / 2), self.isf((1 - level) / 2)
+
+    def rvs(self, size: int | tuple[int, ...] | None = None, *, rng: _checks.Rng = None) -> Any:
+        """Independent draws. They do not carry the correlation between delays in one tree."""
+        axes = () if size is None else size if isinstance(size, tuple | list) else (size,)
+        shape = tuple(_checks.integer("size", axis, 0, _MOST_DRAWS) for axis in axes)
+        if math.prod(shape) > _MOST_DRAWS:
+            raise ValueError(f"size={size} is more than {_MOST_DRAWS} draws: draw in batches")
+        return self._law.from_uniform(_checks.generator(rng).random(shape))
+
+    def to_scipy(self) -> Any:
+        """The same law as a ``scipy.stats.rv_discrete``. Its far tails have fewer digits."""
+        stats = _checks.optional_module("scipy.stats", "scipy")
+        return stats.rv_discrete(values=(self.values, self.probabilities / self.moment(0)))
+
+
+def ks_distance(first: Distribution, second: Distribution) -> float:
+    """The Kolmogorov-Smirnov distance: the greatest gap between the two cdfs."""
+    return _core.ks_distance(
+        _checks.instance("first", first, Distribution)._law,
+        _checks.instance("second", second, Distribution)._law,
+    )

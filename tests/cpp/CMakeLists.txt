@@ -1,0 +1,8 @@
+find_package(doctest REQUIRED)
+
+file(GLOB tests CONFIGURE_DEPENDS *.cpp)
+add_executable(mpcta_tests ${tests})
+target_link_libraries(mpcta_tests PRIVATE mpcta::mpcta doctest::doctest Threads::Threads)
+target_include_directories(mpcta_tests PRIVATE ${PROJECT_SOURCE_DIR}/cpp/src)
+mpcta_warnings(mpcta_tests)
+add_test(NAME core COMMAND mpcta_tests)
