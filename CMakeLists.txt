@@ -4,10 +4,13 @@ file(STRINGS pyproject.toml version_line REGEX "^version = ")
 string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
 project(mpcta VERSION ${version} LANGUAGES CXX)
 
+string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" MPCTA_IS_TOP_LEVEL)
+
+option(MPCTA_INSTALL "Install the library, its headers and its CMake files" ${MPCTA_IS_TOP_LEVEL})
 option(MPCTA_WERROR "Treat warnings as errors" OFF)
 option(MPCTA_TESTS "Build the C++ tests (needs doctest)" OFF)
 
-if(CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR AND NOT CMAKE_BUILD_TYPE)
+if(MPCTA_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)
 endif()
 
@@ -27,7 +30,7 @@ add_library(mpcta STATIC ${sources})
 add_library(mpcta::mpcta ALIAS mpcta)
 target_include_directories(
   mpcta
-  PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include> $<INSTALL_INTERFACE:include>
+  PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include>
   PRIVATE cpp/src)
 target_compile_features(mpcta PUBLIC cxx_std_17)
 target_link_libraries(mpcta PRIVATE Threads::Threads)
@@ -35,7 +38,10 @@ set_target_properties(mpcta PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_EXTENSIO
 mpcta_warnings(mpcta)
 include(cpp/cmake/kernels.cmake)
 
-if(SKBUILD AND CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
+if(MPCTA_INSTALL)
+  include(cpp/cmake/install.cmake)
+endif()
+if(SKBUILD AND MPCTA_IS_TOP_LEVEL)
   add_subdirectory(cpp/bindings)
 endif()
 if(MPCTA_TESTS)

@@ -1,18 +1,30 @@
 """Delay and length of multichannel contention trees: exact, by the paper's model, or simulated."""
 
 from ._analyze import analyze
+from ._config import cmake_dir, include_dir
 from ._core import version as __version__
 from ._distribution import Distribution, ks_distance
+from ._protocol import Device, Feedback, Node, Resolver
 from ._result import Result
+from ._trace import Trace, TraceNode, trace
 from ._tree import Binomial, Poisson, Tree
 
 __all__ = [
     "Binomial",
+    "Device",
     "Distribution",
+    "Feedback",
+    "Node",
     "Poisson",
+    "Resolver",
     "Result",
+    "Trace",
+    "TraceNode",
     "Tree",
     "__version__",
     "analyze",
+    "cmake_dir",
+    "include_dir",
     "ks_distance",
+    "trace",
 ]

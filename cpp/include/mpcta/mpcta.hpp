@@ -2,6 +2,8 @@
 #pragma once
 
 #include <mpcta/analyze.hpp>
+#include <mpcta/device.hpp>
 #include <mpcta/distribution.hpp>
 #include <mpcta/execution.hpp>
+#include <mpcta/resolver.hpp>
 #include <mpcta/tree.hpp>

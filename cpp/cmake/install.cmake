@@ -1,0 +1,27 @@
+# The library, its headers and the files for find_package(mpcta). They can be moved as a whole.
+include(CMakePackageConfigHelpers)
+
+if(SKBUILD AND MPCTA_IS_TOP_LEVEL)
+  # The same layout in every wheel, where mpcta.cmake_dir() looks for it.
+  set(CMAKE_INSTALL_LIBDIR lib)
+  set(CMAKE_INSTALL_INCLUDEDIR include)
+else()
+  include(GNUInstallDirs)
+endif()
+set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/mpcta)
+
+install(
+  TARGETS mpcta
+  EXPORT mpctaTargets
+  ARCHIVE DESTINATION ${CMAKE_INSTALL_LIBDIR}
+  INCLUDES
+  DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(DIRECTORY cpp/include/mpcta DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(
+  EXPORT mpctaTargets
+  NAMESPACE mpcta::
+  DESTINATION ${config_dir})
+
+write_basic_package_version_file(mpctaConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+install(FILES cpp/cmake/mpctaConfig.cmake ${PROJECT_BINARY_DIR}/mpctaConfigVersion.cmake
+        DESTINATION ${config_dir})

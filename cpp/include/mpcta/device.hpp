@@ -1,0 +1,67 @@
+// A contender's side of the protocol.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include <mpcta/resolver.hpp>
+#include <mpcta/tree.hpp>
+
+namespace mpcta {
+
+/// Follows one resolution from slot 0, from the broadcasts and its own choices alone.
+///
+/// In each slot: `choose` if it has `choices`, send if it has a `channel`, then `hear` the
+/// broadcast. It holds a few counters and allocates nothing. A call out of order throws
+/// std::logic_error. A refused call changes nothing. Copies are independent.
+class Device {
+ public:
+  enum class State : std::uint8_t {
+    choosing,   ///< It needs a random choice from the host.
+    waiting,    ///< It is silent in the coming slot.
+    sending,    ///< It sends in the coming slot.
+    succeeded,  ///< It was acknowledged.
+    outage,     ///< Its last allowed attempt was reported as a collision.
+    dropped,    ///< Its node was closed without it: reported idle, or as another's success.
+  };
+
+  /// Takes the rules of `tree` and ignores its contenders. Throws std::invalid_argument.
+  explicit Device(const Tree& tree);
+
+  State state() const { return state_; }
+  /// Whether it has succeeded, is in outage or was dropped.
+  bool done() const { return state_ >= State::succeeded; }
+  /// The transmissions whose outcome it has heard.
+  std::int64_t attempts() const { return attempts_; }
+  /// The slot in which it succeeded, if it has.
+  std::optional<std::int64_t> delay() const;
+
+  /// The number of roots or branches that it has to pick from now, or 0.
+  std::int64_t choices() const;
+  /// Takes the host's uniform draw from 0 to `choices() - 1`.
+  void choose(std::int64_t choice);
+
+  /// The channel on which it sends in the coming slot, if it does. It must have chosen.
+  std::optional<std::int64_t> channel() const;
+
+  /// Takes each slot's broadcast in turn; once it is done, it ignores them. If its own channel was
+  /// a success, `acknowledged` says whether the receiver decoded this device and not another.
+  /// Throws std::invalid_argument for a broadcast that cannot belong to its resolution.
+  void hear(const Feedback& feedback, bool acknowledged = true);
+
+ private:
+  std::int64_t next_width() const;
+  void require_chosen() const;
+  void require_expected(const Feedback& feedback) const;
+  void take_place();
+
+  Tree rules_;
+  State state_ = State::choosing;
+  std::int64_t attempts_ = 0;
+  std::int64_t slot_ = 0;        // The slot whose broadcast comes next.
+  std::int64_t ahead_ = 0;       // The nodes that are queued before its own.
+  std::int64_t level_left_ = 0;  // Breadth first: the unsent nodes of the current level,
+  std::int64_t next_level_ = 0;  // and the nodes that the next level has so far.
+};
+
+}  // namespace mpcta
