@@ -1,0 +1,54 @@
+// One node and one frame under a Poisson load, at a complex point of the contour.
+//
+// Each weight is the probability at the real load |z|, turned by e^(i angle) for every contender
+// that it accounts for. A collision accounts for none: its contenders count where they succeed.
+// No weight is larger than a probability, so no step can magnify an error.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "support/precise.hpp"
+
+namespace mpcta::detail {
+
+struct Node {
+  /// A node with mean `load` (mu) contenders, where `radius` is |mu|.
+  Node(const PreciseComplex& load, Precise radius);
+  /// The same, reusing the real quantities of a node with that radius.
+  Node(const PreciseComplex& load, const Node& real);
+
+  PreciseComplex load;
+  Precise radius;
+  Precise empty;           ///< e^-|mu|.
+  Precise collided;        ///< e^-|mu| g(|mu|), with g(mu) = e^mu - 1 - mu.
+  PreciseComplex whole;    ///< e^(mu - |mu|): the weight of anything at all.
+  PreciseComplex closing;  ///< g(mu) / g(|mu|): the contenders of a collision followed no further.
+
+  /// The weight of no collision.
+  PreciseComplex idle() const { return (precise_one + load) * empty; }
+};
+
+/// A generating function of the number of collisions, lowest power first.
+using Polynomial = std::vector<PreciseComplex>;
+
+/// Of one root.
+Polynomial root_polynomial(const Node& root);
+
+/// Of the children of a collision: ((1 + nu + u g(|nu|))^Q - 1 - mu) / g(|mu|).
+Polynomial frame_polynomial(const Node& parent, const Node& child, int branching);
+
+/// The weight of a collision with a success in one given child: nu (e^(mu - nu) - 1) / g(|mu|).
+Complex child_success(const Node& parent, const Node& child, int branching);
+
+/// Horner's rule, for `Complex` and `PreciseComplex`.
+template <class Number>
+Number evaluate(const std::vector<Number>& polynomial, const Number& point) {
+  Number value = polynomial.back();
+  for (std::size_t index = polynomial.size() - 1; index-- > 0;) {
+    value = times(value, point) + polynomial[index];
+  }
+  return value;
+}
+
+}  // namespace mpcta::detail

@@ -1,0 +1,110 @@
+// Chernoff bounds. For Y collisions, P(Y >= y) <= E[e^(tilt Y)] e^(-tilt y) at any tilt > 0. With a
+// Poisson load the expectation is a recursion over levels. With M devices it is a coefficient of a
+// series with positive terms, so the series' value at any radius M e^stretch bounds it.
+// Every tilt and stretch gives a true bound; the searches only make it tight.
+#include "counting/occupancy.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "support/unit_roots.hpp"
+
+namespace mpcta::detail {
+namespace {
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+
+// log E[e^(tilt Y)] for a Poisson load with this mean.
+double poisson_cumulant(double mean, const Forest& forest, double tilt) {
+  const double gain = std::expm1(tilt);
+  double load = mean / forest.level_nodes / std::pow(forest.branching, forest.levels - 1);
+  double cumulant = 0;
+  for (int level = 0; level < forest.levels; ++level, load *= forest.branching) {
+    // A node gives e^(tilt + children), less gain * P(no collision).
+    const double children = forest.branching * cumulant;
+    if (load < 1 && children < 30) {
+      cumulant = std::log1p((1 + gain) * std::expm1(children) + gain * poisson_collided(load));
+      continue;
+    }
+    const double busy = tilt + children;
+    const double idle = std::log1p(load) - load;
+    const double top = std::max(busy, idle);
+    cumulant = top + std::log(std::exp(busy - top) - gain * std::exp(idle - top));
+  }
+  if (std::isnan(cumulant)) return infinity;
+  return forest.nodes * cumulant;
+}
+
+// An upper bound on log E[e^(tilt Y)].
+double cumulant(const Population& population, const Forest& forest, double tilt) {
+  if (population.poisson) return poisson_cumulant(population.mean, forest, tilt);
+  const auto devices = static_cast<double>(population.devices);
+  const auto bound = [&](double stretch) {
+    return poisson_cumulant(population.mean * std::exp(stretch), forest, tilt) +
+           devices * (std::expm1(stretch) - stretch);
+  };
+  const double step = 0.1 / std::sqrt(devices);
+  double stretch = 0;
+  double best = bound(0);
+  for (int round = 0; round < 4; ++round) {
+    const double before = bound(stretch - step), after = bound(stretch + step);
+    const double curvature = before - 2 * best + after;
+    if (!(curvature > 0 && curvature < infinity)) break;
+    const double move = std::clamp(step * (before - after) / (2 * curvature), -0.7, 0.7);
+    const double value = bound(stretch + move);
+    if (!(value < best)) break;
+    const bool settled = best - value < 3;
+    stretch += move;
+    best = value;
+    if (settled) break;
+  }
+  return best + 0.5 * std::log(2 * pi * devices) + 1 / (12 * devices);
+}
+
+// The least found y with P(sign Y >= y) <= cut, by golden section over the tilt's logarithm.
+double reach(const Population& population, const Forest& forest, double cut, double sign) {
+  const auto bound = [&](double log_tilt) {
+    const double tilt = std::exp(log_tilt);
+    return (cumulant(population, forest, sign * tilt) - std::log(cut)) / tilt;
+  };
+  constexpr double golden = 0.6180339887498949;
+  double left = -0.5 * std::log(1 + population.mean) - 3, right = 5;
+  double first = right - golden * (right - left), second = left + golden * (right - left);
+  double at_first = bound(first), at_second = bound(second);
+  for (int round = 0; round < 8; ++round) {
+    if (at_first <= at_second) {
+      right = second, second = first, at_second = at_first;
+      first = right - golden * (right - left), at_first = bound(first);
+    } else {
+      left = first, first = second, at_first = at_second;
+      second = left + golden * (right - left), at_second = bound(second);
+    }
+  }
+  return std::min(at_first, at_second);
+}
+
+}  // namespace
+
+Window collision_window(const Population& population, const Forest& forest, double cut) {
+  if (!population.poisson && population.devices < 2) return {};
+  const double pairs =
+      population.poisson ? infinity : std::floor(static_cast<double>(population.devices) / 2);
+  double most = 0, mean = 0, missing = 0;
+  for (int level = 0; level < forest.levels; ++level) {
+    const double growth = std::pow(forest.branching, level);
+    const double nodes = forest.nodes * growth, all = forest.level_nodes * growth;
+    const Population others = population.others();
+    most += std::min(nodes, pairs);
+    mean += nodes * population.collided(all);
+    missing += nodes * std::exp(others.log_empty(all)) * (1 + others.mean / all);
+  }
+  if (missing <= cut) return {std::llround(most), std::llround(most)};
+
+  const double high = std::min(most, std::ceil(reach(population, forest, cut, 1)) - 1);
+  const bool may_be_zero = mean < 1 - std::log(cut) && missing > 1;
+  const double low = may_be_zero ? 0 : std::floor(-reach(population, forest, cut, -1)) + 1;
+  return {std::llround(std::clamp(low, 0.0, high)), std::llround(high)};
+}
+
+}  // namespace mpcta::detail

@@ -1,0 +1,34 @@
+// Ranges outside which a number of collisions almost never falls.
+#pragma once
+
+#include <cstdint>
+
+#include "counting/population.hpp"
+
+namespace mpcta::detail {
+
+/// The integers from `low` to `high`.
+struct Window {
+  std::int64_t low = 0;
+  std::int64_t high = 0;
+
+  std::int64_t size() const { return high - low + 1; }
+};
+
+/// Some nodes of one level, with their descendants.
+struct Forest {
+  double level_nodes = 1;  ///< All nodes of that level, R Q^m, over which the contenders spread.
+  double nodes = 1;        ///< Those that belong to the forest.
+  int levels = 1;          ///< The levels counted, that one included.
+  double branching = 2;
+};
+
+/// A window that the collisions in `forest` leave with probability at most `cut` on each side.
+Window collision_window(const Population& population, const Forest& forest, double cut);
+
+/// The same for X_m, the collisions among all `nodes` nodes of a level.
+inline Window collision_window(const Population& population, double nodes, double cut) {
+  return collision_window(population, Forest{nodes, nodes}, cut);
+}
+
+}  // namespace mpcta::detail
