@@ -1,5 +1,6 @@
 """Delay and length of multichannel contention trees: exact, by the paper's model, or simulated."""
 
+from . import paper
 from ._analyze import analyze
 from ._config import cmake_dir, include_dir
 from ._core import version as __version__
@@ -26,5 +27,6 @@ __all__ = [
     "cmake_dir",
     "include_dir",
     "ks_distance",
+    "paper",
     "trace",
 ]
