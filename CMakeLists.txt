@@ -1,8 +1,9 @@
 cmake_minimum_required(VERSION 3.20...4.0)
 
+# A VERSION here would become that of a parent project which has none.
+project(mpcta LANGUAGES CXX)
 file(STRINGS pyproject.toml version_line REGEX "^version = ")
-string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
-project(mpcta VERSION ${version} LANGUAGES CXX)
+string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" PROJECT_VERSION "${version_line}")
 
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" MPCTA_IS_TOP_LEVEL)
 
@@ -34,7 +35,12 @@ target_include_directories(
   PRIVATE cpp/src)
 target_compile_features(mpcta PUBLIC cxx_std_17)
 target_link_libraries(mpcta PRIVATE Threads::Threads)
-set_target_properties(mpcta PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_EXTENSIONS OFF)
+set_target_properties(
+  mpcta PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_STANDARD 17 CXX_EXTENSIONS OFF)
+if(NOT MSVC)
+  # A parent's -ffast-math would undo the compensated sums and the checks for NaN.
+  target_compile_options(mpcta PRIVATE -fno-fast-math)
+endif()
 mpcta_warnings(mpcta)
 include(cpp/cmake/kernels.cmake)
 

@@ -1,8 +1,9 @@
 // The receiver's side of the protocol, as a state machine that a host simulator drives.
 #pragma once
 
+#include <algorithm>
+#include <cstddef>
 #include <cstdint>
-#include <deque>
 #include <vector>
 
 #include <mpcta/tree.hpp>
@@ -14,7 +15,7 @@ enum class Outcome : std::uint8_t { idle, success, collision };
 
 /// What a perfect receiver hears from this many senders.
 constexpr Outcome ideal_outcome(std::int64_t senders) {
-  return senders < 1 ? Outcome::idle : senders == 1 ? Outcome::success : Outcome::collision;
+  return static_cast<Outcome>(std::clamp<std::int64_t>(senders, 0, 2));
 }
 
 /// One use of one channel.
@@ -46,7 +47,7 @@ class Resolver {
   explicit Resolver(const Tree& tree);
 
   /// Whether every node has been reported.
-  bool done() const { return !open_ && frames_.empty(); }
+  bool done() const { return !open_ && level_left_ == 0 && stack_.empty(); }
   /// The slots reported so far: the index of the open or next slot, and at the end the length.
   std::int64_t slot() const { return slot_; }
 
@@ -59,22 +60,36 @@ class Resolver {
   const Feedback& report(const std::vector<Outcome>& outcomes);
 
  private:
-  // The roots, or the children of one collision, of which `next` to `end` have yet to be sent.
+  // The children of one collision, of which those from `branch` on have yet to be sent.
   struct Frame {
     std::int64_t parent;
     std::int64_t level;
-    std::int32_t next;
-    std::int32_t end;
+    std::int64_t branch;
   };
 
+  void take_from_level();
+  void take_from_stack();
+  void add_to_next_level(const std::vector<Outcome>& outcomes);
+  void add_to_stack(const std::vector<Outcome>& outcomes);
+
   Tree rules_;
-  std::deque<Frame> frames_;     // In the order of sending.
-  std::int64_t level_left_ = 0;  // Breadth first: the unsent nodes of the current level.
-  std::int64_t sent_ = 0;
   std::int64_t slot_ = 0;
+  std::int64_t sent_ = 0;
   bool open_ = false;
   std::vector<Node> nodes_;
   Feedback feedback_;
+
+  // Breadth first.
+  std::int64_t level_ = 0;
+  std::int64_t level_left_ = 0;           // The unsent nodes of this level.
+  std::vector<std::int64_t> parents_;     // The collisions that this level comes from.
+  std::size_t parent_ = 0;                // The next node's place in `parents_`,
+  std::int64_t branch_ = 0;               // and its branch.
+  std::vector<std::int64_t> collisions_;  // Those of this level so far, then spare room.
+  std::size_t collided_ = 0;              // How many they are.
+
+  // Depth first: the next frame is at the back.
+  std::vector<Frame> stack_;
 };
 
 }  // namespace mpcta

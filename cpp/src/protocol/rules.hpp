@@ -41,8 +41,8 @@ inline void require_outcomes(const std::vector<Outcome>& outcomes, std::int64_t 
     refuse("outcomes has length ", outcomes.size(), ", but slot ", slot, " needs ", width,
            ": one for each channel in use");
   }
-  if (*std::max_element(outcomes.begin(), outcomes.end()) > Outcome::collision) {
-    refuse("outcomes must be idle, success or collision");
+  for (const Outcome outcome : outcomes) {
+    if (outcome > Outcome::collision) refuse("outcomes must be idle, success or collision");
   }
 }
 
