@@ -1,6 +1,7 @@
 #include <mpcta/analyze.hpp>
 
 #include "bindings.hpp"
+#include "exact/engines.hpp"
 
 namespace mpcta::bindings {
 
@@ -10,6 +11,13 @@ void bind_analyze(py::module_& module) {
       .def_readonly("length", &Result::length)
       .def_readonly("attempts", &Result::attempts)
       .def_readonly("outage", &Result::outage);
+  module.def(
+      "analyze",
+      [](const Tree& tree, double tolerance, const std::string& engine,
+         const Execution& execution) {
+        return detail::analyze_with(engine, tree, tolerance, execution);
+      },
+      WithoutGil());
 }
 
 }  // namespace mpcta::bindings

@@ -53,7 +53,8 @@ void Job::advance(double share) {
   if (!execution_.progress(std::min(done + share, 1.0))) throw Cancelled();
 }
 
-void Job::parallel_for(std::size_t count, const std::function<void(std::size_t, int)>& task) {
+void Job::parallel_for(std::size_t count, const std::function<void(std::size_t, int)>& task,
+                       bool worth_threads) {
   std::atomic<std::size_t> next{0};
   std::mutex mutex;
   std::condition_variable finishing;
@@ -79,8 +80,9 @@ void Job::parallel_for(std::size_t count, const std::function<void(std::size_t, 
   };
 
   std::vector<std::thread> helpers;
-  helpers.reserve(static_cast<std::size_t>(threads_));
-  for (int worker = 1; worker < threads_ && static_cast<std::size_t>(worker) < count; ++worker) {
+  const int workers = worth_threads ? threads_ : 1;
+  helpers.reserve(static_cast<std::size_t>(workers));
+  for (int worker = 1; worker < workers && static_cast<std::size_t>(worker) < count; ++worker) {
     try {
       helpers.emplace_back([&, worker] {
         take_tasks(worker);

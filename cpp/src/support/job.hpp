@@ -29,7 +29,9 @@ class Job {
 
   /// Calls `task(index, worker)` for each index below `count`, on the calling thread (worker 0) and
   /// up to `threads() - 1` others, which it joins. It rethrows the first exception of any task.
-  void parallel_for(std::size_t count, const std::function<void(std::size_t, int)>& task);
+  /// Pass `worth_threads = false` for work that takes less time than starting a thread.
+  void parallel_for(std::size_t count, const std::function<void(std::size_t, int)>& task,
+                    bool worth_threads = true);
 
  private:
   const Execution& execution_;

@@ -1,0 +1,190 @@
+// The (X, K) chain. The collisions X of a level and the contenders K in them are a Markov pair:
+//
+//     P(x', k' | x, k)  is proportional to  [c^x' s^(k - k')] F^x  A(k', x') / k'!
+//
+// Each state carries the law of the slots so far, the paper's S. Nothing is ever subtracted.
+#include <algorithm>
+#include <utility>
+
+#include "exact/chain/patterns.hpp"
+#include "exact/checks.hpp"
+#include "exact/engines.hpp"
+
+namespace mpcta::detail {
+namespace {
+
+// One value of (X, K), with the slots elapsed in multiples of `Levels::unit`.
+struct State {
+  std::size_t collisions;
+  std::int64_t contenders;
+  Series elapsed;
+  double row_total = 0;  // Of its transition weights.
+  double successes = 0;  // Expected at the next level.
+};
+
+// Calls `visit(k', weight)` for the transitions from k `contenders` to one number of collisions.
+template <class Visit>
+void for_each_target(std::int64_t contenders, const Series& successes, const Series& sizes,
+                     const Visit& visit) {
+  const std::int64_t first = std::max(sizes.first, contenders - successes.end() + 1);
+  const std::int64_t last = std::min(sizes.end() - 1, contenders - successes.first);
+  for (std::int64_t left = first; left <= last; ++left) {
+    visit(left,
+          successes.masses[contenders - left - successes.first] * sizes.masses[left - sizes.first]);
+  }
+}
+
+class Chain {
+ public:
+  Chain(const Levels& levels, Job& job) : levels_(levels), job_(job) {}
+
+  Laws run() {
+    start();
+    for (int level = 0; level < levels_.count && !states_.empty(); ++level) {
+      list_patterns(level);
+      weigh_rows();
+      if (level > 0) send_level();
+      if (level + 1 < levels_.count) step(level);
+    }
+    for (const State& state : states_) length_.add(state.elapsed);
+    require_close("the mass that the chain left out", lost_ * reach_, 0, 100 * levels_.cut);
+    return {std::move(delay_), length_.stretched(levels_.unit, 1)};
+  }
+
+ private:
+  // Before level 0 a state is a number of contenders, and the roots are its one "frame".
+  void start() {
+    const double mean = levels_.population.mean;
+    successes_ = mean * levels_.success();
+    const std::vector<double> law = levels_.population.law(levels_.cut * successes_ / 1000);
+    reach_ = std::max(1.0, static_cast<double>(law.size()) / successes_);
+    tiny_ = levels_.cut * 1e-5 / reach_;
+    load_ = std::max(mean, 1.0);
+    for (std::size_t count = 0; count < law.size(); ++count) {
+      if (law[count] <= tiny_) continue;
+      states_.push_back({1, static_cast<std::int64_t>(count), {0, {law[count]}}});
+    }
+    delay_ = {0, {levels_.succeeding(0) / levels_.success()}};
+  }
+
+  void list_patterns(int level) {
+    std::size_t most = 2, widest = 1;
+    for (const State& state : states_) {
+      most = std::max(most, static_cast<std::size_t>(state.contenders));
+      widest = std::max(widest, state.collisions);
+    }
+    const double load = load_ / levels_.nodes(level);
+    const double flush = tiny_ * 1e-8;
+    sizes_ = collision_sizes(load, most, flush);
+    children_.assign(1, {});
+    children_.push_back(level == 0 ? node_patterns(levels_.nodes(0), load, most)
+                                   : frame_patterns(levels_.branching(), load, most, flush));
+    while (children_.size() <= widest) {
+      children_.push_back(combined(children_.back(), children_[1], most, flush));
+      job_.advance();
+    }
+  }
+
+  bool is_heavy() const { return states_.size() > 200; }
+
+  void weigh_rows() {
+    const auto weigh = [&](std::size_t index, int /*worker*/) {
+      State& state = states_[index];
+      const Patterns& children = children_[state.collisions];
+      double total = 0, successes = 0;
+      for (std::size_t next = 0; next < std::min(children.size(), sizes_.size()); ++next) {
+        for_each_target(state.contenders, children[next], sizes_[next],
+                        [&](auto left, auto weight) {
+                          total += weight;
+                          successes += weight * static_cast<double>(state.contenders - left);
+                        });
+      }
+      state.row_total = total;
+      state.successes = successes / total;
+    };
+    job_.parallel_for(states_.size(), weigh, is_heavy());
+  }
+
+  // The nodes of a level are exchangeable, so its successes spread evenly over them.
+  void send_level() {
+    for (auto state = states_.begin(); state != states_.end();) {
+      const auto collisions = static_cast<std::int64_t>(state->collisions);
+      const std::int64_t nodes = collisions * levels_.tree.branching;
+      const std::int64_t slots = levels_.slots(collisions);
+      Series per_node;
+      for (const std::size_t same = state->collisions;
+           state != states_.end() && state->collisions == same; ++state) {
+        per_node.add(state->elapsed, state->successes / static_cast<double>(nodes) / successes_);
+        state->elapsed.first += slots / levels_.unit;
+      }
+      per_node = per_node.stretched(levels_.unit, 1);
+      for (std::int64_t slot = 0, left = nodes; slot < slots; ++slot) {
+        const std::int64_t sent = std::min(left, levels_.tree.channels);
+        delay_.add(per_node, static_cast<double>(sent), slot);
+        left -= sent;
+      }
+      job_.advance();
+    }
+  }
+
+  void step(int level) {
+    std::vector<double> masses;
+    masses.reserve(states_.size());
+    for (const State& state : states_) masses.push_back(state.elapsed.total());
+
+    std::vector<std::vector<Series>> reached(sizes_.size());
+    std::vector<double> lost(sizes_.size());
+    const auto gather = [&](std::size_t next, int /*worker*/) {
+      const Series& sizes = sizes_[next];
+      reached[next].resize(sizes.masses.size());
+      double skipped = 0;
+      for (std::size_t index = 0; index < states_.size(); ++index) {
+        const State& state = states_[index];
+        const Patterns& children = children_[state.collisions];
+        if (next >= children.size()) continue;
+        for_each_target(state.contenders, children[next], sizes, [&](auto left, auto weight) {
+          const double chance = weight / state.row_total;
+          if (chance * masses[index] > tiny_) {
+            reached[next][left - sizes.first].add(state.elapsed, chance);
+          } else {
+            skipped += chance * masses[index];
+          }
+        });
+        if (index % 256 == 255) job_.advance();
+      }
+      for (Series& series : reached[next]) skipped += series.trim(tiny_);
+      lost[next] = skipped;
+    };
+    job_.parallel_for(sizes_.size(), gather, is_heavy());
+
+    states_.clear();
+    length_.add(reached[0][0]);
+    for (std::size_t next = 0; next < reached.size(); ++next) {
+      lost_ += lost[next];
+      std::int64_t contenders = sizes_[next].first;
+      for (Series& series : reached[next]) {
+        if (next > 0 && !series.empty()) states_.push_back({next, contenders, std::move(series)});
+        ++contenders;
+      }
+    }
+    job_.advance(levels_.succeeding(level));  // The work is where the successes are.
+  }
+
+  const Levels& levels_;
+  Job& job_;
+  double load_ = 1;       // The Poisson mean that the patterns are scaled for.
+  double successes_ = 1;  // Expected in the whole tree.
+  double reach_ = 1;      // The most that a unit of lost mass can move the delay law.
+  double tiny_ = 0;       // A path of the chain that is less likely than this is lost.
+  double lost_ = 0;
+  std::vector<State> states_;       // In the order of their collisions.
+  std::vector<Patterns> children_;  // F^x for each x.
+  Patterns sizes_;
+  Series delay_, length_;
+};
+
+}  // namespace
+
+Laws chain_laws(const Levels& levels, Job& job) { return Chain(levels, job).run(); }
+
+}  // namespace mpcta::detail

@@ -1,0 +1,56 @@
+#include "exact/checks.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <stdexcept>
+#include <utility>
+
+#include "support/refuse.hpp"
+#include "support/sum.hpp"
+
+namespace mpcta::detail {
+namespace {
+
+constexpr double relative_rounding = 5e-14;
+
+}  // namespace
+
+void require_close(const char* what, double found, double expected, double allowed) {
+  if (std::abs(found - expected) <= allowed) return;
+  throw std::runtime_error(message("the exact analysis failed its own check: ", what, " is off by ",
+                                   found - expected, " where ", allowed,
+                                   " is allowed. Simulate this tree, and please report it"));
+}
+
+Distribution checked_law(const char* what, Series series, double cut, double error) {
+  if (series.empty()) return {};
+  series.trim(cut);
+  Sum mass, negative;
+  for (double& value : series.masses) {
+    if (value < 0) negative += std::exchange(value, 0);
+    mass += value;
+  }
+  require_close(message("the negative mass of ", what).c_str(), negative.value(), 0, error / 2);
+  require_close(message("the mass of ", what).c_str(), mass.value(), 1,
+                std::max(error / 2, relative_rounding));
+  return {series.first, std::move(series.masses), error};
+}
+
+void check_mean_length(const Levels& levels, const Distribution& length) {
+  const Tree& tree = levels.tree;
+  const auto channels = static_cast<double>(tree.channels);
+  const auto grain = static_cast<double>(std::gcd(tree.branching, tree.channels));
+  double least = 1, most = 1;
+  for (int level = 0; level + 1 < levels.count; ++level) {
+    const double collisions = levels.collisions(level);
+    const double slots = collisions * levels.branching() / channels;
+    least += slots;
+    most += slots + std::min(1.0, collisions) * (1 - grain / channels);
+  }
+  const double mean = length.mean();
+  const auto longest = static_cast<double>(length.last() + levels.count * tree.branching);
+  require_close("the mean length", mean, std::clamp(mean, least, most),
+                std::max(length.error(), relative_rounding) * longest);
+}
+
+}  // namespace mpcta::detail

@@ -1,0 +1,96 @@
+#include "exact/depth/recursion.hpp"
+
+#include <algorithm>
+
+namespace mpcta::detail {
+namespace {
+
+constexpr std::size_t width = Strip::size;
+
+// (1 + a) (1 + b) - 1.
+Complex compound(Complex a, Complex b) { return a + b + times(a, b); }
+
+// For r = 1 + excess: sets `power` to r^count - 1 and `sum` to 1 + r + ... + r^(count - 1).
+void geometric(const Strip& excess, int count, Strip& power, Strip& sum) {
+  if (count == 1) {
+    power = excess;
+    sum.real.fill(1);
+    sum.imag.fill(0);
+    return;
+  }
+  geometric(excess, count / 2, power, sum);
+  for (std::size_t mode = 0; mode < width; ++mode) {
+    sum.set(mode, times(sum[mode], 2.0 + power[mode]));
+    power.set(mode, compound(power[mode], power[mode]));
+  }
+  for (std::size_t mode = 0; count % 2 == 1 && mode < width; ++mode) {
+    sum.set(mode, sum[mode] + 1.0 + power[mode]);
+    power.set(mode, compound(power[mode], excess[mode]));
+  }
+}
+
+}  // namespace
+
+Phases::Phases(const Levels& levels, const UnitRoots& roots, const std::int64_t* indices,
+               std::size_t count) {
+  for (std::size_t mode = 0; mode < std::min(count, width); ++mode) {
+    const PreciseComplex root = roots.precise(indices[mode]);
+    slot.set(mode, rounded(root));
+    collision.set(mode, rounded(roots.precise(indices[mode] * levels.unit) - precise_one));
+    if (levels.tree.channels == 1) sibling.set(mode, rounded(root - precise_one));
+  }
+  Strip power;
+  geometric(sibling, levels.branching(), power, places);
+}
+
+std::vector<Occupancy> occupancies(const Levels& levels, const ContourPoint& point) {
+  std::vector<Occupancy> all;
+  PreciseComplex load = point.load;
+  for (int level = 0; level < levels.count; ++level) {
+    const PreciseComplex empty = exponential(PreciseComplex{} - load);
+    const PreciseComplex collided = std::abs(rounded(load)) < 0.25
+                                        ? times(empty, exp_remainder(load))
+                                        : precise_one - times(empty, precise_one + load);
+    all.push_back({rounded(empty), rounded(collided)});
+    load = load / Precise{static_cast<double>(levels.branching())};
+  }
+  return all;
+}
+
+Subtree subtree_at(int level, const Levels& levels, const std::vector<Occupancy>& occupancy,
+                   const Phases& phases) {
+  const bool serial = levels.tree.channels == 1;
+  const double share = 1.0 / levels.branching();
+  Subtree subtree;
+  Strip slots, sibling, power, sum;
+  for (int parent = levels.count - 2; parent >= level; --parent) {
+    subtree.child_delay = subtree.delay;
+    subtree.child_slots = slots;
+    const Occupancy node = occupancy[parent];
+    const Complex alone = occupancy[parent + 1].empty;
+
+    if (serial) {
+      for (std::size_t mode = 0; mode < width; ++mode) {
+        sibling.set(mode, compound(slots[mode], phases.sibling[mode]));
+      }
+      geometric(sibling, levels.branching(), power, sum);
+    } else {
+      geometric(slots, levels.branching(), power, sum);
+    }
+    const Strip& waits = serial ? sum : phases.places;  // What goes before a success in this frame.
+    for (std::size_t mode = 0; mode < width; ++mode) {
+      const Complex delay = times(sum[mode], subtree.child_delay[mode]) +
+                            times(waits[mode], alone) - times(phases.places[mode], node.empty);
+      subtree.delay.set(mode, share * times(phases.slot[mode], delay));
+    }
+
+    if (serial) geometric(slots, levels.branching(), power, sum);
+    for (std::size_t mode = 0; mode < width; ++mode) {
+      const Complex collision = phases.collision[mode];
+      slots.set(mode, power[mode] + times(collision, power[mode] + node.collided));
+    }
+  }
+  return subtree;
+}
+
+}  // namespace mpcta::detail

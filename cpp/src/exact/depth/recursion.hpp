@@ -1,0 +1,64 @@
+// The transforms of a depth-first subtree under a complex Poisson load, from the last level up.
+//
+// With w = e^(i omega), and y = w^Q on one channel or w on Q, a node with load mu and children with
+// load nu has, for the slots below it and for the delay of one more contender that collides in it,
+//
+//     slots  L = y L'^Q + P(no collision) (1 - y)
+//     delay  E = w/Q [sum_j (w L')^j (E' + e^-nu) - e^-mu sum_j w^j]     on one channel,
+//            E = w/Q  sum_j L'^j E' + w (e^-nu - e^-mu)                  on Q.
+//
+// L is kept as L - 1. It is raised to powers near N, and only that form keeps its digits.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "exact/generations.hpp"
+#include "support/unit_roots.hpp"
+
+namespace mpcta::detail {
+
+/// A run of modes, with the parts apart so that the compiler can vectorise the loops.
+struct Strip {
+  static constexpr std::size_t size = 32;
+  std::array<double, size> real{}, imag{};
+
+  Complex operator[](std::size_t index) const { return {real[index], imag[index]}; }
+  void set(std::size_t index, Complex value) {
+    real[index] = value.real();
+    imag[index] = value.imag();
+  }
+};
+
+/// The factors that depend on the mode alone.
+struct Phases {
+  /// For the first `Strip::size` of `count` indices.
+  Phases(const Levels& levels, const UnitRoots& roots, const std::int64_t* indices,
+         std::size_t count);
+
+  Strip slot;       ///< w
+  Strip collision;  ///< y - 1
+  Strip sibling;    ///< w - 1 on one channel, and 0 on Q.
+  Strip places;     ///< sum_j w^j on one channel, and Q on Q.
+};
+
+/// One level at one point of the contour.
+struct Occupancy {
+  Complex empty;
+  Complex collided;
+};
+
+std::vector<Occupancy> occupancies(const Levels& levels, const ContourPoint& point);
+
+struct Subtree {
+  Strip delay;        ///< E
+  Strip child_delay;  ///< E'
+  Strip child_slots;  ///< L' - 1
+};
+
+Subtree subtree_at(int level, const Levels& levels, const std::vector<Occupancy>& occupancy,
+                   const Phases& phases);
+
+}  // namespace mpcta::detail

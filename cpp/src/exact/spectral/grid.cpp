@@ -1,0 +1,39 @@
+#include "exact/spectral/grid.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace mpcta::detail {
+
+std::vector<Grid> make_grids(const Levels& levels, const Spread& spread, bool thinned) {
+  const Population poisson = Population::of(Poisson{levels.population.mean});
+  const double depth = -1.2 * std::log(levels.cut);  // The margin is for skewed laws.
+  // One number of devices has this share of the Poisson mixture.
+  const double share = 1 / std::sqrt(1 + 2 * pi * levels.population.mean);
+
+  std::vector<Grid> grids;
+  for (int level = 0; level + 1 < levels.count; ++level) {
+    const double nodes = levels.nodes(level);
+    Window window = collision_window(levels.population, nodes, levels.cut);
+    window.high = std::max<std::int64_t>(window.high, 1);
+    const Window wide = collision_window(poisson, nodes, levels.cut * share);
+    UnitRoots roots(
+        std::max({wide.high - window.low + 1, window.high - wide.low + 1, window.size()}));
+    std::vector<Complex> inverse_roots;
+    inverse_roots.reserve(static_cast<std::size_t>(roots.period()));
+    for (std::int64_t index = 0; index < roots.period(); ++index) {
+      inverse_roots.push_back(rounded(roots.precise(-index)));
+    }
+
+    const double band = bandwidth(spread.level_variance[level], depth);
+    const auto step = thinned && window.low > 0 ? static_cast<std::int64_t>(pi / band) : 1;
+    const std::int64_t low = std::max<std::int64_t>(window.low, 1), span = window.high - low;
+    grids.push_back({window, low + span % step / 2, step, static_cast<std::size_t>(span / step + 1),
+                     levels.collisions(level),
+                     std::min(levels.tree.channels, levels.tree.branching * window.high),
+                     std::move(roots), std::move(inverse_roots)});
+  }
+  return grids;
+}
+
+}  // namespace mpcta::detail

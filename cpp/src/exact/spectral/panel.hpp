@@ -1,0 +1,27 @@
+// Four complex numbers side by side, one for each of four Fourier modes, and the loops over them.
+// The vector kernel includes this file, so it must define no function.
+#pragma once
+
+#include <cstddef>
+
+namespace mpcta::detail {
+
+inline constexpr std::size_t lanes = 4;
+
+struct alignas(32) Panel {
+  double real[lanes];
+  double imag[lanes];
+};
+
+struct PanelKernel {
+  /// output = matrix * input, for a row-major matrix of interleaved real and imaginary parts.
+  void (*multiply)(const double* matrix, std::size_t rows, std::size_t inner, const Panel* input,
+                   Panel* output);
+  /// output[i] = first[i] * second[i], which may be in place.
+  void (*modulate)(const Panel* first, const Panel* second, std::size_t count, Panel* output);
+};
+
+PanelKernel portable_panel_kernel();
+PanelKernel avx2_panel_kernel();
+
+}  // namespace mpcta::detail

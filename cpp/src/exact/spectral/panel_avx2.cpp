@@ -1,0 +1,59 @@
+// A panel is two registers. Six rows of sums, one input panel and one matrix entry fill all
+// sixteen, so the inner loop does 24 fused multiply-adds for 14 loads.
+#ifdef MPCTA_X86_KERNELS
+
+#include <immintrin.h>
+
+#include "exact/spectral/panel.hpp"
+
+namespace mpcta::detail {
+namespace {
+
+template <std::size_t rows>
+void multiply_tile(const double* matrix, std::size_t inner, const Panel* input, Panel* output) {
+  __m256d real[rows] = {}, imag[rows] = {};
+  for (std::size_t index = 0; index < inner; ++index) {
+    const __m256d value_real = _mm256_load_pd(input[index].real);
+    const __m256d value_imag = _mm256_load_pd(input[index].imag);
+#pragma GCC unroll 6
+    for (std::size_t row = 0; row < rows; ++row) {
+      const double* entry = matrix + 2 * (row * inner + index);
+      const __m256d entry_real = _mm256_set1_pd(entry[0]), entry_imag = _mm256_set1_pd(entry[1]);
+      real[row] = _mm256_fmadd_pd(entry_real, value_real, real[row]);
+      imag[row] = _mm256_fmadd_pd(entry_real, value_imag, imag[row]);
+      real[row] = _mm256_fnmadd_pd(entry_imag, value_imag, real[row]);
+      imag[row] = _mm256_fmadd_pd(entry_imag, value_real, imag[row]);
+    }
+  }
+#pragma GCC unroll 6
+  for (std::size_t row = 0; row < rows; ++row) {
+    _mm256_store_pd(output[row].real, real[row]);
+    _mm256_store_pd(output[row].imag, imag[row]);
+  }
+}
+
+template <std::size_t tile>
+void multiply(const double* matrix, std::size_t rows, std::size_t inner, const Panel* input,
+              Panel* output) {
+  for (; rows >= tile; rows -= tile, matrix += 2 * tile * inner, output += tile) {
+    multiply_tile<tile>(matrix, inner, input, output);
+  }
+  if constexpr (tile > 1) multiply<tile - 1>(matrix, rows, inner, input, output);
+}
+
+void modulate(const Panel* first, const Panel* second, std::size_t count, Panel* output) {
+  for (std::size_t index = 0; index < count; ++index) {
+    const __m256d a = _mm256_load_pd(first[index].real), b = _mm256_load_pd(first[index].imag);
+    const __m256d c = _mm256_load_pd(second[index].real), d = _mm256_load_pd(second[index].imag);
+    _mm256_store_pd(output[index].real, _mm256_fmsub_pd(a, c, _mm256_mul_pd(b, d)));
+    _mm256_store_pd(output[index].imag, _mm256_fmadd_pd(a, d, _mm256_mul_pd(b, c)));
+  }
+}
+
+}  // namespace
+
+PanelKernel avx2_panel_kernel() { return {multiply<6>, modulate}; }
+
+}  // namespace mpcta::detail
+
+#endif

@@ -1,0 +1,36 @@
+// Plain loops over the lanes, which the compiler maps to whatever vectors the platform always has.
+#include "exact/spectral/panel.hpp"
+
+namespace mpcta::detail {
+namespace {
+
+void multiply(const double* matrix, std::size_t rows, std::size_t inner, const Panel* input,
+              Panel* output) {
+  for (std::size_t row = 0; row < rows; ++row) {
+    Panel sum{};
+    for (std::size_t index = 0; index < inner; ++index, matrix += 2) {
+      const Panel& value = input[index];
+      for (std::size_t lane = 0; lane < lanes; ++lane) {
+        sum.real[lane] += matrix[0] * value.real[lane] - matrix[1] * value.imag[lane];
+        sum.imag[lane] += matrix[0] * value.imag[lane] + matrix[1] * value.real[lane];
+      }
+    }
+    output[row] = sum;
+  }
+}
+
+void modulate(const Panel* first, const Panel* second, std::size_t count, Panel* output) {
+  for (std::size_t index = 0; index < count; ++index) {
+    const Panel a = first[index], b = second[index];
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+      output[index].real[lane] = a.real[lane] * b.real[lane] - a.imag[lane] * b.imag[lane];
+      output[index].imag[lane] = a.real[lane] * b.imag[lane] + a.imag[lane] * b.real[lane];
+    }
+  }
+}
+
+}  // namespace
+
+PanelKernel portable_panel_kernel() { return {multiply, modulate}; }
+
+}  // namespace mpcta::detail

@@ -1,0 +1,110 @@
+#include "exact/spectral/quadrature.hpp"
+
+#include <algorithm>
+
+#include "support/sum.hpp"
+
+namespace mpcta::detail {
+namespace {
+
+Panel phase_panel(const Clock& clock, const UnitRoots& phases, std::size_t panel,
+                  std::int64_t elapsed) {
+  Panel result;
+  for (std::size_t lane = 0; lane < lanes; ++lane) {
+    set_lane(result, lane, phases(clock.frequencies[lanes * panel + lane] * elapsed));
+  }
+  return result;
+}
+
+double unused_channels(const Levels& levels, const Grid& grid, std::int64_t collisions) {
+  return static_cast<double>(grid.channels * levels.slots(collisions) -
+                             levels.tree.branching * collisions);
+}
+
+// Some consecutive values of X, gathered by the slots that they take.
+struct Batch {
+  std::vector<std::int64_t> elapsed;
+  std::vector<Complex> sending, unused;  // The sums of sinc, by row and then by `elapsed`.
+};
+
+Batch make_batch(const Levels& levels, const Grid& grid, Window values) {
+  Batch batch;
+  std::vector<std::size_t> place;
+  std::vector<double> sines, unused;
+  const auto step = static_cast<double>(grid.step);
+  for (std::int64_t value = values.low; value <= values.high; ++value) {
+    const std::int64_t elapsed = levels.slots(value) / levels.unit;
+    if (batch.elapsed.empty() || batch.elapsed.back() != elapsed) batch.elapsed.push_back(elapsed);
+    place.push_back(batch.elapsed.size() - 1);
+    // Reduced to the first quadrant, where the sine keeps its digits.
+    const std::int64_t angle = wrapped(value - grid.first, 2 * grid.step), rest = angle % grid.step;
+    const double sine = std::sin(pi * static_cast<double>(std::min(rest, grid.step - rest)) / step);
+    sines.push_back((angle < grid.step ? sine : -sine) * step / pi);
+    unused.push_back(unused_channels(levels, grid, value));
+  }
+  batch.sending.resize(grid.rows * batch.elapsed.size());
+  batch.unused.resize(batch.sending.size());
+  for (std::size_t row = 0; row < grid.rows; ++row) {
+    auto distance = static_cast<double>(values.low - grid.value(row));
+    const double sign = row % 2 == 0 ? 1 : -1;
+    for (std::size_t index = 0; index < place.size(); ++index, ++distance) {
+      const double sinc = distance == 0 ? 1 : sign * sines[index] / distance;
+      batch.sending[row * batch.elapsed.size() + place[index]] += sinc;
+      batch.unused[row * batch.elapsed.size() + place[index]] += sinc * unused[index];
+    }
+  }
+  return batch;
+}
+
+}  // namespace
+
+Quadrature make_quadrature(const Levels& levels, const Grid& grid, int level, const Clock& clock,
+                           const UnitRoots& phases, Job& job) {
+  const auto panels = static_cast<std::size_t>(std::count_if(
+      clock.last_level.begin(), clock.last_level.end(), [&](int last) { return last >= level; }));
+  const bool wasteful = levels.tree.branching % levels.tree.channels != 0;
+  Quadrature weights{std::vector<double>(grid.rows, 1), Panels(panels * grid.rows),
+                     Panels(wasteful ? panels * grid.rows : 0)};
+
+  if (grid.step == 1) {
+    for (std::size_t row = 0; row < grid.rows; ++row) {
+      const std::int64_t elapsed = levels.slots(grid.value(row)) / levels.unit;
+      const double unused = unused_channels(levels, grid, grid.value(row));
+      for (std::size_t panel = 0, place = row; panel < panels; ++panel, place += grid.rows) {
+        weights.sending[place] = phase_panel(clock, phases, panel, elapsed);
+        if (wasteful) add(weights.unused[place], weights.sending[place], unused);
+      }
+    }
+    return weights;
+  }
+
+  constexpr std::int64_t batch_size = 256;  // Keeps a batch in the cache.
+  const Algebra algebra(job.kernel());
+  Panels phase(batch_size), product(grid.rows);
+  std::vector<Sum> plain(grid.rows);
+  for (std::int64_t low = grid.window.low; low <= grid.window.high; low += batch_size) {
+    const Batch batch =
+        make_batch(levels, grid, {low, std::min(low + batch_size - 1, grid.window.high)});
+    const std::size_t inner = batch.elapsed.size();
+    for (std::size_t index = 0; index < batch.sending.size(); ++index) {
+      plain[index / inner] += batch.sending[index].real();
+    }
+    for (std::size_t panel = 0; panel < panels; ++panel) {
+      for (std::size_t index = 0; index < inner; ++index) {
+        phase[index] = phase_panel(clock, phases, panel, batch.elapsed[index]);
+      }
+      const auto accumulate = [&](const std::vector<Complex>& matrix, Panels& sums) {
+        algebra.multiply(matrix, inner, phase.data(), product.data());
+        for (std::size_t row = 0; row < grid.rows; ++row)
+          add(sums[panel * grid.rows + row], product[row]);
+      };
+      accumulate(batch.sending, weights.sending);
+      if (wasteful) accumulate(batch.unused, weights.unused);
+    }
+    job.advance();
+  }
+  for (std::size_t row = 0; row < grid.rows; ++row) weights.plain[row] = plain[row].value();
+  return weights;
+}
+
+}  // namespace mpcta::detail

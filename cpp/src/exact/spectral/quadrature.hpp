@@ -1,0 +1,24 @@
+// Sums over every value of X, from its values on the grid.
+//
+// A band-limited y is the sum of its samples times sinc((x - sample) / step). So for any factor
+// c(x), however rough, the sum of y(x) c(x) is a weighted sum of the samples. The ceiling in the
+// slots of a level, T(x) = ceil(Q x / H), is thereby kept exactly.
+#pragma once
+
+#include "exact/spectral/algebra.hpp"
+#include "exact/spectral/clock.hpp"
+#include "support/job.hpp"
+
+namespace mpcta::detail {
+
+/// The weight of each row of a grid. Those with modes are indexed by panel, then row.
+struct Quadrature {
+  std::vector<double> plain;  ///< For c = 1.
+  Panels sending;             ///< For c = e^(i omega T).
+  Panels unused;              ///< The same times the channels left over; empty if none ever are.
+};
+
+Quadrature make_quadrature(const Levels& levels, const Grid& grid, int level, const Clock& clock,
+                           const UnitRoots& phases, Job& job);
+
+}  // namespace mpcta::detail

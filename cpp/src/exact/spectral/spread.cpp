@@ -1,0 +1,69 @@
+// Under a Poisson load, X_(m+1) = growth X_m + noise, with independent noises. Fixing the number of
+// devices is one more linear observation of the same Gaussian vector.
+#include "exact/spectral/spread.hpp"
+
+#include <algorithm>
+#include <limits>
+
+#include "support/unit_roots.hpp"
+
+namespace mpcta::detail {
+namespace {
+
+struct Moments {
+  double mean = 1;
+  double variance = 0;
+  double covariance = 0;  // With the number of devices.
+  double growth = 0;      // From the level before.
+  double noise = 1;
+  double gain = 0;  // The regression of the number of devices on the noise.
+};
+
+std::vector<Moments> moments_of(const Levels& levels) {
+  std::vector<Moments> all;
+  Moments before;
+  for (int level = 0; level + 1 < levels.count; ++level) {
+    const double nodes = levels.nodes(level), load = levels.population.mean / nodes;
+    Moments now;
+    now.mean = nodes * poisson_collided(load);
+    now.variance = now.mean * std::exp(-load) * (1 + load);
+    now.covariance = nodes * load * load * std::exp(-load);
+    now.growth = now.mean / before.mean;
+    now.noise = std::max(now.variance - now.growth * now.growth * before.variance, 1e-30);
+    now.gain = (now.covariance - now.growth * before.covariance) / now.noise;
+    all.push_back(before = now);
+  }
+  return all;
+}
+
+}  // namespace
+
+Spread spread_of(const Levels& levels) {
+  const std::vector<Moments> moments = moments_of(levels);
+  const double devices = levels.population.poisson ? std::numeric_limits<double>::infinity()
+                                                   : static_cast<double>(levels.population.devices);
+  double unexplained = devices;
+  for (const Moments& now : moments) unexplained -= now.gain * now.gain * now.noise;
+
+  Spread spread{{}, {0}};
+  double variance = 0, with_level = 0, with_devices = 0;  // Of the total so far.
+  for (std::size_t level = 0; level < moments.size(); ++level) {
+    const Moments& now = moments[level];
+    const Moments next = level + 1 < moments.size() ? moments[level + 1] : Moments{};
+    const double slope = now.gain - next.growth * next.gain;
+    spread.level_variance.push_back(1 / (1 / now.noise + next.growth * next.growth / next.noise +
+                                         slope * slope / std::max(unexplained, 1e-30)));
+
+    variance += now.variance + 2 * now.growth * with_level;
+    with_level = now.growth * with_level + now.variance;
+    with_devices += now.covariance;
+    spread.total_variance.push_back(variance - with_devices * with_devices / devices);
+  }
+  return spread;
+}
+
+double bandwidth(double variance, double depth) {
+  return 2 * variance > depth ? std::acos(1 - depth / variance) : pi;
+}
+
+}  // namespace mpcta::detail

@@ -1,0 +1,42 @@
+// One level of the branching process: from the weights of X to those of the next level's X.
+//
+// The next generating function is the sum of weight(x) F(u)^x. It is evaluated at those roots of
+// unity u where it matters, about sixty, and transformed back to the rows of the next grid.
+#pragma once
+
+#include "counting/frame.hpp"
+#include "exact/spectral/algebra.hpp"
+#include "exact/spectral/grid.hpp"
+
+namespace mpcta::detail {
+
+/// The exponents `first`, `first + step`, and so on.
+struct Exponents {
+  std::int64_t first;
+  std::int64_t step;
+  std::size_t count;
+};
+
+/// Writes `base` to each of the powers, good to a few units in the last place.
+void fill_powers(const PreciseComplex& base, const Exponents& exponents, Complex* powers);
+
+class Transition {
+ public:
+  explicit Transition(const Algebra& algebra) : algebra_(algebra) {}
+
+  /// Roots where |F(u)| is below `least` are left out. `typical` is a typical exponent.
+  void prepare(const Polynomial& offspring, const Exponents& from, double typical, const Grid& to,
+               double least);
+
+  /// Writes the rows of the next grid, and adds the weight of X = 0 to `ended`.
+  void apply(const Panel* weights, Panel* next, Panel& ended);
+
+ private:
+  const Algebra& algebra_;
+  std::size_t rows_ = 0, next_rows_ = 0;
+  std::vector<std::int64_t> kept_;
+  std::vector<Complex> offspring_, forward_, backward_, ending_;
+  Panels spectrum_;
+};
+
+}  // namespace mpcta::detail
