@@ -1,7 +1,59 @@
+#include <mpcta/simulate.hpp>
+
+#include <utility>
+
 #include "bindings.hpp"
+#include "simulate/intervals.hpp"
+#include "simulate/run.hpp"
 
 namespace mpcta::bindings {
+namespace {
 
-void bind_simulate(py::module_& /*module*/) {}
+std::pair<double, double> ends(const Interval& interval) { return {interval.low, interval.high}; }
+
+void bind_sampled(py::module_& module) {
+  using Law = SampledDistribution;
+  py::class_<Law, Distribution>(module, "SampledDistribution")
+      .def(py::init([](std::int64_t first, const Array<double>& probabilities, std::int64_t runs,
+                       double effective_runs, double mean_error, const Array<double>& tail_errors) {
+        return Law(first, to_vector(probabilities), runs, effective_runs, mean_error,
+                   to_vector(tail_errors));
+      }))
+      .def_property_readonly("effective_runs", &Law::effective_runs)
+      .def_property_readonly(
+          "tail_errors",
+          [](const py::object& self) { return view(self.cast<const Law&>().tail_errors(), self); })
+      .def("mean_se", &Law::mean_se)
+      .def("mean_ci", [](const Law& law, double level) { return ends(law.mean_ci(level)); })
+      .def("sf_se", py::vectorize(&Law::sf_se))
+      .def("sf_ci", [](const Law& law, const Array<std::int64_t>& values, double confidence) {
+        Array<double> lows(values.size()), highs(values.size());
+        for (py::ssize_t index = 0; index < values.size(); ++index) {
+          if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+          const Interval interval = law.sf_ci(values.data()[index], confidence);
+          lows.mutable_data()[index] = interval.low;
+          highs.mutable_data()[index] = interval.high;
+        }
+        return std::pair(lows, highs);
+      });
+}
+
+}  // namespace
+
+void bind_simulate(py::module_& module) {
+  bind_sampled(module);
+  py::class_<Simulation>(module, "Simulation")
+      .def_readonly("delay", &Simulation::delay)
+      .def_readonly("length", &Simulation::length)
+      .def_readonly("attempts", &Simulation::attempts)
+      .def_readonly("outage", &Simulation::outage)
+      .def_readonly("outage_se", &Simulation::outage_se);
+  module.def("simulate", &simulate, WithoutGil());
+  module.def("outage_ci", [](const Tree& tree, double share, double error, double trees,
+                             double confidence) {
+    return ends(detail::simulation::outage_interval(tree, share, error, trees, confidence));
+  });
+  module.def("draw_bits", &detail::simulation::draw_bits, WithoutGil());
+}
 
 }  // namespace mpcta::bindings

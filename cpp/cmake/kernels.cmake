@@ -15,3 +15,10 @@ if(MPCTA_X86_KERNELS)
   endforeach()
   target_compile_definitions(mpcta PRIVATE MPCTA_X86_KERNELS)
 endif()
+
+# One seed gives the same bits everywhere, so the simulator's arithmetic must not be fused.
+if(NOT MSVC)
+  set(files ${sources})
+  list(FILTER files INCLUDE REGEX "/simulate/[^/]*$")
+  set_property(SOURCE ${files} APPEND PROPERTY COMPILE_OPTIONS -ffp-contract=off)
+endif()

@@ -7,6 +7,8 @@ from ._core import version as __version__
 from ._distribution import Distribution, ks_distance
 from ._protocol import Device, Feedback, Node, Resolver
 from ._result import Result
+from ._sampled import SampledDistribution
+from ._simulate import Simulation, simulate
 from ._trace import Trace, TraceNode, trace
 from ._tree import Binomial, Poisson, Tree
 
@@ -19,6 +21,8 @@ __all__ = [
     "Poisson",
     "Resolver",
     "Result",
+    "SampledDistribution",
+    "Simulation",
     "Trace",
     "TraceNode",
     "Tree",
@@ -28,5 +32,6 @@ __all__ = [
     "include_dir",
     "ks_distance",
     "paper",
+    "simulate",
     "trace",
 ]

@@ -6,4 +6,5 @@
 #include <mpcta/distribution.hpp>
 #include <mpcta/execution.hpp>
 #include <mpcta/resolver.hpp>
+#include <mpcta/simulate.hpp>
 #include <mpcta/tree.hpp>

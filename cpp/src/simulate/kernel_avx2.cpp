@@ -1,0 +1,163 @@
+// The AVX2 kernel: 32 one-byte nodes to a vector.
+//
+// Byte shuffles are its table look-ups. They give each node its mask of coins, count the heads by
+// nibbles, and pack the collisions of eight nodes at a time.
+#ifdef MPCTA_X86_KERNELS
+
+#include <immintrin.h>
+
+#include "simulate/routines.hpp"
+#include "simulate/walk.hpp"
+
+namespace mpcta::detail::simulation {
+namespace {
+
+using Vector = __m256i;
+
+Vector load(const void* from) { return _mm256_loadu_si256(static_cast<const Vector*>(from)); }
+void store(void* to, Vector value) { _mm256_storeu_si256(static_cast<Vector*>(to), value); }
+Vector words_of(Word word) { return _mm256_set1_epi64x(static_cast<long long>(word)); }
+void add_to(Word* words, Vector value) { store(words, _mm256_add_epi64(load(words), value)); }
+
+Vector look_up(Word low, Word high, Vector indices) {
+  const auto first = static_cast<long long>(low), second = static_cast<long long>(high);
+  return _mm256_shuffle_epi8(_mm256_setr_epi64x(first, second, first, second), indices);
+}
+
+Vector ones_of_bytes(Vector bytes) {
+  const auto ones_of_nibbles = [](Vector nibbles) {
+    return look_up(0x0302020102010100, 0x0403030203020201, nibbles & _mm256_set1_epi8(0x0f));
+  };
+  return _mm256_add_epi8(ones_of_nibbles(bytes), ones_of_nibbles(_mm256_srli_epi16(bytes, 4)));
+}
+
+void draw(Generators& generators, std::size_t steps, Word* words) {
+  Vector a[2] = {load(generators.a), load(generators.a + 4)};
+  Vector b[2] = {load(generators.b), load(generators.b + 4)};
+  Vector c[2] = {load(generators.c), load(generators.c + 4)};
+  const Vector rotate_24 = _mm256_setr_epi64x(0x0403020100070605, 0x0c0b0a09080f0e0d,
+                                              0x0403020100070605, 0x0c0b0a09080f0e0d);
+  Vector counter = words_of(generators.counter);
+  generators.counter += steps;
+  for (; steps > 0; --steps, words += lanes) {
+    for (std::size_t half = 0; half < 2; ++half) {
+      const Vector word = _mm256_add_epi64(_mm256_add_epi64(a[half], counter), b[half]);
+      a[half] = b[half] ^ _mm256_srli_epi64(b[half], 11);
+      b[half] = _mm256_add_epi64(c[half], _mm256_slli_epi64(c[half], 3));
+      c[half] = _mm256_add_epi64(_mm256_shuffle_epi8(c[half], rotate_24), word);
+      store(words + 4 * half, word);
+    }
+    counter = _mm256_add_epi64(counter, words_of(1));
+  }
+  for (std::size_t half = 0; half < 2; ++half) {
+    store(generators.a + 4 * half, a[half]);
+    store(generators.b + 4 * half, b[half]);
+    store(generators.c + 4 * half, c[half]);
+  }
+}
+
+Byte largest_byte(Vector bytes) {
+  __m128i most = _mm_max_epu8(_mm256_castsi256_si128(bytes), _mm256_extracti128_si256(bytes, 1));
+  most = _mm_max_epu8(most, _mm_srli_si128(most, 8));
+  most = _mm_max_epu8(most, _mm_srli_si128(most, 4));
+  most = _mm_max_epu8(most, _mm_srli_si128(most, 2));
+  return static_cast<Byte>(_mm_cvtsi128_si32(_mm_max_epu8(most, _mm_srli_si128(most, 1))));
+}
+
+Byte halve(const Byte* nodes, std::size_t groups, unsigned rounds, const Word* coins,
+           Byte* children) {
+  const Vector eight = _mm256_set1_epi8(8);
+  Vector largest = _mm256_setzero_si256();
+  for (; groups > 0; --groups, nodes += group) {
+    const Vector sizes[2] = {load(nodes), load(nodes + 32)};
+    Vector left[2] = {sizes[0], sizes[1]}, heads[2] = {};
+    for (unsigned round = 0; round < rounds; ++round, coins += lanes) {
+      for (std::size_t half = 0; half < 2; ++half) {
+        const Vector mask = look_up(0x7f3f1f0f07030100, 0xff, _mm256_min_epu8(left[half], eight));
+        heads[half] = _mm256_add_epi8(heads[half], ones_of_bytes(load(coins + 4 * half) & mask));
+        left[half] = _mm256_subs_epu8(left[half], eight);
+      }
+    }
+    for (std::size_t half = 0; half < 2; ++half, children += group) {
+      const Vector tails = _mm256_sub_epi8(sizes[half], heads[half]);
+      largest = _mm256_max_epu8(largest, _mm256_max_epu8(heads[half], tails));
+      const Vector low = _mm256_unpacklo_epi8(heads[half], tails);
+      const Vector high = _mm256_unpackhi_epi8(heads[half], tails);
+      store(children, _mm256_permute2x128_si256(low, high, 0x20));
+      store(children + 32, _mm256_permute2x128_si256(low, high, 0x31));
+    }
+  }
+  return largest_byte(largest);
+}
+
+// For each byte, the places of its ones: the shuffle that packs them.
+struct Packings {
+  Word of[256] = {};
+  constexpr Packings() {
+    for (Word mask = 1; mask < 256; ++mask) {
+      const Word rest = of[mask / 2] + 0x0101010101010101;
+      of[mask] = mask % 2 == 1 ? rest << 8 : rest;
+    }
+  }
+};
+
+std::size_t sift(const Byte* nodes, std::size_t groups, Word* successes, Word* collisions,
+                 Byte* kept) {
+  static constexpr Packings packings;
+  const auto eight_bytes = [](const void* from) {
+    return _mm_loadl_epi64(static_cast<const __m128i*>(from));
+  };
+  const auto equal = [](Vector low, Vector high, Vector value) {
+    return Word{static_cast<Count>(_mm256_movemask_epi8(_mm256_cmpeq_epi8(low, value)))} |
+           Word{static_cast<Count>(_mm256_movemask_epi8(_mm256_cmpeq_epi8(high, value)))} << 32;
+  };
+  Byte* end = kept;
+  for (std::size_t index = 0; index < groups; ++index) {
+    const Vector low = load(nodes), high = load(nodes + 32);
+    const Word single = equal(low, high, _mm256_set1_epi8(1));
+    Word several = ~(single | equal(low, high, _mm256_setzero_si256()));
+    successes[index] = single;
+    collisions[index] = several;
+    for (std::size_t lane = 0; lane < lanes; ++lane, nodes += 8, several >>= 8) {
+      const __m128i packing = eight_bytes(&packings.of[several & 0xff]);
+      _mm_storeu_si64(end, _mm_shuffle_epi8(eight_bytes(nodes), packing));
+      end += ones(several & 0xff);
+    }
+  }
+  return static_cast<std::size_t>(end - kept);
+}
+
+// A word holds eight slots. Each lane masks the slots before its own and counts their successes.
+Word tally(const Byte* slot_bits, Word slots, Word channels, Word tail, Word total,
+           const Columns& columns) {
+  const auto [tails, squares, products] = columns;
+  const auto slots_before = [&](Vector places) {
+    return ~_mm256_sllv_epi64(words_of(~Word{0}), _mm256_mul_epu32(places, words_of(channels)));
+  };
+  const Vector before[2] = {slots_before(_mm256_setr_epi64x(0, 1, 2, 3)),
+                            slots_before(_mm256_setr_epi64x(4, 5, 6, 7))};
+  const Word eight_slots = ~Word{0} >> (64 - 8 * channels);
+  const Vector zero = _mm256_setzero_si256();
+  Vector sums = zero;
+  for (Word slot = 0; slot < slots; slot_bits += channels) {
+    const Word bits = load_word(slot_bits);
+    for (std::size_t half = 0; half < 2; ++half, slot += 4) {
+      const Vector done = _mm256_sad_epu8(ones_of_bytes(words_of(bits) & before[half]), zero);
+      const Vector left = _mm256_sub_epi64(words_of(tail), done);
+      sums = _mm256_add_epi64(sums, left);
+      add_to(tails + slot, left);
+      add_to(squares + slot, _mm256_mul_epu32(left, left));
+      if (products != nullptr) add_to(products + slot, _mm256_mul_epu32(left, words_of(total)));
+    }
+    tail -= ones(bits & eight_slots);
+  }
+  return static_cast<Word>(sums[0] + sums[1] + sums[2] + sums[3]);
+}
+
+}  // namespace
+
+const Routines avx2_routines{draw, count, halve, sift, walk, tally};
+
+}  // namespace mpcta::detail::simulation
+
+#endif

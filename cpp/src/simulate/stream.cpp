@@ -1,0 +1,69 @@
+#include "simulate/stream.hpp"
+
+#include <algorithm>
+#include <cstring>
+
+namespace mpcta::detail::simulation {
+namespace {
+
+constexpr Word steps_between_polls = Word{1} << 13;
+
+// The output function of SplitMix64, which maps words one to one.
+Word mix(Word word) {
+  word += 0x9e3779b97f4a7c15;
+  word = (word ^ (word >> 30)) * 0xbf58476d1ce4e5b9;
+  word = (word ^ (word >> 27)) * 0x94d049bb133111eb;
+  return word ^ (word >> 31);
+}
+
+}  // namespace
+
+Stream::Stream(Word seed, Word block, const Routines& routines, Job& job)
+    : routines_(routines), job_(job) {
+  for (std::size_t lane = 0; lane < lanes; ++lane) {
+    generators_.a[lane] = mix(seed);
+    generators_.b[lane] = mix(generators_.a[lane] + block * lanes + lane);
+    generators_.c[lane] = mix(generators_.b[lane]);
+  }
+  generators_.counter = 1;
+  draw(12);  // SFC64's own warm-up.
+}
+
+void Stream::fill(std::size_t steps, Word* words) {
+  if (generators_.counter % steps_between_polls + steps >= steps_between_polls) job_.advance();
+  routines_.draw(generators_, steps, words);
+}
+
+const Word* Stream::draw(std::size_t steps) {
+  fill(steps, words_.data());
+  words_[steps * lanes] = 0;
+  return words_.data();
+}
+
+Word Stream::heads(Word coins) {
+  constexpr Word per_step = 64 * lanes;
+  Word sum = 0;
+  while (coins > 0) {
+    const Word some = std::min<Word>(coins, most_steps * per_step);
+    sum += routines_.count(draw((some + per_step - 1) / per_step), 0, some);
+    coins -= some;
+  }
+  return sum;
+}
+
+Word Stream::below_wide(Word bound) {
+  if (bound < Word{1} << 28) return below(static_cast<Count>(bound));
+  for (;;) {
+    const Word word = next(), rest = word % bound;
+    if (word - rest <= Word{0} - bound) return rest;  // Its run of `bound` words is complete.
+  }
+}
+
+void Stream::refill() {
+  alignas(64) std::array<Word, spare_steps * lanes> words;
+  fill(spare_steps, words.data());
+  std::memcpy(halves_.data(), words.data(), sizeof halves_);
+  used_ = 0;
+}
+
+}  // namespace mpcta::detail::simulation

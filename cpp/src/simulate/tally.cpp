@@ -1,0 +1,37 @@
+#include "simulate/tally.hpp"
+
+#include <algorithm>
+
+namespace mpcta::detail::simulation {
+
+void Tally::extend(std::size_t size) {
+  for (std::vector<Word>* column : {&tails_, &squares_, &products_}) {
+    if (column == &products_ && !totals_vary_) continue;
+    column->reserve(expected_size_);
+    column->resize(size);
+  }
+}
+
+void Tally::carry() {
+  const auto move_top_bits = [](std::vector<Word>& words, std::vector<Word>& carries) {
+    carries.resize(words.size());
+    for (std::size_t column = 0; column < words.size(); ++column) {
+      carries[column] += words[column] / half;
+      words[column] %= half;
+    }
+  };
+  move_top_bits(squares_, square_carries_);
+  move_top_bits(products_, product_carries_);
+  headroom_ = half;
+}
+
+void Histogram::extend(Word value) {
+  if (counts_.empty()) first_ = value;
+  if (value < first_) {
+    counts_.insert(counts_.begin(), first_ - value, 0);
+    first_ = value;
+  }
+  counts_.resize(std::max<std::size_t>(counts_.size(), value - first_ + 1));
+}
+
+}  // namespace mpcta::detail::simulation

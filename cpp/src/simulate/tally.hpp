@@ -1,0 +1,129 @@
+// Exact sums over trees. They are integers, so the order of the trees cannot change them.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "simulate/routines.hpp"
+#include "simulate/wide.hpp"
+
+namespace mpcta::detail::simulation {
+
+/// The sums behind the estimate (sum of X) / (sum of S) and its standard error. Each tree has a
+/// total S, the contenders that count, and a quantity X.
+template <std::size_t Size>
+struct RatioSums {
+  Wide<Size> sum;       ///< Of X.
+  Wide<Size> squares;   ///< Of X * X.
+  Wide<Size> products;  ///< Of X * S.
+
+  void add(Word quantity, Word total) {
+    sum.add(quantity);
+    squares.add_product(quantity, quantity);
+    products.add_product(quantity, total);
+  }
+
+  RatioSums& operator+=(const RatioSums& other) {
+    sum += other.sum, squares += other.squares, products += other.products;
+    return *this;
+  }
+};
+
+/// The sums for a law over contenders. Column k is for a tree's tail: how many of its contenders
+/// have a value above k.
+class Tally {
+ public:
+  /// Unless `totals_vary`, all trees have the same total, and the products need no columns.
+  explicit Tally(bool totals_vary, std::size_t expected_size = 0)
+      : totals_vary_(totals_vary), expected_size_(expected_size) {}
+
+  /// Starts a tree: the columns to add `size` tails to, with eight more to spare.
+  Columns open(std::size_t size, Word total) {
+    if (size + 8 > tails_.size()) extend(size + 8);
+    if (total * total > headroom_) carry();
+    headroom_ -= total * total;
+    total_ = total;
+    totals_ += total;
+    total_squares_.add(total * total);
+    return {tails_.data(), squares_.data(), totals_vary_ ? products_.data() : nullptr};
+  }
+
+  /// Ends the tree, whose contenders' values add up to `sum`.
+  void close(Word sum) { values_.add(sum, total_); }
+
+  /// A whole tree, in which `counts[k]` contenders have the value k + 1 and the tail at 0 is
+  /// `tail`.
+  void add(const Count* counts, std::size_t size, Word tail, Word total) {
+    const auto [tails, squares, products] = open(size, total);
+    Word sum = 0;
+    for (std::size_t column = 0; column < size; tail -= counts[column++]) {
+      sum += tail;
+      tails[column] += tail;
+      squares[column] += tail * tail;
+      if (products != nullptr) products[column] += tail * total;
+    }
+    close(sum);
+  }
+
+  std::size_t size() const { return tails_.size(); }
+  Word totals() const { return totals_; }
+  const Wide<2>& total_squares() const { return total_squares_; }
+  const RatioSums<3>& values() const { return values_; }
+
+  /// Adds one column to `sums`.
+  void collect(std::size_t column, RatioSums<2>& sums) const {
+    if (column >= size()) return;
+    sums.sum.add(tails_[column]);
+    sums.squares.add(squares_[column]);
+    if (totals_vary_) {
+      sums.products.add(products_[column]);
+    } else {
+      sums.products.add_product(tails_[column], total_);
+    }
+    if (column < square_carries_.size()) sums.squares.add_product(square_carries_[column], half);
+    if (column < product_carries_.size()) sums.products.add_product(product_carries_[column], half);
+  }
+
+ private:
+  // Kernels add to single words. Before one can overflow, each hands its top bit to its carry.
+  static constexpr Word half = Word{1} << 63;
+  void carry();
+  void extend(std::size_t size);
+
+  bool totals_vary_;
+  std::size_t expected_size_;
+  std::vector<Word> tails_, squares_, products_, square_carries_, product_carries_;
+  Word headroom_ = half;
+  Word total_ = 0;  // Of the latest tree.
+  Word totals_ = 0;
+  Wide<2> total_squares_;
+  RatioSums<3> values_;
+};
+
+/// How many trees had each length. The lengths of a large tree lie in a narrow window.
+class Histogram {
+ public:
+  void add(Word value, Word trees = 1) {
+    if (value - first_ >= counts_.size()) extend(value);
+    counts_[value - first_] += trees;
+  }
+
+  Word first() const { return first_; }
+  const std::vector<Word>& counts() const { return counts_; }
+
+ private:
+  void extend(Word value);
+
+  Word first_ = 0;
+  std::vector<Word> counts_;
+};
+
+/// All the sums of some trees.
+struct Ledger {
+  Tally delay;
+  Tally retries;  ///< Attempts after the first.
+  Histogram length;
+  RatioSums<2> outage;
+};
+
+}  // namespace mpcta::detail::simulation

@@ -1,0 +1,101 @@
+"""A law estimated from simulated trees, with its standard errors."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks, _core
+from ._distribution import Distribution, floor_values
+
+
+def confidence_level(confidence: float) -> float:
+    level = _checks.real("confidence", confidence)
+    if not 0 < level < 1:
+        raise ValueError(f"confidence={confidence} must be above 0 and below 1, such as 0.95")
+    return level
+
+
+class SampledDistribution(Distribution):
+    """A law estimated by ``simulate``. It is immutable.
+
+    Standard errors and intervals take the tree as the unit, since the delays within one tree are
+    correlated. A standard error is infinite when only one tree was seen. ``error`` bounds the
+    error of the whole cdf with 95% confidence.
+
+    Args:
+        first: The least value seen.
+        probabilities: The share of each value from ``first`` to the greatest seen.
+        runs: The number of trees.
+        effective_runs: The number of equal trees that they are worth. It is less than ``runs``
+            when they differ in how many contenders they add to this law.
+        mean_error: The standard error of the mean.
+        tail_errors: The standard error of ``sf`` at each value.
+    """
+
+    _law: _core.SampledDistribution
+
+    def __init__(
+        self,
+        first: int,
+        probabilities: ArrayLike,
+        *,
+        runs: int,
+        effective_runs: float,
+        mean_error: float,
+        tail_errors: ArrayLike,
+    ) -> None:
+        masses = _checks.reals("probabilities", probabilities)
+        errors = _checks.reals("tail_errors", tail_errors)
+        if masses.ndim != 1 or errors.ndim != 1:
+            raise ValueError("probabilities and tail_errors must have one dimension")
+        self._law = _core.SampledDistribution(
+            _checks.integer("first", first),
+            masses,
+            _checks.integer("runs", runs),
+            _checks.real("effective_runs", effective_runs),
+            _checks.real("mean_error", mean_error),
+            errors,
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The constructor's arguments: numbers and arrays that rebuild this law bit for bit."""
+        return {
+            "first": self._law.first,
+            "probabilities": self.probabilities,
+            "runs": self.runs,
+            "effective_runs": self._law.effective_runs,
+            "mean_error": self.mean_se() if self.probabilities.size else math.inf,
+            "tail_errors": self._law.tail_errors,
+        }
+
+    @property
+    def runs(self) -> int:
+        """The number of simulated trees."""
+        return self._law.runs
+
+    def mean_se(self) -> float:
+        """The standard error of ``mean()``."""
+        return self._law.mean_se()
+
+    def mean_ci(self, confidence: float = 0.95) -> tuple[float, float]:
+        """Student's confidence interval for the true mean."""
+        return self._law.mean_ci(confidence_level(confidence))
+
+    def sf_se(self, k: ArrayLike) -> Any:
+        """The standard error of ``sf(k)`` and of ``cdf(k)``; 0 for a tail that was never seen."""
+        return self._law.sf_se(floor_values(k))
+
+    def sf_ci(self, k: ArrayLike, confidence: float = 0.95) -> tuple[Any, Any]:
+        """The low and high end of a confidence interval for the true ``sf(k)``.
+
+        It also holds for a tail that was seen rarely or never.
+        """
+        values = floor_values(k)
+        low, high = self._law.sf_ci(np.ravel(values), confidence_level(confidence))
+        if values.ndim == 0:
+            return float(low[0]), float(high[0])
+        return low.reshape(values.shape), high.reshape(values.shape)
