@@ -49,12 +49,12 @@ class Host {
     int& rest = unassigned_[static_cast<std::size_t>(node.parent)];
     if (node.branch == 1) return rest;
     int left = 0;
-    for (int coin = rest; coin > 0; --coin) left += static_cast<int>(random_() & 1);
+    for (int coin = rest; coin > 0; --coin) left += static_cast<int>(random_() & 1U);
     rest -= left;
     return left;
   }
 
-  std::mt19937_64 random_{1};
+  std::mt19937_64 random_{1};    // NOLINT(bugprone-random-generator-seed): the baseline's.
   std::vector<int> unassigned_;  // By node: its contenders that no child has taken.
   Outcomes outcomes_;
 };

@@ -8,22 +8,25 @@ from collections.abc import Iterable, Mapping, Set, Sized
 from itertools import islice, pairwise
 from typing import TypeAlias
 
+import numpy as np
+
 from . import _checks
 from ._tree import Binomial, Tree
 
 Path: TypeAlias = tuple[int, ...]
 
-_MOST_CHOICES = 5_000_000  # In all paths together.
+_MOST_CHOICES = 4_000_000  # In all paths together.
 _DIGITS = re.compile(r"[0-9]*")
-_DOTTED = re.compile(r"(?:0|[1-9][0-9]{0,17})")
+_DOTTED = re.compile(r"(?:0|[1-9][0-9]{0,17})(?:\.(?:0|[1-9][0-9]{0,17}))*")
+_DIGIT_VALUES = bytes.maketrans(b"0123456789", bytes(range(10)))
 
 
 def _needs_dots(tree: Tree) -> bool:
     return max(tree.branching, tree.roots) > 10
 
 
-def write(path: Path, tree: Tree) -> str:
-    return ("." if _needs_dots(tree) else "").join(map(str, path))
+def separator(tree: Tree) -> str:
+    return "." if _needs_dots(tree) else ""
 
 
 def read_all(paths: Iterable[str | Iterable[int]], tree: Tree, most: int) -> list[Path]:
@@ -68,12 +71,16 @@ def count_collisions(paths: list[Path], tree: Tree) -> tuple[int, int]:
             together = min(together, tree.max_attempts - 1)
         if len(paths[first]) < together + root_choice:
             raise ValueError(
-                f"{_show(first, write(paths[first], tree))} is too short: it ends in a collision "
-                f"with {_show(second, write(paths[second], tree))}, so add a choice"
+                f"{_show(first, _write(paths[first], tree))} is too short: it ends in a collision "
+                f"with {_show(second, _write(paths[second], tree))}, so add a choice"
             )
         collisions += max(0, together - previous)
         deepest, previous = max(deepest, together), together
     return collisions, deepest
+
+
+def _write(path: Path, tree: Tree) -> str:
+    return separator(tree).join(map(str, path))
 
 
 def _shared_length(first: Path, second: Path) -> int:
@@ -94,14 +101,16 @@ def _show(index: int, path: object) -> str:
 
 def _read(index: int, path: str | Iterable[int], tree: Tree) -> Path:
     if not isinstance(path, str):
-        name = f"a choice in paths[{index}]"
-        choices = tuple(_checks.integer(name, choice, 0) for choice in path)
+        choices = tuple(path.tolist() if isinstance(path, np.ndarray) else path)
+        if set(map(type, choices)) != {int} or min(choices) < 0:  # Plain integers need no more.
+            name = f"a choice in paths[{index}]"
+            choices = tuple(_checks.integer(name, choice, 0) for choice in choices)
     elif path and (_needs_dots(tree) or "." in path):
-        if not all(map(_DOTTED.fullmatch, path.split("."))):
+        if not _DOTTED.fullmatch(path):
             raise ValueError(f"{_show(index, path)} must be numbers between dots, like '3.11.0'")
         choices = tuple(map(int, path.split(".")))
     elif _DIGITS.fullmatch(path):
-        choices = tuple(map(int, path))
+        choices = tuple(path.encode().translate(_DIGIT_VALUES))
     else:
         raise ValueError(f"{_show(index, path)} must be digits, like '001'")
 

@@ -134,7 +134,7 @@ def _draw_count(load: int | Poisson | Binomial, generator: np.random.Generator) 
 
 def _resolve(tree: Tree, count: int, pick: Callable[[Sequence[int], int, int], list[int]]) -> Trace:
     """``pick(contenders, step, options)`` gives their choices at that step of their paths."""
-    resolver = Resolver(tree)
+    resolver, separator = Resolver(tree), _paths.separator(tree)
     nodes: list[TraceNode] = []
     unsent: dict[tuple[int | None, int], list[int]] = {}  # Contenders by parent and branch.
     paths = [""] * count
@@ -149,20 +149,18 @@ def _resolve(tree: Tree, count: int, pick: Callable[[Sequence[int], int, int], l
     while not resolver.done:
         slot, first = resolver.slot, len(nodes)
         for channel, (_, parent, branch, level) in enumerate(resolver.next_slot()):
-            if parent is None:
-                path: _paths.Path = (branch,) if tree.roots > 1 else ()
+            if parent is not None and branch == 0:
+                split(parent, nodes[parent].contenders, len(nodes[parent].path), tree.branching)
+            if parent is not None and nodes[parent].path:
+                path = (*nodes[parent].path, branch)
+                label = f"{nodes[parent].label}{separator}{branch}"
             else:
-                above = nodes[parent]
-                path = (*above.path, branch)
-                if branch == 0:
-                    split(parent, above.contenders, len(above.path), tree.branching)
-            group, text = tuple(unsent.pop((parent, branch), ())), _paths.write(path, tree)
+                path, label = ((branch,), str(branch)) if level or tree.roots > 1 else ((), "root")
+            group = tuple(unsent.pop((parent, branch), ()))
             outcome = OUTCOMES[min(len(group), 2)]
-            nodes.append(
-                TraceNode(path, text or "root", parent, level, slot, channel, group, outcome)
-            )
-            for contender in group:
-                paths[contender] = text
+            nodes.append(TraceNode(path, label, parent, level, slot, channel, group, outcome))
+            for contender in group if path else ():
+                paths[contender] = label
             if outcome == "success":
                 delays[group[0]] = slot
         resolver.report([node.outcome for node in nodes[first:]])
