@@ -34,6 +34,9 @@ struct Levels {
     return collisions == 0 ? 0 : (collisions * tree.branching - 1) / tree.channels + 1;
   }
 
+  /// Whether the last slot of a level can leave channels unused.
+  bool wastes_channels() const { return tree.branching % tree.channels != 0; }
+
   /// E[X_level].
   double collisions(int level) const { return nodes(level) * population.collided(nodes(level)); }
 

@@ -14,6 +14,12 @@ namespace mpcta::detail {
 
 using Panels = std::vector<Panel>;
 
+/// Makes room in a buffer. Shrinking it between uses would only have it cleared again.
+template <class Value>
+void grow(std::vector<Value>& buffer, std::size_t size) {
+  if (buffer.size() < size) buffer.resize(size);
+}
+
 inline Complex lane_of(const Panel& panel, std::size_t lane) {
   return {panel.real[lane], panel.imag[lane]};
 }
@@ -49,17 +55,15 @@ class Algebra {
 #endif
   }
 
-  /// output = matrix * input, for a row-major matrix with `inner` columns.
-  void multiply(const std::vector<Complex>& matrix, std::size_t inner, const Panel* input,
-                Panel* output) const {
-    kernel_.multiply(reinterpret_cast<const double*>(matrix.data()), matrix.size() / inner, inner,
-                     input, output);
+  /// output = matrix * input, for a row-major matrix of `rows` by `inner`.
+  void multiply(const std::vector<Complex>& matrix, std::size_t rows, std::size_t inner,
+                const Panel* input, Panel* output) const {
+    kernel_.multiply(reinterpret_cast<const double*>(matrix.data()), rows, inner, input, output);
   }
 
   Panel dot(const std::vector<Complex>& weights, const Panel* input) const {
     Panel sum;
-    kernel_.multiply(reinterpret_cast<const double*>(weights.data()), 1, weights.size(), input,
-                     &sum);
+    multiply(weights, 1, weights.size(), input, &sum);
     return sum;
   }
 

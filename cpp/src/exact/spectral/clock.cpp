@@ -15,33 +15,32 @@ namespace {
 // collisions gives one for S_m, about half as wide as the sum of the levels' own windows.
 std::vector<Window> elapsed_windows(const Levels& levels, const std::vector<Grid>& grids) {
   const Tree& tree = levels.tree;
+  const auto branching = static_cast<double>(tree.branching);
+  const auto channels = static_cast<double>(tree.channels);
+  const double waste = channels - static_cast<double>(std::gcd(tree.branching, tree.channels));
+  const double per_unit = channels * static_cast<double>(levels.unit);
+
   std::vector<Window> windows{{}};
+  Forest forest{levels.nodes(0), levels.nodes(0), 0, branching};
+
   double least_unused = 0, most_unused = 0;
   for (const Grid& grid : grids) {
     const std::int64_t fewest = levels.slots(grid.window.low),
                        most = levels.slots(grid.window.high);
     Window window{windows.back().low + fewest / levels.unit,
                   windows.back().high + most / levels.unit};
-
-    const auto channels = static_cast<double>(tree.channels);
-    const double unused = channels * static_cast<double>(most) -
-                          static_cast<double>(tree.branching * grid.window.high);
-    const auto grain = static_cast<double>(std::gcd(tree.branching, tree.channels));
+    const double unused =
+        channels * static_cast<double>(most) - branching * static_cast<double>(grid.window.high);
     least_unused += grid.window.size() == 1 ? unused : 0;
-    most_unused += grid.window.size() == 1 ? unused : channels - grain;
+    most_unused += grid.window.size() == 1 ? unused : waste;
+    ++forest.levels;
 
     if (window.size() > 8 && ((grid.mean > 1 && most > fewest + 1) || &grid == &grids.back())) {
-      const Forest forest{levels.nodes(0), levels.nodes(0), static_cast<int>(windows.size()),
-                          static_cast<double>(tree.branching)};
       const Window total = collision_window(levels.population, forest, levels.cut);
-      const auto elapsed = [&](std::int64_t collisions, double idle) {
-        return (static_cast<double>(tree.branching * collisions) + idle) / channels /
-               static_cast<double>(levels.unit);
-      };
-      window.low =
-          std::max<std::int64_t>(window.low, std::llround(elapsed(total.low, least_unused) - 0.5));
-      window.high =
-          std::min<std::int64_t>(window.high, std::llround(elapsed(total.high, most_unused)));
+      const double least = branching * static_cast<double>(total.low) + least_unused;
+      const double greatest = branching * static_cast<double>(total.high) + most_unused;
+      window.low = std::max<std::int64_t>(window.low, std::llround(least / per_unit - 0.5));
+      window.high = std::min<std::int64_t>(window.high, std::llround(greatest / per_unit));
     }
     windows.push_back(window);
   }
@@ -80,25 +79,37 @@ void choose_modes(Clock& clock, const Levels& levels, const Spread& spread, doub
       static_cast<double>(tree.channels) * static_cast<double>(levels.unit) / levels.branching();
 
   std::vector<std::vector<std::int64_t>> indices;
-  std::map<std::int64_t, int> last_use;
+  std::map<std::int64_t, Window> uses;  // The levels from a mode's first stage to its last.
   for (const Stage& stage : clock.stages) {
-    const double band = widening * collisions_per_unit *
-                        bandwidth(spread.total_variance[stage.first_level], -std::log(levels.cut));
-    const double reach = std::min(band, pi) * static_cast<double>(stage.period) / (2 * pi);
+    // Collisions come in chains, as a pair collides again and again, and chains decay more slowly.
+    constexpr double chain = 5;
+    const double variance = spread.total_variance[stage.first_level] / (chain * chain);
+    const double of_chains = bandwidth(variance, -std::log(levels.cut));
+    const double band = of_chains < pi ? widening * collisions_per_unit * of_chains / chain : pi;
+    // Far out, the harmonics of the ceiling take over from the decay.
+    const bool decays =
+        band * static_cast<double>(peaks) < (levels.wastes_channels() ? 0.45 * pi : pi);
+    const double reach = (decays ? band : pi) * static_cast<double>(stage.period) / (2 * pi);
     indices.push_back(modes_near_peaks(stage.period, peaks, std::llround(reach) + 1));
     for (const std::int64_t index : indices.back()) {
-      last_use[index * (clock.period / stage.period)] = stage.last_level;
+      const auto use =
+          uses.try_emplace(index * (clock.period / stage.period), Window{stage.first_level}).first;
+      use->second.high = stage.last_level;
     }
   }
 
-  std::vector<std::pair<std::int64_t, int>> columns(last_use.begin(), last_use.end());
-  std::stable_sort(columns.begin(), columns.end(),
-                   [](const auto& left, const auto& right) { return left.second > right.second; });
+  // Modes that are needed together share panels, so that whole panels can be dropped.
+  std::vector<std::pair<std::int64_t, Window>> columns(uses.begin(), uses.end());
+  std::stable_sort(columns.begin(), columns.end(), [](const auto& left, const auto& right) {
+    return std::pair(right.second.high, left.second.low) <
+           std::pair(left.second.high, right.second.low);
+  });
   std::map<std::int64_t, std::size_t> column_of;
   clock.frequencies.clear();
   clock.last_level.clear();
-  for (const auto& [frequency, last_level] : columns) {
-    if (clock.frequencies.size() % lanes == 0) clock.last_level.push_back(last_level);
+  for (const auto& [frequency, use] : columns) {
+    if (clock.frequencies.size() % lanes == 0)
+      clock.last_level.push_back(static_cast<int>(use.high));
     column_of[frequency] = clock.frequencies.size();
     clock.frequencies.push_back(frequency);
   }
@@ -115,8 +126,10 @@ void choose_modes(Clock& clock, const Levels& levels, const Spread& spread, doub
     };
     stage.columns.clear();
     stage.fringe.clear();
+    stage.has_panel.assign(clock.last_level.size(), false);
     for (const std::int64_t index : kept) {
       stage.columns.push_back(column_of[index * (clock.period / stage.period)]);
+      stage.has_panel[stage.columns.back() / lanes] = true;
       if (!is_kept(index - 1) || !is_kept(index + 1)) stage.fringe.push_back(stage.columns.back());
     }
   }

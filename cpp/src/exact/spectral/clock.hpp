@@ -18,6 +18,7 @@ struct Stage {
   std::int64_t period = 1;
   std::vector<std::size_t> columns = {};  ///< Its modes.
   std::vector<std::size_t> fringe = {};   ///< Those next to a mode that was left out.
+  std::vector<bool> has_panel = {};       ///< Whether it has a mode in each panel.
 };
 
 struct Clock {

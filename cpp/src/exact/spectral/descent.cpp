@@ -58,31 +58,39 @@ class Descent {
   void send(int level) {
     const Grid& grid = plan_.grids[level];
     const Quadrature& quadrature = plan_.quadratures[level];
-    weigh_rows(level);
+    const Clock& clock = plan_.clock;
     const auto channels = static_cast<double>(grid.channels);
-    const std::size_t before = plan_.clock.stage_of[level], after = plan_.clock.stage_of[level + 1];
-    const double leverage = plan_.leverage(after);
+    const std::size_t before = clock.stage_of[level], after = clock.stage_of[level + 1];
+    weigh_rows(level);
+    grow(scratch_, grid.rows);
 
-    scratch_.resize(grid.rows);
     for (std::size_t place = 0; place < alive_.size(); ++place) {
       const std::size_t panel = alive_[place];
       Panel* weights = &state_[place * grid.rows];
-      if (const std::size_t zero = plan_.clock.zero_column; panel == zero / lanes) {
-        spectra_.shares[level + 1] = algebra_.dot(per_level_, weights).real[zero % lanes];
+      const auto record = [&](Panels& spectra, std::size_t stage, const Panel& value,
+                              double factor) {
+        add(spectra[stage * plan_.panels() + panel], value, factor);
+        note(panel, level, plan_.leverage(stage) * std::abs(factor) * magnitude(&value));
+      };
+      if (panel == clock.zero_column / lanes) {
+        spectra_.shares[level + 1] =
+            algebra_.dot(per_level_, weights).real[clock.zero_column % lanes];
       }
-      const Panel rise = algebra_.dot(before_sending_, weights);
-      add(spectra_.edges[before * plan_.panels() + panel], rise, channels);
-      if (!quadrature.unused.empty()) {
+      if (clock.stages[before].has_panel[panel]) {
+        record(spectra_.edges, before, algebra_.dot(before_sending_, weights), channels);
+      }
+      const bool wanted = clock.stages[after].has_panel[panel];
+      if (wanted && !quadrature.unused.empty()) {
         algebra_.modulate(weights, &quadrature.unused[panel * grid.rows], grid.rows,
                           scratch_.data());
-        const Panel unused = algebra_.dot(per_node_, scratch_.data());
-        add(spectra_.unused[after * plan_.panels() + panel], unused);
-        note(panel, level, leverage * magnitude(&unused));
+        record(spectra_.unused, after, algebra_.dot(per_node_, scratch_.data()), 1);
       }
       algebra_.modulate(weights, &quadrature.sending[panel * grid.rows], grid.rows, weights);
-      const Panel fall = algebra_.dot(per_node_, weights);
-      add(spectra_.edges[after * plan_.panels() + panel], fall, -channels);
-      note(panel, level, leverage * channels * (magnitude(&rise) + magnitude(&fall)));
+      if (!wanted) continue;
+      if (grid.step == 1 && levels_.wastes_channels()) {
+        record(spectra_.unused, after, algebra_.dot(per_spare_, weights), 1);
+      }
+      record(spectra_.edges, after, algebra_.dot(per_node_, weights), -channels);
       if (level + 2 == levels_.count) add(spectra_.length[panel], algebra_.dot(closing_, weights));
     }
   }
@@ -93,7 +101,7 @@ class Descent {
     const Node& node = generations_.nodes[level];
     const Complex success =
         child_success(node, generations_.nodes[level + 1], levels_.branching()) / successes_;
-    for (auto* weights : {&closing_, &per_node_, &before_sending_, &per_level_})
+    for (auto* weights : {&closing_, &per_node_, &before_sending_, &per_level_, &per_spare_})
       weights->resize(grid.rows);
     fill_powers(node.closing, {grid.first - 1, grid.step, grid.rows}, closing_.data());
     for (std::size_t row = 0; row < grid.rows; ++row) {
@@ -101,6 +109,7 @@ class Descent {
       before_sending_[row] = per_node_[row] * plan_.quadratures[level].plain[row];
       per_level_[row] =
           before_sending_[row] * static_cast<double>(levels_.tree.branching * grid.value(row));
+      if (grid.step == 1) per_spare_[row] = per_node_[row] * plan_.quadratures[level].spare[row];
       closing_[row] = times(closing_[row], rounded(node.closing));
     }
   }
@@ -129,7 +138,7 @@ class Descent {
       transition_.prepare(generations_.offspring[level + 1], {grid.first, grid.step, grid.rows},
                           grid.mean, next, least);
     }
-    scratch_.resize(places.size() * next.rows);
+    grow(scratch_, places.size() * next.rows);
     for (std::size_t kept = 0; kept < places.size(); ++kept) {
       alive_[kept] = alive_[places[kept]];
       transition_.apply(&state_[places[kept] * grid.rows], &scratch_[kept * next.rows],
@@ -155,7 +164,7 @@ class Descent {
   Spectra spectra_;
   std::vector<std::size_t> alive_;
   Panels state_, scratch_;  // By place in `alive_`, then row.
-  std::vector<Complex> closing_, per_node_, before_sending_, per_level_;
+  std::vector<Complex> closing_, per_node_, before_sending_, per_level_, per_spare_;
 };
 
 }  // namespace

@@ -62,17 +62,16 @@ Quadrature make_quadrature(const Levels& levels, const Grid& grid, int level, co
                            const UnitRoots& phases, Job& job) {
   const auto panels = static_cast<std::size_t>(std::count_if(
       clock.last_level.begin(), clock.last_level.end(), [&](int last) { return last >= level; }));
-  const bool wasteful = levels.tree.branching % levels.tree.channels != 0;
+  const bool wasteful = levels.wastes_channels() && grid.step > 1;
   Quadrature weights{std::vector<double>(grid.rows, 1), Panels(panels * grid.rows),
                      Panels(wasteful ? panels * grid.rows : 0)};
 
   if (grid.step == 1) {
     for (std::size_t row = 0; row < grid.rows; ++row) {
       const std::int64_t elapsed = levels.slots(grid.value(row)) / levels.unit;
-      const double unused = unused_channels(levels, grid, grid.value(row));
+      weights.spare.push_back(unused_channels(levels, grid, grid.value(row)));
       for (std::size_t panel = 0, place = row; panel < panels; ++panel, place += grid.rows) {
         weights.sending[place] = phase_panel(clock, phases, panel, elapsed);
-        if (wasteful) add(weights.unused[place], weights.sending[place], unused);
       }
     }
     return weights;
@@ -94,7 +93,7 @@ Quadrature make_quadrature(const Levels& levels, const Grid& grid, int level, co
         phase[index] = phase_panel(clock, phases, panel, batch.elapsed[index]);
       }
       const auto accumulate = [&](const std::vector<Complex>& matrix, Panels& sums) {
-        algebra.multiply(matrix, inner, phase.data(), product.data());
+        algebra.multiply(matrix, grid.rows, inner, phase.data(), product.data());
         for (std::size_t row = 0; row < grid.rows; ++row)
           add(sums[panel * grid.rows + row], product[row]);
       };

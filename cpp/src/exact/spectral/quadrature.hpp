@@ -15,7 +15,10 @@ namespace mpcta::detail {
 struct Quadrature {
   std::vector<double> plain;  ///< For c = 1.
   Panels sending;             ///< For c = e^(i omega T).
-  Panels unused;              ///< The same times the channels left over; empty if none ever are.
+  /// The same times the channels left over, on a thinned grid that leaves any.
+  Panels unused;
+  /// On a full grid, just the channels left over.
+  std::vector<double> spare = {};
 };
 
 Quadrature make_quadrature(const Levels& levels, const Grid& grid, int level, const Clock& clock,

@@ -117,7 +117,7 @@ Laws laws_of(const Plan& plan, const Spectra& spectra) {
     for (std::int64_t index = 0; index < edges.size(); ++index) {
       delay[levels.unit * (edges.first + index) + 1] += edges.masses[index];
     }
-    if (!plan.quadratures[0].unused.empty()) {
+    if (levels.wastes_channels()) {
       unused.add(masses_of(plan, stage, roots, &spectra.unused[number * plan.panels()]));
     }
     if (&stage == &stages.back()) {

@@ -38,15 +38,48 @@ void fill_powers(const PreciseComplex& base, const Exponents& exponents, Complex
 
 void Transition::prepare(const Polynomial& offspring, const Exponents& from, double typical,
                          const Grid& to, double least) {
-  const std::int64_t period = to.roots.period();
   rows_ = from.count;
   next_rows_ = to.rows;
   offspring_.clear();
+  for (const PreciseComplex& term : offspring) offspring_.push_back(detail::rounded(term));
+  // Above a typical exponent of 32, the rounding of F itself would show.
+  const std::int64_t highest = from.first + static_cast<std::int64_t>(rows_);
+  direct_ = from.step == 1 && to.step == 1 && typical <= 32 && highest <= 128;
+  if (direct_) {
+    prepare_directly(from.first, to);
+  } else {
+    prepare_at_roots(offspring, from, typical, to, least);
+  }
+}
+
+void Transition::prepare_directly(std::int64_t first, const Grid& to) {
+  grow(forward_, next_rows_ * rows_);
+  ending_.resize(to.window.low == 0 ? rows_ : 0);
+  coefficients_.assign(static_cast<std::size_t>(to.window.high) + 1, 0);  // Of F^x.
+  coefficients_[0] = 1;
+  for (std::int64_t row = 1 - first; row < static_cast<std::int64_t>(rows_); ++row) {
+    for (std::size_t count = coefficients_.size(); count-- > 0;) {
+      Complex sum = 0;
+      for (std::size_t term = 0; term < std::min(count + 1, offspring_.size()); ++term) {
+        sum += times(offspring_[term], coefficients_[count - term]);
+      }
+      coefficients_[count] = std::norm(sum) < 1e-80 ? 0 : sum;
+    }
+    if (row < 0) continue;
+    if (!ending_.empty()) ending_[row] = coefficients_[0];
+    for (std::size_t next = 0; next < next_rows_; ++next) {
+      forward_[next * rows_ + row] = coefficients_[to.value(next)];
+    }
+  }
+}
+
+void Transition::prepare_at_roots(const Polynomial& offspring, const Exponents& from,
+                                  double typical, const Grid& to, double least) {
+  const std::int64_t period = to.roots.period();
   double slope = 1e-300;  // The most that |F| can change from one root to the next.
-  for (const PreciseComplex& term : offspring) {
-    slope += static_cast<double>(offspring_.size()) * std::sqrt(std::norm(detail::rounded(term))) *
-             2 * pi / static_cast<double>(period);
-    offspring_.push_back(detail::rounded(term));
+  for (std::size_t count = 1; count < offspring_.size(); ++count) {
+    slope += static_cast<double>(count) * std::abs(offspring_[count]) * 2 * pi /
+             static_cast<double>(period);
   }
 
   kept_.clear();
@@ -58,7 +91,7 @@ void Transition::prepare(const Polynomial& offspring, const Exponents& from, dou
       continue;
     }
     kept_.push_back(index);
-    if (forward_.size() < kept_.size() * rows_) forward_.resize(kept_.size() * rows_);
+    grow(forward_, kept_.size() * rows_);
     Complex* powers = &forward_[(kept_.size() - 1) * rows_];
     // A power magnifies the rounding of its base by x |F|^x.
     if (typical > 2 && typical * std::pow(size, static_cast<double>(from.first)) > 2) {
@@ -67,12 +100,11 @@ void Transition::prepare(const Polynomial& offspring, const Exponents& from, dou
       fill(value, from, powers);
     }
   }
-  forward_.resize(kept_.size() * rows_);
-  spectrum_.resize(kept_.size());
+  grow(spectrum_, kept_.size());
 
   const double scale = 1 / static_cast<double>(period);
   ending_.assign(to.window.low == 0 ? kept_.size() : 0, scale);
-  backward_.resize(to.rows * kept_.size());
+  grow(backward_, to.rows * kept_.size());
   for (std::size_t column = 0; column < kept_.size(); ++column) {
     std::int64_t place = kept_[column] * to.first % period;
     const std::int64_t stride = kept_[column] * to.step % period;
@@ -85,12 +117,17 @@ void Transition::prepare(const Polynomial& offspring, const Exponents& from, dou
 }
 
 void Transition::apply(const Panel* weights, Panel* next, Panel& ended) {
+  if (direct_) {
+    algebra_.multiply(forward_, next_rows_, rows_, weights, next);
+    if (!ending_.empty()) add(ended, algebra_.dot(ending_, weights));
+    return;
+  }
   if (kept_.empty()) {
     std::fill(next, next + next_rows_, Panel{});
     return;
   }
-  algebra_.multiply(forward_, rows_, weights, spectrum_.data());
-  algebra_.multiply(backward_, kept_.size(), spectrum_.data(), next);
+  algebra_.multiply(forward_, kept_.size(), rows_, weights, spectrum_.data());
+  algebra_.multiply(backward_, next_rows_, kept_.size(), spectrum_.data(), next);
   if (!ending_.empty()) add(ended, algebra_.dot(ending_, spectrum_.data()));
 }
 

@@ -1,7 +1,8 @@
 // One level of the branching process: from the weights of X to those of the next level's X.
 //
 // The next generating function is the sum of weight(x) F(u)^x. It is evaluated at those roots of
-// unity u where it matters, about sixty, and transformed back to the rows of the next grid.
+// unity u where it matters, about sixty, and transformed back to the rows of the next grid. With
+// few collisions it is cheaper to expand the powers of F into one matrix.
 #pragma once
 
 #include "counting/frame.hpp"
@@ -32,10 +33,15 @@ class Transition {
   void apply(const Panel* weights, Panel* next, Panel& ended);
 
  private:
+  void prepare_directly(std::int64_t first, const Grid& to);
+  void prepare_at_roots(const Polynomial& offspring, const Exponents& from, double typical,
+                        const Grid& to, double least);
+
   const Algebra& algebra_;
+  bool direct_ = false;
   std::size_t rows_ = 0, next_rows_ = 0;
   std::vector<std::int64_t> kept_;
-  std::vector<Complex> offspring_, forward_, backward_, ending_;
+  std::vector<Complex> offspring_, coefficients_, forward_, backward_, ending_;
   Panels spectrum_;
 };
 
