@@ -9,6 +9,7 @@ from ._protocol import Device, Feedback, Node, Resolver
 from ._result import Result
 from ._sampled import SampledDistribution
 from ._simulate import Simulation, simulate
+from ._sweep import Failure, Sweep, grid, load, sweep
 from ._trace import Trace, TraceNode, trace
 from ._tree import Binomial, Poisson, Tree
 
@@ -16,6 +17,7 @@ __all__ = [
     "Binomial",
     "Device",
     "Distribution",
+    "Failure",
     "Feedback",
     "Node",
     "Poisson",
@@ -23,15 +25,19 @@ __all__ = [
     "Result",
     "SampledDistribution",
     "Simulation",
+    "Sweep",
     "Trace",
     "TraceNode",
     "Tree",
     "__version__",
     "analyze",
     "cmake_dir",
+    "grid",
     "include_dir",
     "ks_distance",
+    "load",
     "paper",
     "simulate",
+    "sweep",
     "trace",
 ]

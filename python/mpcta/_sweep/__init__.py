@@ -1,0 +1,8 @@
+"""Studies over many trees: ``grid`` lists them, ``sweep`` computes them, ``load`` reads them."""
+
+from .api import load, sweep
+from .axes import grid
+from .point import Failure
+from .results import Sweep
+
+__all__ = ["Failure", "Sweep", "grid", "load", "sweep"]

@@ -1,0 +1,143 @@
+"""``sweep`` and ``load``. SQLite and the executors are imported on first use."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+import warnings
+from collections.abc import Iterable
+from contextlib import nullcontext
+from typing import TYPE_CHECKING, Any
+
+from .. import _checks
+from .._execution import Watch, kernel, thread_count, wants_bar
+from .._result import Result
+from .._simulate import seed_of
+from .._tree import Tree
+from . import codec
+from .axes import listed
+from .codec import Key
+from .files import PathLike, checked_path
+from .point import Failure, Recipe
+from .progress import progress_bar
+from .results import Sweep
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from .store import Store
+
+
+def sweep(
+    trees: Iterable[Tree],
+    *,
+    method: str = "exact",
+    tolerance: float | None = None,
+    transitions: str | None = None,
+    runs: int | None = None,
+    rng: _checks.Rng = None,
+    store: PathLike | None = None,
+    executor: Executor | None = None,
+    threads: int | None = None,
+    progress: bool | Watch | None = None,
+) -> Sweep:
+    """Computes every tree, and returns the results in the same order.
+
+    A point that fails does not stop the others. A ``Failure`` takes its place, with a warning.
+
+    Args:
+        trees: The points, such as a ``grid``. One that is repeated is computed once.
+        method: ``"exact"``, ``"paper"`` or ``"simulate"``.
+        tolerance: As in ``analyze``.
+        transitions: As in ``analyze``.
+        runs: The number of simulated trees at each point.
+        rng: A seed, or a NumPy generator to draw one from. A point depends on it and on its own
+            tree alone. ``None`` takes the store's own seed, or a fresh one without a store.
+        store: An SQLite file that keeps each finished point. Those already in it are not computed.
+        executor: Any ``concurrent.futures.Executor``, such as Dask's; local threads by default.
+        threads: How many to use; all available cores by default. With an ``executor``, the most
+            that one point may use. It does not change the results.
+        progress: Whether long work shows a bar; by default, when stderr is a terminal. A function
+            gets the share of the work done instead, and may raise to end the call.
+    """
+    from .runner import Runner
+    from .store import Store
+
+    points = _checked_trees(trees)
+    recipe = Recipe.checked(method, tolerance, transitions, runs)
+    if executor is not None:
+        _check_executor(executor)
+    thread_count(threads)
+    kernel()
+    watch = progress if callable(progress) else None if wants_bar(progress) else lambda done: None
+    seed = None if rng is None else seed_of(rng)
+
+    storage = None if store is None else Store(checked_path("store", store))
+    stored = set() if storage is None else set(storage.prepare())
+    if method != "simulate":
+        seed = None
+    elif seed is None:
+        seed = seed_of(None) if storage is None else storage.seed()
+    recipe = dataclasses.replace(recipe, seed=seed)
+
+    recipe_text = recipe.text()
+    keys = {tree: Key(codec.tree_text(tree), recipe_text) for tree in points}
+    missing = [tree for tree, key in keys.items() if key not in stored]
+    held: dict[Tree, Result | Failure | Key] = {
+        tree: key for tree, key in keys.items() if key in stored
+    }
+
+    def keep(outcomes: dict[int, Result | Failure]) -> None:
+        results = {keys[one.tree]: one for one in outcomes.values() if isinstance(one, Result)}
+        if storage is not None and results:
+            storage.add(results)
+        for one in outcomes.values():
+            held[one.tree] = keys[one.tree] if storage is not None and one else one
+
+    if missing:
+        if storage is not None:
+            storage.require_writable()
+        bar = progress_bar(lambda: f"{len(held):,}/{len(keys):,} points")
+        with bar if watch is None else nullcontext(watch) as report:
+            Runner(missing, recipe, threads, keep).run(executor, report)
+
+    results = Sweep([held[tree] for tree in points], storage, seed)
+    if failures := results.failures:
+        message = f"{len(failures)} of {len(results)} points failed; see .failures. {failures[0]}"
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
+    return results
+
+
+def load(store: PathLike) -> Sweep:
+    """Every point in a store, read when it is used. The file is checked, and never changed.
+
+    The points are grouped by method and settings, and then sorted by the fields of their trees.
+    """
+    from .store import Store
+
+    storage = Store(checked_path("store", store))
+    keys = sorted(storage.checked_keys(), key=lambda key: _rank(storage, key))
+    return Sweep(keys, storage, None)
+
+
+def _rank(storage: Store, key: Key) -> tuple[Any, ...]:
+    tree = storage.tree(key)
+    load = tree.contenders if isinstance(tree.contenders, int) else tree.contenders.mean
+    attempts = tree.max_attempts or math.inf
+    return key.recipe, load, tree.channels, tree.branching, tree.roots, attempts, key.tree
+
+
+def _checked_trees(trees: Iterable[Tree]) -> list[Tree]:
+    if not isinstance(trees, Iterable):
+        raise TypeError(f"trees must be a list of trees, not {type(trees).__name__}")
+    return [_checks.instance("each of trees", tree, Tree) for tree in listed("trees", trees)]
+
+
+def _check_executor(executor: object) -> None:
+    from concurrent.futures import Executor
+
+    if not isinstance(executor, Executor):
+        raise TypeError(
+            f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}: "
+            "for a Dask client, pass client.get_executor()"
+        )
