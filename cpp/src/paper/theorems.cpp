@@ -3,6 +3,7 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "counting/population.hpp"
 #include "paper/chain.hpp"
 #include "paper/levels.hpp"
 #include "paper/offspring.hpp"
@@ -11,12 +12,14 @@
 namespace mpcta::detail::paper {
 namespace {
 
-// The share of all trees that may go beyond the last level, and the probability up to which single
-// terms are left out. Both are lost in the rounding.
-constexpr double unfinished = 1e-16;
-constexpr double floor = 1e-23;
+// What may be left out for a result within `error`.
+struct Cuts {
+  Cuts(std::int64_t contenders, double error)
+      : levels(levels_needed(contenders, -error / 100)), floor(error * 1e-9) {}
 
-constexpr double closed_form_rounding = 1e-14;
+  int levels;    // The paper's M.
+  double floor;  // The largest single term.
+};
 
 // A law, and a bound on what leaving terms out has done to its cdf.
 struct Law {
@@ -31,6 +34,13 @@ struct Laws {
 
 double unfinished_at(std::int64_t contenders, int level) {
   return -std::expm1(log_finished(contenders, level));
+}
+
+void require_near(const char* what, double value, double expected, double allowed) {
+  if (!(std::abs(value - expected) <= allowed)) {
+    throw std::runtime_error(message("the paper's model failed its own check: ", what,
+                                     " is off by ", value - expected, "; use method=\"exact\""));
+  }
 }
 
 Strip shifted(Strip strip) {
@@ -62,7 +72,8 @@ Laws level_by_level(std::int64_t contenders, int levels) {
   return laws;
 }
 
-Laws by_markov_chain(int contenders, std::int64_t channels, int levels, bool partitions, Job& job) {
+Laws by_markov_chain(int contenders, std::int64_t channels, Cuts cuts, bool partitions, Job& job) {
+  const auto [levels, floor] = cuts;
   const double table_share = partitions ? 0.98 : 0, step_share = (1 - table_share) / 2;
   const std::vector<Step> steps =
       Transitions(contenders, partitions, job, table_share).first_levels(levels, floor, step_share);
@@ -73,6 +84,10 @@ Laws by_markov_chain(int contenders, std::int64_t channels, int levels, bool par
   for (int level = 1; level <= levels; ++level) {
     const Step& step = steps[level - 1];
     const Strip collisions = marginal(step.joint);
+    const double nodes = std::ldexp(1.0, level - 1);
+    const double expected = nodes * Population::of(std::int64_t{contenders}).collided(nodes);
+    require_near("the mean of a level's collisions", mean(collisions), expected,
+                 1e-12 * expected + contenders * step.cut);
     // Someone succeeds at this level only if the tree reaches it, so the weight is at most 1.
     const double weight = success[level] / any_collision(collisions);
     add(laws.delay.strip, chain.success_slots(collisions), weight);
@@ -84,20 +99,6 @@ Laws by_markov_chain(int contenders, std::int64_t channels, int levels, bool par
   laws.length = {shifted(chain.joint()[0]), chain.cut() + unfinished_at(contenders, levels)};
   laws.delay.cut += unfinished_at(contenders, levels);
   return laws;
-}
-
-void require_near(const char* what, double value, double expected, double allowed) {
-  if (!(std::abs(value - expected) <= allowed)) {
-    throw std::runtime_error(message("the paper's model failed its own check: ", what,
-                                     " is off by ", value - expected, "; use method=\"exact\""));
-  }
-}
-
-// Half of `error` is there for rounding, and the rest for what was left out.
-Distribution checked(const char* what, const Law& law, double error) {
-  require_near(what, mass(law.strip), 1, error);
-  require_near("the mass left out", law.cut, 0, error / 2);
-  return {law.strip.first, law.strip.values, error};
 }
 
 void require_size(std::int64_t contenders, bool partitions) {
@@ -129,7 +130,7 @@ std::int64_t modelled_contenders(const Tree& tree) {
 }
 
 double rounding_error(std::int64_t contenders) {
-  return contenders <= most_closed_form ? closed_form_rounding : 1e-13;
+  return contenders <= most_closed_form ? 1e-14 : 1e-13;
 }
 
 Result analyze(const Tree& tree, double tolerance, bool partitions, const Execution& execution) {
@@ -139,31 +140,40 @@ Result analyze(const Tree& tree, double tolerance, bool partitions, const Execut
   Job job(execution);
   if (contenders < 2) return {{0, {1}}, {1, {1}}, {1, {1}}};
 
-  const double error = rounding_error(contenders);
-  if (tolerance < error) {
+  // Counting adds only positive terms, so its rounding is relative and a far tail keeps its digits.
+  const double rounding = rounding_error(contenders);
+  const double finest = contenders <= most_closed_form ? 1e-40 : rounding;
+  if (tolerance < finest) {
     refuse("tolerance=", tolerance,
            " is finer than the paper's model reaches at contenders=", contenders,
-           ": use tolerance=", error, " or more, or method=\"exact\"");
+           ": use tolerance=", finest, " or more");
   }
-  const int levels = levels_needed(contenders, -unfinished);
+  const double error = std::min(tolerance, rounding);
+  const Cuts cuts(contenders, error);
   const Laws laws =
       tree.channels >= contenders && !partitions
-          ? level_by_level(contenders, levels)
-          : by_markov_chain(static_cast<int>(contenders), tree.channels, levels, partitions, job);
+          ? level_by_level(contenders, cuts.levels)
+          : by_markov_chain(static_cast<int>(contenders), tree.channels, cuts, partitions, job);
 
+  const auto checked = [&](const char* what, const Law& law) {
+    require_near(what, mass(law.strip), 1, rounding);
+    require_near("the mass left out", law.cut, 0, error / 10);
+    return Distribution(law.strip.first, law.strip.values, error);
+  };
   require_near("the mean length", mean(laws.length.strip), laws.mean_length,
-               error * laws.length.strip.end());
-  const Law attempts{shifted(success_level_law(contenders, levels)), unfinished};
-  return {checked("the mass of the delay", laws.delay, error),
-          checked("the mass of the length", laws.length, error),
-          checked("the mass of the attempts", attempts, error)};
+               rounding * laws.length.strip.end());
+  const Law attempts{shifted(success_level_law(contenders, cuts.levels)),
+                     unfinished_at(contenders, cuts.levels)};
+  return {checked("the mass of the delay", laws.delay),
+          checked("the mass of the length", laws.length),
+          checked("the mass of the attempts", attempts)};
 }
 
 double mean_delay(const Tree& tree, const Execution& execution) {
   const auto contenders = static_cast<int>(modelled_contenders(tree));
   Job job(execution);
   if (contenders < 2) return 0;
-  const int levels = levels_needed(contenders, -unfinished);
+  const auto [levels, floor] = Cuts(contenders, rounding_error(contenders));
   const Strip success = success_level_law(contenders, levels);
   const std::vector<Step> steps =
       Transitions(contenders, false, job, 0).first_levels(levels, floor, 1);
@@ -200,6 +210,7 @@ double sequence_probability(int contenders, std::int64_t channels, const std::ve
 
 Step slots_and_elapsed(int contenders, std::int64_t channels, int level, Job& job) {
   const Transitions transitions(contenders, false, job, 0);
+  const double floor = Cuts(contenders, rounding_error(contenders)).floor;
   SlotChain chain(channels, floor);
   for (const Step& step : transitions.first_levels(level - 1, floor, 1)) {
     chain.advance(step, job);

@@ -14,6 +14,8 @@ std::int64_t modelled_contenders(const Tree& tree);
 double rounding_error(std::int64_t contenders);
 
 /// `theorem_timeslot` and `teorematopetocho`. The result's errors are distances to that model.
+/// An error below `rounding_error` bounds what was left out; rounding then adds a relative error
+/// to each tail.
 Result analyze(const Tree& tree, double tolerance, bool partitions, const Execution& execution);
 
 /// `teorematopefino`, as printed.
