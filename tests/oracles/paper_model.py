@@ -41,7 +41,7 @@ def law_of(outcomes):
 
 @cache
 def _offspring(contenders):
-    """ways[x][k] to fill x collisions, and laws[x, k] of their children: one collision at a time."""
+    """ways[x][k] to fill x collisions, and laws[x, k] of their children, a collision at a time."""
     ways = [[0] * (contenders + 1) for _ in range(contenders // 2 + 1)]
     laws = np.zeros((len(ways), contenders + 1, len(ways) + 2))
     ways[0][0] = laws[0, 0, 0] = 1

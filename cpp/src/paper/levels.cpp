@@ -62,8 +62,11 @@ Strip collision_law(int contenders, int level, Job& job) {
   const std::vector<Scaled> places = collision_places(contenders, level);
   Run<Scaled> ways;
   PsiColumn column(contenders);
+  Scaled so_far;
   for (const Scaled place : places) {
     ways.values.push_back(sum_of(level_ways(contenders, level, column, place)));
+    so_far = so_far + ways.values.back();
+    if (!so_far.is_zero() && (ways.values.back() / so_far).value() == 0) break;  // Past the tail.
     column.advance();
     job.advance(1.0 / static_cast<double>(places.size()));
   }

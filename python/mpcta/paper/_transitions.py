@@ -86,7 +86,7 @@ def _next_level(
     contenders: int, level: int, channels: int | None, name: str, given: int
 ) -> Distribution:
     given = _checks.integer(name, given, 0)
-    if given == 0:
+    if given == 0 and 2**level >= contenders:
         return Distribution(0, [1.0])  # A tree that has ended stays so.
     with execution(1, None) as settings:
         first_row, rows, _ = _core.paper_step(contenders, level, channels, settings)
