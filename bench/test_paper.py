@@ -1,8 +1,7 @@
 """The paper's model at the largest size of each route, in baseline trees of the same N."""
 
-import pytest
-
 import mpcta
+import pytest
 
 
 @pytest.mark.parametrize(

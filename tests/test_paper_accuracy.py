@@ -3,9 +3,8 @@
 import json
 from pathlib import Path
 
-import pytest
-
 import mpcta
+import pytest
 from mpcta import Tree, ks_distance
 
 ROWS = [

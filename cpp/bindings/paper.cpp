@@ -26,7 +26,7 @@ auto run(const Execution& execution, Work work) {
 py::object to_python(const Natural& number) {
   std::string bytes;
   for (const std::uint32_t digit : number) {
-    for (int shift = 0; shift < 32; shift += 8) bytes += static_cast<char>(digit >> shift & 0xff);
+    for (const unsigned shift : {0U, 8U, 16U, 24U}) bytes += static_cast<char>(digit >> shift);
   }
   return py::int_().attr("from_bytes")(py::bytes(bytes), "little");
 }

@@ -14,7 +14,7 @@ void combine(Natural& total, std::uint64_t factor, const Natural& other,
   for (std::size_t digit = 0; digit < total.size(); ++digit) {
     carry += total[digit] * factor + (digit < other.size() ? other[digit] * other_factor : 0);
     total[digit] = static_cast<std::uint32_t>(carry);
-    carry >>= 32;
+    carry >>= 32U;
   }
   while (!total.empty() && total.back() == 0) total.pop_back();
 }

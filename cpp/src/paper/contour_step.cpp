@@ -35,7 +35,7 @@ Run<Precise> real_collisions(const Node& node, int contenders, double nodes, Win
 
 // (1 + excess)^(2^level - less). Squaring the excess alone keeps its digits at any depth.
 PreciseComplex power_of_level(PreciseComplex excess, int level, std::int64_t less) {
-  if (level < 62 && less == std::int64_t{1} << level) return precise_one;
+  if (static_cast<double>(less) == std::ldexp(1.0, level)) return precise_one;
   PreciseComplex result = precise_one + excess;
   for (int bit = 0; bit < level; ++bit, less /= 2) {
     if (less % 2 == 0) result = times(result, precise_one + excess);
