@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <utility>
 
 namespace mpcta::detail::simulation {
 namespace {
@@ -26,35 +27,73 @@ Dealer::Dealer(Count branching) : branching_(branching) {
 }
 
 void Dealer::deal(const Byte* nodes, std::size_t size, Stream& stream, Byte* children) const {
-  const Count branching = branching_, largest = largest_hand_;
-  if (table_.empty()) {
-    std::memset(children, 0, size * branching);
-    for (std::size_t node = 0; node < size; ++node, children += branching) {
-      for (Count left = nodes[node]; left > 0; --left) ++children[stream.below(branching)];
-    }
-    return;
+  if (table_.empty()) return deal_singly(nodes, size, stream, children);
+  deal_hands(nodes, size, stream, children);
+}
+
+// Each pass deals one hand to every node that still has contenders left, and lists the rest.
+void Dealer::deal_hands(const Byte* nodes, std::size_t size, Stream& stream, Byte* children) const {
+  struct Waiting {
+    std::uint16_t node, left;
+  };
+  std::array<Waiting, most_nodes> waiting;
+  std::array<Word, most_nodes> counts;
+  for (std::size_t node = 0; node < size; ++node) {
+    waiting[node] = {static_cast<std::uint16_t>(node), nodes[node]};
+    counts[node] = 0;
   }
   const Word* const table = table_.data();
-  const auto draw = [&](Hands hands) { return table[hands.first + stream.below(hands.size)]; };
-  const Hands full = hands_[largest];
-  for (std::size_t node = 0; node < size; ++node, children += branching) {
-    Word counts = 0;
-    Count left = nodes[node];
-    for (; left > largest; left -= largest) counts += draw(full);
-    counts += draw(hands_[left]);
-    std::memcpy(children, &counts, sizeof counts);
+  const Count largest = largest_hand_, branching = branching_;
+  for (std::size_t kept = size; kept > 0;) {
+    stream.for_each(std::exchange(kept, 0), [&](std::size_t index, Count bits) {
+      const auto [node, left] = waiting[index];
+      const Count hand = std::min<Count>(left, largest);
+      counts[node] += table[hands_[hand].first + stream.below(hands_[hand].size, bits)];
+      waiting[kept] = {node, static_cast<std::uint16_t>(left - hand)};
+      kept += std::size_t{left > largest};
+    });
+  }
+  for (std::size_t node = 0; node < size; ++node) {
+    std::memcpy(children + node * branching, &counts[node], sizeof(Word));
+  }
+}
+
+// The contenders of many nodes stand in one line, and the last of each node steps to the next
+// frame.
+void Dealer::deal_singly(const Byte* nodes, std::size_t size, Stream& stream,
+                         Byte* children) const {
+  const Count branching = branching_;
+  std::memset(children, 0, size * branching);
+  for (std::size_t node = 0; node < size;) {
+    std::array<Byte, 2048> steps{};
+    std::size_t line = 0;
+    for (; node < size && line + nodes[node] <= steps.size(); ++node) {
+      line += nodes[node];
+      steps[line - 1] = static_cast<Byte>(branching);
+    }
+    stream.for_each(line, [&](std::size_t index, Count bits) {
+      ++children[stream.below(branching, bits)];
+      children += steps[index];
+    });
   }
 }
 
 void Dealer::deal(Count node, Stream& stream, Count* children) const {
   std::fill_n(children, branching_, 0);
-  std::array<Byte, 64> some{};
-  while (node > 0) {
-    const auto part = static_cast<Byte>(std::min<Count>(node, 252));  // Whole hands of 4 or 7.
-    deal(&part, 1, stream, some.data());
-    for (Count child = 0; child < branching_; ++child) children[child] += some[child];
-    node -= part;
-  }
+  if (table_.empty()) return stream.scatter(node, children, branching_);
+  const auto draw = [&](Count hand, Count bits) {
+    return table_[hands_[hand].first + stream.below(hands_[hand].size, bits)];
+  };
+  const auto unpack = [&](Word counts) {
+    for (Count child = 0; child < branching_; ++child, counts >>= 8)
+      children[child] += counts & 0xff;
+  };
+  Word counts = draw(node % largest_hand_, static_cast<Count>(stream.next()));
+  stream.for_each(node / largest_hand_, [&](std::size_t index, Count bits) {
+    counts += draw(largest_hand_, bits);
+    if (index % 32 == 31) unpack(std::exchange(counts, 0));  // Before a byte can overflow.
+  });
+  unpack(counts);
 }
 
 }  // namespace mpcta::detail::simulation

@@ -11,12 +11,14 @@ namespace mpcta::detail::simulation {
 
 /// Up to eight children fit in a word, a byte each. A table then lists every way for a hand of a
 /// few contenders to choose, and one draw deals the whole hand. With more children, each contender
-/// draws for itself, but the tree has few levels.
+/// draws for itself, but the tree has few levels. No loop's length depends on a single small node.
 class Dealer {
  public:
+  static constexpr std::size_t most_nodes = 1365;
+
   explicit Dealer(Count branching);
 
-  /// Writes the children of `size` nodes, and may write a word past them.
+  /// Writes the children of up to `most_nodes` collisions, and may write a word past them.
   void deal(const Byte* nodes, std::size_t size, Stream& stream, Byte* children) const;
 
   /// Writes the children of one node of any size.
@@ -27,6 +29,9 @@ class Dealer {
     Count first = 0;
     Count size = 1;
   };
+
+  void deal_hands(const Byte* nodes, std::size_t size, Stream& stream, Byte* children) const;
+  void deal_singly(const Byte* nodes, std::size_t size, Stream& stream, Byte* children) const;
 
   Count branching_;
   Count largest_hand_ = 0;

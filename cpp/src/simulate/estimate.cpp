@@ -12,7 +12,7 @@ namespace mpcta::detail::simulation {
 namespace {
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
-constexpr std::size_t columns_between_polls = std::size_t{1} << 16;
+constexpr std::size_t task_columns = std::size_t{1} << 14;
 
 // The denominator that the estimates of one law share.
 class Totals {
@@ -102,27 +102,47 @@ SampledDistribution estimate_law(std::vector<Tally> tallies, std::int64_t first,
     size = std::max(size, tally.size());
   }
 
-  std::vector<double> probabilities, errors;
-  probabilities.reserve(size);
-  errors.reserve(size);
-  const auto total = static_cast<double>(totals.sum());
-  for (Word column = 0, before = totals.sum(); before > 0; ++column) {
-    if (column % columns_between_polls == columns_between_polls - 1) job.advance();
-    RatioSums<2> sums;
-    for (const Tally& tally : tallies) tally.collect(column, sums);
-    const Word tail = sums.sum.words[0];
-    if (tail == totals.sum()) {
-      ++first;
-      continue;
+  // Tails never rise, so bisection finds the least and the greatest value seen.
+  const auto tail = [&](std::size_t column) {
+    Word sum = 0;
+    for (const Tally& tally : tallies) sum += tally.tails(column);
+    return sum;
+  };
+  const auto first_below = [&](Word level) {
+    std::size_t low = 0;
+    for (std::size_t high = size; low < high;) {
+      const std::size_t middle = (low + high) / 2;
+      if (tail(middle) < level) {
+        high = middle;
+      } else {
+        low = middle + 1;
+      }
     }
-    probabilities.push_back(static_cast<double>(before - tail) / total);
-    errors.push_back(totals.share_error(sums));
-    before = tail;
-  }
+    return low;
+  };
+  if (totals.sum() == 0) return {first, {}, runs, 0, infinity, {}};
+  const std::size_t least = first_below(totals.sum());
+
+  std::vector<double> probabilities(first_below(1) + 1 - least), errors(probabilities.size());
+  job.parallel_for((errors.size() - 1) / task_columns + 1, [&](std::size_t task, int /*thread*/) {
+    const std::size_t start = task * task_columns;
+    Word before = task == 0 ? totals.sum() : tail(least + start - 1);
+    for (std::size_t index = start; index < std::min(start + task_columns, errors.size());
+         ++index) {
+      RatioSums<2> sums;
+      for (const Tally& tally : tallies) tally.collect(least + index, sums);
+      const Word after = sums.sum.words[0];
+      probabilities[index] =
+          static_cast<double>(before - after) / static_cast<double>(totals.sum());
+      errors[index] = totals.share_error(sums);
+      before = after;
+    }
+  });
   tallies.clear();
   job.advance();
   const double mean_error =
       probabilities.size() == 1 && totals.trees() > 1 ? 0 : totals.error(values);
+  first += static_cast<std::int64_t>(least);
   return {first, std::move(probabilities), runs, totals.trees(), mean_error, std::move(errors)};
 }
 

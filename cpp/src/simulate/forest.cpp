@@ -9,6 +9,7 @@ namespace {
 
 constexpr Count largest_byte = 255;
 constexpr std::size_t piece = 4096;  // The children made at once, so that they stay in the cache.
+static_assert(piece / 3 <= Dealer::most_nodes);
 
 std::size_t groups_for(std::size_t nodes) { return (nodes + group - 1) / group; }
 
@@ -57,25 +58,31 @@ void Forest::grow(std::size_t trees, Stream& stream) {
   while (goes_on()) split_small(stream);
 }
 
-// The roots may far outnumber the contenders, so the occupied ones are numbered as they are first
-// chosen. That puts the full ones early, which a shuffle of the collisions undoes.
+// Roots that outnumber the contenders are numbered as they are first chosen, so that the empty ones
+// cost nothing. That puts the full ones early, which the shuffle of the collisions undoes.
 void Forest::choose_roots(Root& root, Stream& stream) {
   const auto roots = static_cast<Word>(tree_.roots);
-  next_large_.assign(std::min<Word>(roots, root.contenders), 0);
-  Word occupied = 0;
-  for (Count contender = 0; contender < root.contenders; ++contender) {
-    const Word choice = std::min(stream.below_wide(roots), occupied);
-    ++next_large_[choice];
-    occupied += Word{choice == occupied};
+  std::vector<Count>& sizes = next_large_;
+  sizes.assign(std::min<Word>(roots, root.contenders), 0);
+  if (roots <= root.contenders) {
+    stream.scatter(root.contenders, sizes.data(), static_cast<Count>(roots));
+  } else {
+    for (Word contender = 0, occupied = 0; contender < root.contenders; ++contender) {
+      const Word choice = std::min(stream.below(roots), occupied);
+      ++sizes[choice];
+      occupied += Word{choice == occupied};
+    }
   }
-  const std::size_t first = large_.size();
-  root.collisions = 0;
-  for (const Count size : next_large_) {
-    if (size < 2) continue;
-    large_.push_back(size);
-    std::swap(large_.back(), large_[first + stream.below(++root.collisions)]);
+  root.successes = root.collisions = 0;
+  for (const Count size : sizes) {
+    sizes[root.collisions] = size;
+    root.successes += Count{size == 1};
+    root.collisions += Count{size > 1};
   }
-  root.successes = static_cast<Count>(occupied) - root.collisions;
+  for (Count left = root.collisions; roots > root.contenders && left > 1; --left) {
+    std::swap(sizes[left - 1], sizes[stream.below(left)]);
+  }
+  large_.insert(large_.end(), sizes.begin(), sizes.begin() + root.collisions);
 }
 
 Forest::Bits& Forest::add_level(Word nodes) {

@@ -87,7 +87,8 @@ std::unique_lock<std::mutex> wait_for(std::mutex& mutex, Job& job) {
 
 const Routines& routines_of([[maybe_unused]] Kernel kernel) {
 #ifdef MPCTA_X86_KERNELS
-  if (kernel != Kernel::portable) return avx2_routines;
+  if (kernel == Kernel::avx512) return avx512_routines;
+  if (kernel == Kernel::avx2) return avx2_routines;
 #endif
   return portable_routines;
 }

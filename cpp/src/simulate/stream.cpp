@@ -1,8 +1,5 @@
 #include "simulate/stream.hpp"
 
-#include <algorithm>
-#include <cstring>
-
 namespace mpcta::detail::simulation {
 namespace {
 
@@ -51,8 +48,19 @@ Word Stream::heads(Word coins) {
   return sum;
 }
 
-Word Stream::below_wide(Word bound) {
-  if (bound < Word{1} << 28) return below(static_cast<Count>(bound));
+void Stream::scatter(Count contenders, Count* nodes, Count size) {
+  for_each(contenders,
+           [this, nodes, size](std::size_t, Count bits) { ++nodes[below(size, bits)]; });
+}
+
+Count Stream::below_or_redraw(Count bound, Word product) {
+  const Count surplus = (Count{0} - bound) % bound;
+  while (static_cast<Count>(product) < surplus) product = (next() >> 32) * bound;
+  return static_cast<Count>(product >> 32);
+}
+
+Word Stream::below(Word bound) {
+  if (bound < Word{1} << 28) return below(static_cast<Count>(bound), static_cast<Count>(next()));
   for (;;) {
     const Word word = next(), rest = word % bound;
     if (word - rest <= Word{0} - bound) return rest;  // Its run of `bound` words is complete.
@@ -60,9 +68,7 @@ Word Stream::below_wide(Word bound) {
 }
 
 void Stream::refill() {
-  alignas(64) std::array<Word, spare_steps * lanes> words;
-  fill(spare_steps, words.data());
-  std::memcpy(halves_.data(), words.data(), sizeof halves_);
+  fill(spare_.size() / lanes, spare_.data());
   used_ = 0;
 }
 

@@ -1,8 +1,10 @@
 // The random bits of one block of runs.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
+#include <cstring>
 
 #include "simulate/routines.hpp"
 #include "support/job.hpp"
@@ -17,48 +19,58 @@ class Stream {
   /// No two pairs of `seed` and `block` ever share a generator's state.
   Stream(Word seed, Word block, const Routines& routines, Job& job);
 
-  /// Up to `most_steps` steps of fresh words, which last until the next `draw` or `heads`.
+  /// Up to `most_steps` steps of fresh words, which last until the next draw of whole steps.
   const Word* draw(std::size_t steps);
 
   /// The heads among so many coins.
   Word heads(Word coins);
 
   Word next() {
-    const Word low = next_half();
-    return low | Word{next_half()} << 32;
+    if (used_ == spare_.size()) refill();
+    return spare_[used_++];
   }
 
-  /// Exactly uniform below `bound`, by Lemire's multiplication with rejection.
-  Count below(Count bound) {
-    for (;;) {
-      const Word product = Word{next_half()} * bound;
-      const auto rest = static_cast<Count>(product);
-      if (rest >= bound || rest >= (Count{0} - bound) % bound) {
-        return static_cast<Count>(product >> 32);
+  /// Exactly uniform below `bound`, from 32 random `bits`, by Lemire's multiplication. The rare
+  /// bits that would favour one result are replaced.
+  Count below(Count bound, Count bits) {
+    const Word product = Word{bits} * bound;
+    if (static_cast<Count>(product) < bound) return below_or_redraw(bound, product);
+    return static_cast<Count>(product >> 32);
+  }
+
+  /// Calls `use(index, bits)` with 32 random bits for each index below `size`.
+  template <class Use>
+  void for_each(std::size_t size, Use use) {
+    constexpr std::size_t per_step = 2 * lanes;
+    for (std::size_t first = 0; first < size; first += most_steps * per_step) {
+      const std::size_t some = std::min(size - first, most_steps * per_step);
+      const auto* bytes = reinterpret_cast<const Byte*>(draw((some + per_step - 1) / per_step));
+      for (std::size_t index = 0; index < some; ++index) {
+        Count bits = 0;
+        std::memcpy(&bits, bytes + index * sizeof bits, sizeof bits);
+        use(first + index, bits);
       }
     }
   }
 
-  /// The same for a bound of any size.
-  Word below_wide(Word bound);
+  /// Each of `contenders` adds one to any of `size` `nodes`.
+  void scatter(Count contenders, Count* nodes, Count size);
+
+  /// Exactly uniform below a `bound` of any size.
+  Word below(Word bound);
 
   /// The steps drawn so far.
   Word steps() const { return generators_.counter - 1; }
 
  private:
-  static constexpr std::size_t spare_steps = 16;
-
-  Count next_half() {
-    if (used_ == halves_.size()) refill();
-    return halves_[used_++];
-  }
+  Count below_or_redraw(Count bound, Word product);
   void refill();
   void fill(std::size_t steps, Word* words);
 
   // Filled before they are read. `Routines::count` may read one word too many.
   alignas(64) std::array<Word, (most_steps + 1) * lanes> words_;
-  std::array<Count, 2 * spare_steps * lanes> halves_;
-  std::size_t used_ = halves_.size();
+  std::array<Word, 8 * lanes> spare_;
+  std::size_t used_ = spare_.size();
   Generators generators_{};
   const Routines& routines_;
   Job& job_;

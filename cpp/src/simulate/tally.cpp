@@ -5,7 +5,7 @@
 namespace mpcta::detail::simulation {
 
 void Tally::extend(std::size_t size) {
-  for (std::vector<Word>* column : {&tails_, &squares_, &products_}) {
+  for (Words* column : {&tails_, &squares_, &products_}) {
     if (column == &products_ && !totals_vary_) continue;
     column->reserve(expected_size_);
     column->resize(size);
@@ -13,7 +13,7 @@ void Tally::extend(std::size_t size) {
 }
 
 void Tally::carry() {
-  const auto move_top_bits = [](std::vector<Word>& words, std::vector<Word>& carries) {
+  const auto move_top_bits = [](Words& words, Words& carries) {
     carries.resize(words.size());
     for (std::size_t column = 0; column < words.size(); ++column) {
       carries[column] += words[column] / half;

@@ -2,12 +2,31 @@
 #pragma once
 
 #include <cstddef>
+#include <new>
 #include <vector>
 
 #include "simulate/routines.hpp"
 #include "simulate/wide.hpp"
 
 namespace mpcta::detail::simulation {
+
+/// Starts an array on a cache line, so that no vector of sums straddles two.
+template <class Value>
+struct LineAllocator {
+  using value_type = Value;
+  static constexpr std::align_val_t line{64};
+
+  LineAllocator() = default;
+  template <class Other>
+  explicit LineAllocator(const LineAllocator<Other>& /*other*/) {}
+
+  Value* allocate(std::size_t size) {
+    return static_cast<Value*>(::operator new(size * sizeof(Value), line));
+  }
+  void deallocate(Value* values, std::size_t /*size*/) { ::operator delete(values, line); }
+  bool operator==(const LineAllocator& /*other*/) const { return true; }
+  bool operator!=(const LineAllocator& /*other*/) const { return false; }
+};
 
 /// The sums behind the estimate (sum of X) / (sum of S) and its standard error. Each tree has a
 /// total S, the contenders that count, and a quantity X.
@@ -70,6 +89,8 @@ class Tally {
   const Wide<2>& total_squares() const { return total_squares_; }
   const RatioSums<3>& values() const { return values_; }
 
+  Word tails(std::size_t column) const { return column < size() ? tails_[column] : 0; }
+
   /// Adds one column to `sums`.
   void collect(std::size_t column, RatioSums<2>& sums) const {
     if (column >= size()) return;
@@ -85,6 +106,8 @@ class Tally {
   }
 
  private:
+  using Words = std::vector<Word, LineAllocator<Word>>;
+
   // Kernels add to single words. Before one can overflow, each hands its top bit to its carry.
   static constexpr Word half = Word{1} << 63;
   void carry();
@@ -92,7 +115,7 @@ class Tally {
 
   bool totals_vary_;
   std::size_t expected_size_;
-  std::vector<Word> tails_, squares_, products_, square_carries_, product_carries_;
+  Words tails_, squares_, products_, square_carries_, product_carries_;
   Word headroom_ = half;
   Word total_ = 0;  // Of the latest tree.
   Word totals_ = 0;
