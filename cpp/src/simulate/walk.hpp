@@ -117,34 +117,38 @@ Walked breadth_first(const Walk& walk, Word collisions) {
   return {writer.slots(), depth, total};
 }
 
-// The stack holds the level of each slot that is due. A slot is one node or one whole frame.
+// A slot is one node or one whole frame. The stack holds the level of each slot that must wait.
 template <class Writer>
 Walked depth_first(const Walk& walk, Word collisions) {
   Writer writer(walk);
   const Word channels = walk.channels, slots_per_frame = channels == 1 ? walk.branching : 1;
-  Count* top = walk.stack;
-  const auto push = [&](Count depth, Word frames) {
-    const Word slots = depth < walk.depth ? frames * slots_per_frame : 0;
-    top[0] = top[1] = depth;  // With binary splitting, this is all, and no branch is mispredicted.
-    for (Word slot = 2; slot < slots; ++slot) top[slot] = depth;
-    top += slots;
-  };
-
-  std::memset(walk.level_counts, 0, walk.depth * sizeof(Count));
-  Count levels = 0, total = 0;
-  for (push(0, collisions); top != walk.stack;) {
-    const Count depth = *--top;
-    Level& level = walk.levels[depth];
+  Level* const levels = walk.levels;
+  Count *const bottom = walk.stack, *top = bottom, *const level_counts = walk.level_counts;
+  const std::size_t most = walk.depth;
+  std::memset(level_counts, 0, most * sizeof(Count));
+  Count deepest = 0, total = 0;
+  for (Count depth = 0;;) {
+    if (collisions != 0 && depth < most) {
+      const Word waiting = collisions * slots_per_frame - 1;
+      top[0] = depth;
+      for (Word slot = 1; slot < waiting; ++slot) top[slot] = depth;
+      top += waiting;
+    } else if (top != bottom) {
+      depth = *--top;
+    } else {
+      break;
+    }
+    Level& level = levels[depth];
     const Word first = level.next;
     level.next += channels;
-    push(depth + 1, count(level.collisions, first, channels));
+    collisions = count(level.collisions, first, channels);
     const auto successes = static_cast<Count>(writer.add(level.successes, first, channels));
-    walk.level_counts[depth] += successes;
+    level_counts[depth++] += successes;
     total += successes;
-    levels = depth < levels ? levels : depth + 1;
+    deepest = depth > deepest ? depth : deepest;
   }
   writer.finish();
-  return {writer.slots(), levels, total};
+  return {writer.slots(), deepest, total};
 }
 
 inline Walked walk(const Walk& walk, Word collisions) {
