@@ -75,9 +75,10 @@ Interval mean_interval(double mean, double error, double trees, double confidenc
   require_confidence(confidence);
   if (trees < 2) return {0, std::numeric_limits<double>::infinity()};
   const double miss = 1 - confidence;
-  // Trees that all agree do not rule out rarer ones that differ by one.
-  const double reach = error > 0 ? error * student_quantile(miss, normal_quantile(miss), trees - 1)
-                                 : share_interval(0, 0, trees, confidence).high;
+  // Trees that all agree do not rule out rarer ones, which may differ by a whole frame of slots.
+  const double reach = error > 0
+                           ? error * student_quantile(miss, normal_quantile(miss), trees - 1)
+                           : share_interval(0, 0, trees, confidence).high * std::max(mean, 1.0);
   return {std::max(mean - reach, 0.0), mean + reach};
 }
 

@@ -83,7 +83,7 @@ struct Routines {
   Walked (*walk)(const Walk& walk, Word collisions);
 
   /// Adds the tail before each slot of `Walk::slot_bits` to that slot's column, and returns the
-  /// sum of these tails. `tail` is the first, and the number of bits set. The slots are rounded up
+  /// sum of these tails. `tail` is the first of them. The slots are rounded up
   /// to a multiple of eight.
   Word (*tally)(const Byte* slot_bits, Word slots, Word channels, Word tail, Word total,
                 const Columns& columns);

@@ -1,0 +1,126 @@
+"""The simulator against the baseline, against its own random bits, and across sizes and threads."""
+
+import itertools
+import subprocess
+import sys
+import timeit
+
+import mpcta
+import pytest
+from mpcta import Tree, _core
+from mpcta._execution import execution
+
+# Times the baseline's speed, at N = 60 and from N = 1,000 on.
+TARGETS = {"portable": (3, 3), "avx2": (6, 15), "avx512": (10, 30)}
+
+
+@pytest.fixture(params=TARGETS)
+def kernel(request, monkeypatch):
+    if request.param not in _core.available_kernels():
+        pytest.skip(f"this processor cannot run the {request.param} kernel")
+    monkeypatch.setenv("MPCTA_KERNEL", request.param)
+    return request.param
+
+
+def runs_for(tree, contenders=50_000_000):
+    return max(200, contenders // (tree.contenders + 20))
+
+
+def check(sample):
+    exact = mpcta.analyze(sample.tree)
+    assert abs(sample.delay.mean() - exact.delay.mean()) < 5 * sample.delay.mean_se()
+
+
+def seconds_per_tree(tree, runs, *, threads=1, benchmark=None):
+    """The best of five whole calls, whose answer is checked."""
+    samples = []
+
+    def call():
+        samples[:] = [mpcta.simulate(tree, runs, rng=1, threads=threads)]
+
+    if benchmark is None:
+        seconds = min(timeit.repeat(call, number=1, repeat=5))
+    else:
+        benchmark.pedantic(call, rounds=5)
+        seconds = benchmark.stats["min"]
+    check(*samples)
+    return seconds / runs
+
+
+def seconds_per_bit():
+    with execution(1, False) as settings:
+        return min(timeit.repeat(lambda: _core.draw_bits(10**9, settings), number=1)) / 10**9
+
+
+@pytest.mark.parametrize("frames", [1, 4])
+@pytest.mark.parametrize("contenders", [60, 1000, 30_000])
+def test_one_thread(benchmark, baseline, target, record_property, kernel, contenders, frames):
+    tree = Tree.from_frames(contenders, frames)
+    seconds = seconds_per_tree(tree, runs_for(tree), benchmark=benchmark)
+
+    # The limit: one fair coin for each contender in each collision, and no other work.
+    coins = contenders * (mpcta.analyze(tree).attempts.mean() - 1)
+    distance = seconds / (coins * seconds_per_bit())
+    benchmark.extra_info["times its random bits"] = distance
+    record_property("ratio", f"{distance:10.2f} times its random bits")
+
+    speed = baseline.seconds_per_tree(contenders, frames) / seconds
+    target("times the baseline", speed, at_least=TARGETS[kernel][contenders >= 1000])
+
+
+@pytest.mark.parametrize("branching", [3, 4, 6, 8, 12, 33, 64])
+def test_wide_branching(benchmark, baseline, target, branching):
+    tree = Tree.from_frames(1000, 4, branching=branching)
+    seconds = seconds_per_tree(tree, runs_for(tree, 20_000_000), benchmark=benchmark)
+    target("times the binary baseline", baseline.seconds_per_tree(1000, 4) / seconds, at_least=3)
+
+
+@pytest.mark.parametrize(("contenders", "runs"), [(60, 2_000_000), (1000, 300_000), (10**6, 200)])
+def test_two_threads(benchmark, target, contenders, runs):
+    if _core.available_cores() < 2:
+        pytest.skip("needs two cores")
+    tree = Tree.from_frames(contenders, 4)
+    two = seconds_per_tree(tree, runs, threads=2, benchmark=benchmark)
+    target("times one thread", seconds_per_tree(tree, runs) / two, at_least=1.8)
+
+
+@pytest.mark.parametrize(("channels", "branching"), [(1, 2), (8, 2), (54, 6), (64, 16)])
+def test_no_cliff(benchmark, target, channels, branching):
+    """The time per contender may not jump between one size and a larger one next to it."""
+    sizes = [2, 4, 8, 16, 32, 64, 128, 250, 260, 512, 2000, 8000, 17_000, 60_000, 250_000, 10**6]
+
+    def per_contender():
+        trees = [Tree(size, channels, branching=branching) for size in sizes]
+        return [seconds_per_tree(t, runs_for(t, 10_000_000)) / t.contenders for t in trees]
+
+    seconds = benchmark.pedantic(per_contender)
+    benchmark.extra_info["seconds per contender"] = dict(zip(sizes, seconds, strict=True))
+    rise = max(after / before for before, after in itertools.pairwise(seconds))
+    target("times the size before, per contender, at worst", rise, at_most=1.6)
+
+
+def test_a_tiny_call(benchmark, baseline, target):
+    sample = benchmark(mpcta.simulate, Tree(60, 8), 10, rng=1)
+    check(sample)
+    target("baseline trees", benchmark.stats["min"] / baseline.seconds_per_tree(60, 4), at_most=20)
+
+
+def peak_megabytes(contenders, channels, runs):
+    """Of a fresh process, which also checks the length against 2 N / ln 2 nodes."""
+    script = f"""
+import mpcta, pathlib, re
+sample = mpcta.simulate(mpcta.Tree({contenders}, {channels}), {runs}, rng=1, threads=2)
+assert abs(sample.length.mean() * {channels} / {contenders} / 2.8854 - 1) < 0.01
+print(re.search(r"VmHWM:\\s*(\\d+)", pathlib.Path("/proc/self/status").read_text())[1])"""
+    return int(subprocess.check_output([sys.executable, "-c", script])) / 1024
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_memory_does_not_grow_with_the_runs(benchmark, target):
+    many = benchmark.pedantic(peak_megabytes, [100, 1, 5_000_000])
+    target("times the memory of 10,000 runs", many / peak_megabytes(100, 1, 10_000), at_most=1.05)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_ten_million_contenders_on_one_channel(benchmark, target):
+    target("megabytes", benchmark.pedantic(peak_megabytes, [10**7, 1, 4]), at_most=1200)
