@@ -1,0 +1,145 @@
+"""The C++ library, as projects outside the checkout use it."""
+
+import re
+import shutil
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+
+import mpcta
+import numpy as np
+import pytest
+from toolchain import COMPILER, ROOT, WARNINGS, build, cmake, configure, program, run
+
+CONSUMER = ROOT / "tests" / "consumer"
+GUIDE = (ROOT / "docs" / "embedding.md").read_text(encoding="utf-8")
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="inspects ELF symbols")
+
+
+def blocks(language):
+    return re.findall(rf"^```{language}\n(.*?)^```", GUIDE, re.DOTALL | re.MULTILINE)
+
+
+@pytest.fixture(scope="module")
+def consumer(tmp_path_factory):
+    """Builds the consumer by a route. The core is compiled once per compiler, unoptimised."""
+    source = shutil.copytree(CONSUMER, tmp_path_factory.mktemp("consumer") / "source")
+
+    @cache
+    def built(route, compiler):
+        folder = tmp_path_factory.mktemp(route)
+        if route == "subdirectory":
+            variables = {"CHECKOUT": ROOT, "MPCTA_INSTALL": "ON"}
+        elif route == "installed":
+            cmake("--install", built("subdirectory", compiler), "--prefix", folder / "staged")
+            variables = {"CMAKE_PREFIX_PATH": (folder / "staged").rename(folder / "moved")}
+        else:
+            variables = {"mpcta_DIR": mpcta.cmake_dir()}
+        variables |= {"CMAKE_CXX_COMPILER": program(compiler), "CMAKE_CXX_FLAGS": WARNINGS}
+        return build(source, folder / "build", **variables)
+
+    return built
+
+
+@pytest.mark.parametrize(
+    ("standard", "least", "most"), [(17, 201703, 201703), (23, 202100, 202302)]
+)
+@pytest.mark.parametrize("route", ["subdirectory", "installed", "wheel"])
+@pytest.mark.parametrize("compiler", ["g++", "clang++"])
+def test_a_shared_library_builds_and_runs(consumer, compiler, route, standard, least, most):
+    lines = run(consumer(route, compiler) / f"host{standard}").splitlines()
+    printed = {name: float(value) for name, value in map(str.split, lines)}
+    assert least <= printed.pop("standard") <= most
+    assert printed == {
+        "exact": pytest.approx(15.968, abs=5e-4),
+        "simulated": pytest.approx(15.968, abs=0.15),
+        "drawn": pytest.approx(15.968, abs=0.2),
+        "resolved": 3,
+        "cancelled": 1,
+    }
+
+
+def test_add_subdirectory_leaves_the_parent_alone(tmp_path):
+    (tmp_path / "CMakeLists.txt").write_text(
+        f"""cmake_minimum_required(VERSION 3.20)
+        project(parent CXX)
+        set(SKBUILD 2)  # As if the parent were a wheel.
+        find_package(Threads)
+        function(dump file)
+          get_cmake_property(names VARIABLES)
+          list(FILTER names EXCLUDE REGEX "^ARG|^file$|_DEPRECATED$")
+          foreach(name ${{names}})
+            file(APPEND ${{CMAKE_BINARY_DIR}}/${{file}} "${{name}}=${{${{name}}}}\\n")
+          endforeach()
+        endfunction()
+        dump(before)
+        add_subdirectory("{ROOT.as_posix()}" mpcta)
+        dump(after)
+        get_directory_property(targets DIRECTORY "{ROOT.as_posix()}" BUILDSYSTEM_TARGETS)
+        get_directory_property(folders DIRECTORY "{ROOT.as_posix()}" SUBDIRECTORIES)
+        file(WRITE ${{CMAKE_BINARY_DIR}}/added "${{targets}}${{folders}}")
+        """
+    )
+    folder = configure(tmp_path, tmp_path / "build")
+    before, after = (set((folder / name).read_text().splitlines()) for name in ("before", "after"))
+    assert [line for line in after - before if not line.lower().startswith("mpcta_")] == []
+    assert (folder / "added").read_text() == "mpcta"
+    cmake("--install", folder, "--prefix", tmp_path / "prefix")
+    assert not (tmp_path / "prefix").exists()
+
+
+def test_the_guide_builds_and_prints_what_it_says(tmp_path):
+    (tmp_path / "CMakeLists.txt").write_text(blocks("cmake")[0])
+    (tmp_path / "host.cpp").write_text(blocks("cpp")[0])
+    folder = build(
+        tmp_path, tmp_path / "build", mpcta_DIR=mpcta.cmake_dir(), CMAKE_CXX_FLAGS=WARNINGS
+    )
+    assert run(folder / "host") == blocks("text")[0]
+
+
+@pytest.fixture(scope="module")
+def library():
+    return mpcta.cmake_dir().parents[1] / "libmpcta.a"
+
+
+@linux_only
+def test_one_thread_means_that_none_is_started(library, tmp_path):
+    counter, source = tmp_path / "count_threads", CONSUMER / "count_threads.cpp"
+    flags = ["-std=c++17", f"-I{mpcta.include_dir()}", "-pthread", "-ldl"]
+    run(program(COMPILER), source, library, *flags, "-o", counter)
+    assert run(counter, "1").split() == ["0", "0"]
+    assert "0" not in run(counter, "2").split()
+
+
+@linux_only
+def test_the_library_has_no_global_state_and_cannot_print(library):
+    rows = [line.split("|") for line in run(program("nm"), "-C", "-fsysv", library).splitlines()]
+    symbols = {("|".join(row[:-6]).strip(), row[-1]) for row in rows if len(row) >= 7}
+    assert any(name.startswith("mpcta::analyze(") for name, _ in symbols)
+
+    writable = re.compile(r"\.t?(bss|data)(?!\.rel\.ro)")
+    toolchain = re.compile(r"DW\.ref\.|std::__ioinit")
+    state = {name for name, section in symbols if writable.match(section)}
+    assert {name for name in state if not toolchain.match(name)} == set()
+
+    banned = re.compile(r"std::(cout|cerr|clog)|(__)?f?(printf|puts|write)(_chk)?|s?rand|signal")
+    assert {name for name, _ in symbols if banned.fullmatch(name)} == set()
+
+
+def test_draws_use_the_hosts_generator_alone():
+    delay = mpcta.analyze(mpcta.Tree(60, 8)).delay
+    host, twin = np.random.default_rng(1), np.random.default_rng(1)
+    draws = delay.rvs(20_000, rng=host)
+    uniforms = twin.random(20_000)
+    assert (draws == delay.values[np.searchsorted(delay.probabilities.cumsum(), uniforms)]).all()
+    assert host.random() == twin.random()
+
+
+def test_python_threads_get_the_results_of_single_calls():
+    def work(seed):
+        tree = mpcta.Tree(30 + seed, 4)
+        laws = mpcta.analyze(tree), mpcta.simulate(tree, 2000, rng=seed)
+        return [result.delay for result in laws], mpcta.trace(tree, rng=seed)
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(work, range(8))) == list(map(work, range(8)))
