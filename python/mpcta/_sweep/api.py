@@ -18,7 +18,7 @@ from . import codec
 from .axes import listed
 from .codec import Key
 from .files import PathLike, checked_path
-from .point import Failure, Recipe
+from .point import Outcome, Recipe, mean_load
 from .progress import progress_bar
 from .results import Sweep
 
@@ -83,11 +83,9 @@ def sweep(
     recipe_text = recipe.text()
     keys = {tree: Key(codec.tree_text(tree), recipe_text) for tree in points}
     missing = [tree for tree, key in keys.items() if key not in stored]
-    held: dict[Tree, Result | Failure | Key] = {
-        tree: key for tree, key in keys.items() if key in stored
-    }
+    held: dict[Tree, Outcome | Key] = {tree: key for tree, key in keys.items() if key in stored}
 
-    def keep(outcomes: dict[int, Result | Failure]) -> None:
+    def keep(outcomes: dict[int, Outcome]) -> None:
         results = {keys[one.tree]: one for one in outcomes.values() if isinstance(one, Result)}
         if storage is not None and results:
             storage.add(results)
@@ -122,8 +120,7 @@ def load(store: PathLike) -> Sweep:
 
 def _rank(storage: Store, key: Key) -> tuple[Any, ...]:
     tree = storage.tree(key)
-    load = tree.contenders if isinstance(tree.contenders, int) else tree.contenders.mean
-    attempts = tree.max_attempts or math.inf
+    load, attempts = mean_load(tree), tree.max_attempts or math.inf
     return key.recipe, load, tree.channels, tree.branching, tree.roots, attempts, key.tree
 
 

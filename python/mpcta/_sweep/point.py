@@ -49,6 +49,10 @@ def failure(tree: Tree, error: BaseException) -> Failure:
     return Failure(tree, f"{type(error).__name__}: {error}".removesuffix(": "))
 
 
+def mean_load(tree: Tree) -> float:
+    return tree.contenders if isinstance(tree.contenders, int) else tree.contenders.mean
+
+
 def point_seed(seed: int, tree: Tree) -> int:
     """53 bits that depend on the sweep's seed and the tree alone. Stores rely on this formula."""
     digest = hashlib.sha256(f"{seed}:{codec.tree_text(tree)}".encode()).digest()
@@ -88,7 +92,7 @@ class Recipe:
 
     def cost(self, tree: Tree) -> float:
         """A rough guess at the relative time, to share out threads and to tell the time left."""
-        load = tree.contenders if isinstance(tree.contenders, int) else tree.contenders.mean
+        load = mean_load(tree)
         return math.sqrt(load + 1) if self.method == "exact" else load + 10
 
 

@@ -15,20 +15,27 @@ from typing import TypeAlias
 
 from .._execution import Watch, thread_count
 from .._tree import Tree
-from .point import Outcome, Recipe, compute, failure
+from .point import Outcome, Recipe, compute, failure, mean_load
 
 Keep: TypeAlias = Callable[[dict[int, Outcome]], None]
 """Gets outcomes by the index of their tree. After an interruption it may get one twice."""
 
 _ROUND_SECONDS = 0.05  # The points that finish within one round share a commit.
-_QUEUED_PER_THREAD = 16
-_QUEUED_ON_EXECUTOR = 1024  # An executor does not tell its size, and it may be a cluster.
+_CLUSTER_POINTS = 1024  # In flight on an executor that does not tell its size.
+# A pool has two points for each worker. With short laws it has more, to outlast a slow commit.
+_POINTS_PER_WORKER = 64
+_MOST_SLOTS = 500_000
 
 
 def _thread_shares(costs: Sequence[float]) -> list[float]:
     """Twice each point's share of the work from it on, so that none is left to finish alone."""
     ahead = reversed(list(itertools.accumulate(reversed(costs))))
     return [min(1.0, 2 * cost / rest) for cost, rest in zip(costs, ahead, strict=True)]
+
+
+def _slots(tree: Tree) -> int:
+    """Roughly how many values the tree's laws hold."""
+    return int(mean_load(tree) * tree.branching / tree.channels)
 
 
 class Runner:
@@ -44,35 +51,50 @@ class Runner:
         self._running: dict[Future[Outcome], int] = {}
         self._ended: queue.SimpleQueue[Future[Outcome]] = queue.SimpleQueue()
         self._finished: dict[int, Outcome] = {}
+        self._slots_in_flight = 0
         self._retried: set[int] = set()
         self._partly_done: dict[int, float] = {}
         self._stop = threading.Event()
 
     def run(self, executor: Executor | None, report: Watch) -> None:
         """``report`` gets the share of the work done. However this ends, no outcome is dropped."""
-        window, total, kept = _QUEUED_ON_EXECUTOR, sum(self._costs), 0.0
+        total, kept = sum(self._costs), 0.0
         with ExitStack() as stack:
             if executor is None:
-                threads = thread_count(self._threads)
-                window = _QUEUED_PER_THREAD * threads
-                executor = stack.enter_context(ThreadPoolExecutor(threads, "mpcta"))
+                pool = ThreadPoolExecutor(thread_count(self._threads), "mpcta")
+                executor = stack.enter_context(pool)
             stack.callback(self._wind_up)
             while self._waiting or self._running:
-                self._round(executor, window)
+                self._round(executor)
                 if self._finished:
                     self._keep(self._finished)
                     kept += sum(self._costs[index] for index in self._finished)
                     self._finished = {}
+                self._slots_in_flight = sum(_slots(self._trees[i]) for i in self._running.values())
                 partly = (self._partly_done.get(index, 0.0) for index in self._running.values())
                 more = self._waiting or self._running
                 report(min(1.0, (kept + sum(partly)) / total) if more else 1.0)
 
-    def _round(self, executor: Executor, window: int) -> None:
+    def _has_room(self, executor: Executor) -> bool:
+        """Whether another point may be submitted. A point is in flight until it is kept."""
+        workers: int | None = getattr(executor, "_max_workers", None)
+        if workers is None:
+            return len(self._running) < _CLUSTER_POINTS
+        if self._slots_in_flight > _MOST_SLOTS:
+            return len(self._running) + len(self._finished) < 2 * workers
+        return len(self._running) < _POINTS_PER_WORKER * workers
+
+    def _round(self, executor: Executor) -> None:
         end = time.monotonic() + _ROUND_SECONDS
         while (self._waiting or self._running) and (left := end - time.monotonic()) > 0:
-            if self._waiting and len(self._running) < window and self._ended.empty():
-                self._submit(executor, self._waiting.popleft())
-                continue
+            if self._waiting and self._ended.empty():
+                if self._has_room(executor):
+                    self._submit(executor, self._waiting.popleft())
+                    continue
+                if (
+                    self._finished and self._slots_in_flight > _MOST_SLOTS
+                ):  # Keeping them makes room.
+                    return
             try:
                 self._collect(self._ended.get(timeout=left))
             except queue.Empty:
@@ -89,6 +111,7 @@ class Runner:
             self._finished[index] = failure(tree, error)
         else:
             self._running[future] = index
+            self._slots_in_flight += _slots(tree)
             future.add_done_callback(self._ended.put)
 
     def _watch(self, index: int, done: float) -> None:
