@@ -37,12 +37,12 @@ std::int64_t fast_period(std::int64_t size) {
 std::vector<std::int64_t> modes_near_peaks(std::int64_t period, std::int64_t peaks,
                                            std::int64_t reach) {
   std::vector<std::int64_t> indices;
-  std::int64_t next = -reach;
-  for (std::int64_t peak = 0; peak < peaks; ++peak) {
+  for (std::int64_t peak = 0, next = 0; 2 * peak <= peaks; ++peak) {
     const std::int64_t centre = (2 * peak * period + peaks) / (2 * peaks);
-    const std::int64_t last = std::min(centre + reach, period - reach - 1);
-    for (next = std::max(next, centre - reach); next <= last; ++next) {
-      indices.push_back(wrapped(next + period / 2, period) - period / 2);
+    for (next = std::max(next, centre - reach); next <= std::min(centre + reach, period / 2);
+         ++next) {
+      indices.push_back(-next);
+      if (next > 0 && 2 * next < period) indices.push_back(next);
     }
   }
   std::sort(indices.begin(), indices.end());

@@ -20,6 +20,7 @@ struct Mode {
 std::int64_t fast_period(std::int64_t size);
 
 /// The indices, between -period/2 and period/2, within `reach` of a multiple of period / `peaks`.
+/// They are sorted, and each but -period/2 comes with its negative.
 std::vector<std::int64_t> modes_near_peaks(std::int64_t period, std::int64_t peaks,
                                            std::int64_t reach);
 

@@ -70,6 +70,7 @@ class Pieces {
     for (std::size_t trial = 1; trial <= 2 * Strip::size; ++trial) {
       const double exponent = static_cast<double>(trial) / (2 * Strip::size);
       trials.push_back(std::llround(std::pow(static_cast<double>(all), exponent)));
+      trials.push_back(-trials.back());  // Only half the contour is there.
     }
     // The weight of the contenders outside the piece's subtree, and of the first child's.
     const double share = 1 - 1 / levels_.nodes(level) + 1 / levels_.nodes(level + 1);
@@ -83,7 +84,7 @@ class Pieces {
         for (std::size_t trial = 0; trial < Strip::size; ++trial) {
           // L is known to 1e-16 only. A mode at that level moves a cdf by far less.
           if (weight * std::abs(1.0 + slots[trial]) > std::max(levels_.cut, 2e-15) * 10) {
-            needed = std::max(needed, start + trial + 1);
+            needed = std::max(needed, (start + trial) / 2 * 2 + 2);
           }
         }
       }

@@ -130,7 +130,8 @@ void choose_modes(Clock& clock, const Levels& levels, const Spread& spread, doub
     for (const std::int64_t index : kept) {
       stage.columns.push_back(column_of[index * (clock.period / stage.period)]);
       stage.has_panel[stage.columns.back() / lanes] = true;
-      if (!is_kept(index - 1) || !is_kept(index + 1)) stage.fringe.push_back(stage.columns.back());
+      if (2 * index != -stage.period && !(is_kept(index - 1) && is_kept(index + 1)))
+        stage.fringe.push_back(stage.columns.back());
     }
   }
 }

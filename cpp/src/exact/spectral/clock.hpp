@@ -17,7 +17,7 @@ struct Stage {
   Window window;
   std::int64_t period = 1;
   std::vector<std::size_t> columns = {};  ///< Its modes.
-  std::vector<std::size_t> fringe = {};   ///< Those next to a mode that was left out.
+  std::vector<std::size_t> fringe = {};   ///< Those next to a mode that was left out, in order.
   std::vector<bool> has_panel = {};       ///< Whether it has a mode in each panel.
 };
 

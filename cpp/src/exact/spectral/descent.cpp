@@ -31,7 +31,8 @@ class Descent {
       job_.advance();
     }
     for (std::size_t panel = 0; panel < plan_.panels(); ++panel) {
-      if (plan_.clock.last_level[panel] + 1 < levels_.count) continue;
+      // The trees that ended early are only a part of the length, and may be larger than the whole.
+      if (last_level[panel] + 1 < levels_.count) spectra_.length[panel] = {};
       note(panel, levels_.count - 1, magnitude(&spectra_.length[panel]));
     }
     return std::move(spectra_);

@@ -74,12 +74,18 @@ Complex column_of(const Panel* panels, std::size_t column) {
 bool has_enough_modes(const Plan& plan, const Spectra& spectra) {
   const double allowed = std::max(10 * plan.levels.cut, 5e-15);
   for (std::size_t number = 0; number < plan.clock.stages.size(); ++number) {
-    for (const std::size_t column : plan.clock.stages[number].fringe) {
+    const std::vector<std::size_t>& fringe = plan.clock.stages[number].fringe;
+    for (std::size_t place = 0; place < fringe.size(); ++place) {
+      // The lower half of the contour gives a mode the conjugate of what the upper gives its
+      // mirror.
+      const auto size_in = [&](const Panel* panels) {
+        const Complex mirror = column_of(panels, fringe[fringe.size() - 1 - place]);
+        return std::abs(column_of(panels, fringe[place]) + std::conj(mirror)) / 2;
+      };
       const std::size_t start = number * plan.panels();
-      double size = plan.leverage(number) * (std::abs(column_of(&spectra.edges[start], column)) +
-                                             std::abs(column_of(&spectra.unused[start], column)));
-      if (number + 1 == plan.clock.stages.size())
-        size += std::abs(column_of(spectra.length.data(), column));
+      double size = plan.leverage(number) *
+                    (size_in(&spectra.edges[start]) + size_in(&spectra.unused[start]));
+      if (number + 1 == plan.clock.stages.size()) size += size_in(spectra.length.data());
       if (size > allowed) return false;
     }
   }
