@@ -134,7 +134,7 @@ class Distribution:
         """The range that holds ``confidence`` of the mass, with equal tails left out."""
         level = _checks.reals("confidence", confidence)
         if ((level < 0) | (level > 1)).any():
-            raise ValueError(f"confidence={confidence} must be between 0 and 1")
+            raise ValueError(f"confidence={level} must be between 0 and 1")
         return self.ppf((1 - level) / 2), self.isf((1 - level) / 2)
 
     def rvs(self, size: int | tuple[int, ...] | None = None, *, rng: _checks.Rng = None) -> Any:

@@ -25,12 +25,17 @@ void require_close(const char* what, double found, double expected, double allow
 Distribution checked_law(const char* what, Series series, double cut, double error) {
   if (series.empty()) return {};
   series.trim(cut);
-  Sum mass, negative;
+  // Negative noise is taken from the next masses. Just dropping it would bias the cdf upwards.
+  Sum mass;
+  double debt = 0, deepest = 0;
   for (double& value : series.masses) {
-    if (value < 0) negative += std::exchange(value, 0);
+    const double net = value + debt;
+    debt = std::min(net, 0.0);
+    deepest = std::min(deepest, debt);
+    value = net - debt;
     mass += value;
   }
-  require_close(message("the negative mass of ", what).c_str(), negative.value(), 0, error / 2);
+  require_close(message("the greatest fall in the cdf of ", what).c_str(), deepest, 0, error / 2);
   require_close(message("the mass of ", what).c_str(), mass.value(), 1,
                 std::max(error / 2, relative_rounding));
   return {series.first, std::move(series.masses), error};
