@@ -3,9 +3,11 @@
 import itertools
 import subprocess
 import sys
+import time
 import timeit
 
 import mpcta
+import numpy as np
 import pytest
 from mpcta import Tree, _core
 from mpcta._execution import execution
@@ -87,11 +89,21 @@ def test_two_threads(benchmark, target, contenders, runs):
 @pytest.mark.parametrize(("channels", "branching"), [(1, 2), (8, 2), (54, 6), (64, 16)])
 def test_no_cliff(benchmark, target, channels, branching):
     """The time per contender may not jump between one size and a larger one next to it."""
-    sizes = [2, 4, 8, 16, 32, 64, 128, 250, 260, 512, 2000, 8000, 17_000, 60_000, 250_000, 10**6]
+    sizes = [2, 4, 8, 16, 32, 64, 128, 250, 260, 512, 2000, 8000, 17_000]
+    sizes += [60_000, 150_000, 400_000, 1_000_000]
+
+    def processor_seconds(size):
+        tree = Tree(size, channels, branching=branching)
+        runs = max(100, 5_000_000 // (size + 20))
+        start = time.process_time()
+        sample = mpcta.simulate(tree, runs, rng=1, threads=1)
+        seconds = time.process_time() - start
+        retries = sum(1 - (1 - float(branching) ** -level) ** (size - 1) for level in range(60))
+        assert abs(sample.attempts.mean() - 1 - retries) < 5 * sample.attempts.mean_se()
+        return seconds / runs / size
 
     def per_contender():
-        trees = [Tree(size, channels, branching=branching) for size in sizes]
-        return [seconds_per_tree(t, runs_for(t, 10_000_000)) / t.contenders for t in trees]
+        return np.min([list(map(processor_seconds, sizes)) for _ in range(4)], axis=0).tolist()
 
     seconds = benchmark.pedantic(per_contender)
     benchmark.extra_info["seconds per contender"] = dict(zip(sizes, seconds, strict=True))

@@ -123,7 +123,9 @@ SampledDistribution estimate_law(std::vector<Tally> tallies, std::int64_t first,
   if (totals.sum() == 0) return {first, {}, runs, 0, infinity, {}};
   const std::size_t least = first_below(totals.sum());
 
-  std::vector<double> probabilities(first_below(1) + 1 - least), errors(probabilities.size());
+  std::vector<double> probabilities(first_below(1) + 1 - least);
+  job.advance();
+  std::vector<double> errors(probabilities.size());
   job.parallel_for((errors.size() - 1) / task_columns + 1, [&](std::size_t task, int /*thread*/) {
     const std::size_t start = task * task_columns;
     Word before = task == 0 ? totals.sum() : tail(least + start - 1);

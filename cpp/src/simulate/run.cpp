@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <cmath>
 #include <memory>
 #include <mutex>
 #include <thread>
@@ -24,7 +25,7 @@ constexpr std::int64_t most_runs = 1'000'000'000'000'000;
 constexpr double most_contenders_in_all = 1e18;  // So that a sum of tails fits in a word.
 
 constexpr double block_contenders = 16384;  // A level of a block stays in the first cache.
-constexpr Word blocks_per_thread = 8;       // Fewer are not worth starting a thread for.
+constexpr Word blocks_per_task = 8;         // Fewer are not worth starting a thread for.
 constexpr double ledger_bytes = 0x1p29;     // Past this in all, threads share ledgers.
 
 // A little more than the length of any likely tree; 0 where that is too short to matter.
@@ -48,7 +49,8 @@ double require_within_limits(const Tree& tree, std::int64_t runs) {
   require_between("runs", runs, 1, most_runs);
   const double contenders = mean_contenders(tree.contenders);
   if (contenders > most_contenders) {
-    refuse("contenders=", contenders, " is past the simulator's limit of ", most_contenders);
+    refuse("contenders=", std::llround(contenders), " is past the simulator's limit of ",
+           most_contenders, ": use fewer");
   }
   if (contenders * static_cast<double>(runs) > most_contenders_in_all) {
     refuse("runs=", runs, " is too many for ", contenders, " contenders: use at most ",
@@ -56,8 +58,8 @@ double require_within_limits(const Tree& tree, std::int64_t runs) {
   }
   const double slots = slots_to_expect(tree);
   if (slots > most_slots) {
-    refuse("contenders=", contenders, " on channels=", tree.channels, " take about ", slots,
-           " slots, past the simulator's limit of ", most_slots,
+    refuse("contenders=", std::llround(contenders), " on channels=", tree.channels, " take about ",
+           std::llround(slots), " slots, past the simulator's limit of ", most_slots,
            ": use more channels or fewer contenders");
   }
   return slots;
@@ -105,7 +107,7 @@ Simulation run(const Tree& tree, std::int64_t runs, Word seed, const Routines& r
   const Word blocks = (trees - 1) / block_trees + 1;
   // A task is a few small blocks, or one large one.
   const auto task_blocks =
-      std::max<Word>(1, blocks_per_thread / (static_cast<Word>(contenders / block_contenders) + 1));
+      std::max<Word>(1, blocks_per_task / (static_cast<Word>(contenders / block_contenders) + 1));
   const Word tasks = (blocks - 1) / task_blocks + 1;
 
   std::vector<std::unique_ptr<Worker>> workers(std::min(static_cast<Word>(job.threads()), tasks));
@@ -125,11 +127,9 @@ Simulation run(const Tree& tree, std::int64_t runs, Word seed, const Routines& r
       worker->forest.grow(std::min(block_trees, trees - block * block_trees), stream);
       const auto lock = wait_for(mutex, job);
       if (!ledger) {
-        ledger =
-            std::make_unique<Ledger>(Ledger{Tally(successes_vary, static_cast<std::size_t>(slots)),
-                                            Tally(!load.is_fixed()),
-                                            {},
-                                            {}});
+        ledger = std::make_unique<Ledger>(
+            Ledger{Tally(successes_vary), Tally(!load.is_fixed()), {}, {}});
+        ledger->delay.prepare(static_cast<std::size_t>(slots), job);
       }
       worker->recorder.record(worker->forest, *ledger);
     }

@@ -4,12 +4,18 @@
 
 namespace mpcta::detail::simulation {
 
+void Tally::prepare(std::size_t size, Job& job) {
+  constexpr std::size_t step = std::size_t{1} << 20;
+  tails_.reserve(size);
+  squares_.reserve(size);
+  if (totals_vary_) products_.reserve(size);
+  for (; tails_.size() < size; job.advance()) extend(std::min(tails_.size() + step, size));
+}
+
 void Tally::extend(std::size_t size) {
-  for (Words* column : {&tails_, &squares_, &products_}) {
-    if (column == &products_ && !totals_vary_) continue;
-    column->reserve(expected_size_);
-    column->resize(size);
-  }
+  tails_.resize(size);
+  squares_.resize(size);
+  if (totals_vary_) products_.resize(size);
 }
 
 void Tally::carry() {

@@ -7,6 +7,7 @@
 
 #include "simulate/routines.hpp"
 #include "simulate/wide.hpp"
+#include "support/job.hpp"
 
 namespace mpcta::detail::simulation {
 
@@ -53,8 +54,10 @@ struct RatioSums {
 class Tally {
  public:
   /// Unless `totals_vary`, all trees have the same total, and the products need no columns.
-  explicit Tally(bool totals_vary, std::size_t expected_size = 0)
-      : totals_vary_(totals_vary), expected_size_(expected_size) {}
+  explicit Tally(bool totals_vary) : totals_vary_(totals_vary) {}
+
+  /// Makes `size` columns ahead of need, with no copying and in steps that `job` may end.
+  void prepare(std::size_t size, Job& job);
 
   /// Starts a tree: the columns to add `size` tails to, with eight more to spare.
   Columns open(std::size_t size, Word total) {
@@ -114,7 +117,6 @@ class Tally {
   void extend(std::size_t size);
 
   bool totals_vary_;
-  std::size_t expected_size_;
   Words tails_, squares_, products_, square_carries_, product_carries_;
   Word headroom_ = half;
   Word total_ = 0;  // Of the latest tree.
