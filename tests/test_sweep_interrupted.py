@@ -4,6 +4,7 @@ import os
 import random
 import signal
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 import mpcta
@@ -130,6 +131,26 @@ mpcta.sweep(trees, **options | {"threads": 1})
         assert process.communicate(timeout=30)[1].endswith("KeyboardInterrupt\n")
     assert mpcta.load(tmp_path / "s.db") == undisturbed[:20]
     assert_resumes(tmp_path / "s.db", undisturbed)
+
+
+@pytest.mark.parametrize(("presses", "kept"), [(1, 3), (2, 2)])
+def test_only_a_second_ctrl_c_lands_inside_the_executor(presses, kept, tmp_path):
+    class Pressing(Inline):
+        def submit(self, function, tree, *arguments):
+            for _ in range(presses if tree == TREES[2] else 0):
+                signal.raise_signal(signal.SIGINT)
+            return super().submit(function, tree, *arguments)
+
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(KeyboardInterrupt):
+        mpcta.sweep(TREES, executor=Pressing(), store=tmp_path / "s.db", **OPTIONS)
+    assert signal.signal(signal.SIGINT, previous) is signal.default_int_handler
+    assert stored_count(tmp_path / "s.db") == kept
+
+
+def test_a_sweep_runs_outside_the_main_thread(undisturbed):
+    with ThreadPoolExecutor(1) as thread:
+        assert thread.submit(mpcta.sweep, TREES[:9], **OPTIONS).result() == undisturbed[:9]
 
 
 def test_a_finished_point_is_committed_while_another_still_runs(tmp_path):

@@ -15,6 +15,7 @@ from typing import TypeAlias
 
 from .._execution import Watch, thread_count
 from .._tree import Tree
+from .interrupts import uninterrupted
 from .point import Outcome, Recipe, compute, failure, mean_load
 
 Keep: TypeAlias = Callable[[dict[int, Outcome]], None]
@@ -91,10 +92,8 @@ class Runner:
                 if self._has_room(executor):
                     self._submit(executor, self._waiting.popleft())
                     continue
-                if (
-                    self._finished and self._slots_in_flight > _MOST_SLOTS
-                ):  # Keeping them makes room.
-                    return
+                if self._finished and self._slots_in_flight > _MOST_SLOTS:
+                    return  # Keeping them makes room.
             try:
                 self._collect(self._ended.get(timeout=left))
             except queue.Empty:
@@ -102,6 +101,7 @@ class Runner:
         for _ in range(self._ended.qsize()):
             self._collect(self._ended.get())
 
+    @uninterrupted()
     def _submit(self, executor: Executor, index: int) -> None:
         tree, share = self._trees[index], self._shares[index]
         watch = isinstance(executor, ThreadPoolExecutor) and partial(self._watch, index)
@@ -119,9 +119,11 @@ class Runner:
             raise CancelledError
         self._partly_done[index] = done * self._costs[index]
 
+    @uninterrupted()
     def _collect(self, future: Future[Outcome]) -> None:
         index = self._running[future]
-        error = CancelledError() if future.cancelled() else future.exception()
+        cancelled = CancelledError("the executor dropped the point, or was shut down")
+        error = cancelled if future.cancelled() else future.exception()
         if error is None:
             self._finished[index] = future.result()
         elif index in self._retried:
@@ -132,6 +134,7 @@ class Runner:
         del self._running[future]
         self._partly_done.pop(index, None)
 
+    @uninterrupted()
     def _wind_up(self) -> None:
         self._stop.set()
         for future, index in self._running.items():
