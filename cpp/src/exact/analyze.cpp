@@ -95,6 +95,7 @@ Result analyze_with(const std::string& engine, const Tree& tree, double toleranc
 
   Job job(execution);
   Laws laws = run(engine, levels, tolerance, job);
+  job.advance();
   const double error = std::min(aim, aim / 4 + rounding);
   Result result{checked_law("the delay", std::move(laws.delay), levels.cut, error),
                 checked_law("the length", std::move(laws.length), levels.cut, error),

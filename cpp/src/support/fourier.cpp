@@ -52,7 +52,7 @@ std::vector<std::int64_t> modes_near_peaks(std::int64_t period, std::int64_t pea
 // The modes are far fewer than the masses. So the masses are split into interleaved combs, each of
 // which is one short transform of the folded modes.
 Series synthesize(const std::vector<Mode>& modes, const UnitRoots& roots, std::int64_t first,
-                  std::int64_t count) {
+                  std::int64_t count, Job& job) {
   const std::int64_t period = roots.period();
   std::int64_t size = 1;
   while (size < static_cast<std::int64_t>(modes.size()) && period % (2 * size) == 0) size *= 2;
@@ -85,6 +85,7 @@ Series synthesize(const std::vector<Mode>& modes, const UnitRoots& roots, std::i
       values[term.place] += term.value;
     }
     transform(values, twiddles);
+    if (size > 1000 || comb % 64 == 0) job.advance();
     for (std::int64_t place = comb, tooth = 0; place < count; place += combs, ++tooth) {
       result.masses[place] = values[tooth].real() / static_cast<double>(period);
     }

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "support/job.hpp"
 #include "support/precise.hpp"
 #include "support/series.hpp"
 #include "support/unit_roots.hpp"
@@ -26,6 +27,6 @@ std::vector<std::int64_t> modes_near_peaks(std::int64_t period, std::int64_t pea
 
 /// The real parts of the `count` masses from `first` on, with absent modes taken as zero.
 Series synthesize(const std::vector<Mode>& modes, const UnitRoots& roots, std::int64_t first,
-                  std::int64_t count);
+                  std::int64_t count, Job& job);
 
 }  // namespace mpcta::detail

@@ -44,7 +44,7 @@ class Pieces {
       const std::vector<std::int64_t> indices =
           modes_near_peaks(roots.period(), levels_.unit, reach);
       const bool whole = static_cast<std::int64_t>(indices.size()) == roots.period();
-      delay.add(synthesize(modes_of(level, whole, roots, indices), roots, 0, count),
+      delay.add(synthesize(modes_of(level, whole, roots, indices), roots, 0, count, job_),
                 1 / levels_.nodes(level), level);
       if (whole) return delay;
     }

@@ -92,15 +92,15 @@ bool has_enough_modes(const Plan& plan, const Spectra& spectra) {
   return true;
 }
 
-Series masses_of(const Plan& plan, const Stage& stage, const UnitRoots& roots,
-                 const Panel* panels) {
+Series masses_of(const Plan& plan, const Stage& stage, const UnitRoots& roots, const Panel* panels,
+                 Job& job) {
   std::vector<Mode> modes;
   modes.reserve(stage.columns.size());
   for (const std::size_t column : stage.columns) {
     modes.push_back({plan.clock.frequencies[column] / (plan.clock.period / stage.period),
                      column_of(panels, column)});
   }
-  Series series = synthesize(modes, roots, stage.window.low, stage.window.size());
+  Series series = synthesize(modes, roots, stage.window.low, stage.window.size(), job);
   // Noise outside the window takes a little of the total with it. In the edges, that would tilt
   // every later plateau, so it is put back.
   Sum lacking;
@@ -110,7 +110,7 @@ Series masses_of(const Plan& plan, const Stage& stage, const UnitRoots& roots,
   return series;
 }
 
-Laws laws_of(const Plan& plan, const Spectra& spectra) {
+Laws laws_of(const Plan& plan, const Spectra& spectra, Job& job) {
   const Levels& levels = plan.levels;
   const std::vector<Stage>& stages = plan.clock.stages;
   Laws laws;
@@ -119,15 +119,16 @@ Laws laws_of(const Plan& plan, const Spectra& spectra) {
   for (std::size_t number = 0; number < stages.size(); ++number) {
     const Stage& stage = stages[number];
     const UnitRoots roots(stage.period);
-    const Series edges = masses_of(plan, stage, roots, &spectra.edges[number * plan.panels()]);
+    const Series edges = masses_of(plan, stage, roots, &spectra.edges[number * plan.panels()], job);
     for (std::int64_t index = 0; index < edges.size(); ++index) {
       delay[levels.unit * (edges.first + index) + 1] += edges.masses[index];
     }
     if (levels.wastes_channels()) {
-      unused.add(masses_of(plan, stage, roots, &spectra.unused[number * plan.panels()]));
+      unused.add(masses_of(plan, stage, roots, &spectra.unused[number * plan.panels()], job));
     }
     if (&stage == &stages.back()) {
-      laws.length = masses_of(plan, stage, roots, spectra.length.data()).stretched(levels.unit, 1);
+      laws.length =
+          masses_of(plan, stage, roots, spectra.length.data(), job).stretched(levels.unit, 1);
     }
   }
   Sum height;
@@ -160,7 +161,7 @@ Laws spectral_laws(const Levels& levels, Job& job, bool thinned) {
       require_close("the share of one level's successes", spectra.shares[level],
                     levels.succeeding(level) / levels.success(), 100 * levels.cut + 2e-14);
     }
-    return laws_of(plan, spectra);
+    return laws_of(plan, spectra, job);
   }
 }
 

@@ -1,0 +1,50 @@
+"""The cost of the exact delay and length laws, in baseline trees of the same N."""
+
+import subprocess
+import sys
+import timeit
+
+import pytest
+from mpcta import Tree, analyze
+
+# Contenders, frames, the mean delay from the reference values where known, and the target.
+CASES = [
+    (60, 4, 15.9678313951, 6000),
+    (1000, 4, 226.666752876, 1000),
+    (30_000, 27, 1004.03385126, 150),
+    (10**6, 1, None, 25),
+    (10**6, 4, None, 25),
+    (10**6, 27, 33204.7210131, 25),
+]
+
+
+@pytest.mark.parametrize(("contenders", "frames", "mean", "most"), CASES)
+def test_exact(benchmark, baseline, target, contenders, frames, mean, most):
+    result = benchmark(analyze, Tree.from_frames(contenders, frames), progress=False)
+    # Slots are nearly all full at large N, so the delay is inversely proportional to G.
+    expected = pytest.approx(mean, rel=1e-9) if mean else pytest.approx(896_000 / frames, rel=1e-3)
+    assert result.delay.mean() == expected
+    trees = benchmark.stats["min"] / baseline.seconds_per_tree(contenders, frames)
+    target("baseline trees", trees, at_most=most)
+
+
+def peak_bytes(contenders, frames):
+    """Of a whole process that analyzes this tree."""
+    program = (
+        f"import mpcta; mpcta.analyze(mpcta.Tree.from_frames({contenders}, {frames}));"
+        "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    )
+    return 1024 * int(subprocess.check_output([sys.executable, "-c", program]))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads the peak memory from /proc")
+@pytest.mark.parametrize("frames", [1, 4, 27])
+def test_ten_times_the_contenders(benchmark, target, frames):
+    small, large = Tree.from_frames(10**5, frames), Tree.from_frames(10**6, frames)
+    result = benchmark(analyze, large, progress=False)
+    assert result.length.mean() == pytest.approx(1_442_695 / frames, rel=1e-3)
+    seconds = min(timeit.repeat(lambda: analyze(small, progress=False), number=1, repeat=5))
+    peak = peak_bytes(10**6, frames)
+    target("times the time of N = 10^5", benchmark.stats["min"] / seconds, at_most=10)
+    target("times the memory of N = 10^5", peak / peak_bytes(10**5, frames), at_most=10)
+    target("MB at the peak", peak / 1e6, at_most=1000)
