@@ -50,7 +50,7 @@ std::vector<std::int64_t> modes_near_peaks(std::int64_t period, std::int64_t pea
 }
 
 // The modes are far fewer than the masses. So the masses are split into interleaved combs, each of
-// which is one short transform of the folded modes.
+// which is one short transform of the folded modes. Two real combs share a complex transform.
 Series synthesize(const std::vector<Mode>& modes, const UnitRoots& roots, std::int64_t first,
                   std::int64_t count, Job& job) {
   const std::int64_t period = roots.period();
@@ -65,29 +65,38 @@ Series synthesize(const std::vector<Mode>& modes, const UnitRoots& roots, std::i
     }
   }
   struct Folded {
-    std::size_t place;
+    std::size_t place, mirror;
     Complex value, step;
   };
   std::vector<Folded> folded;
   folded.reserve(modes.size());
   for (const Mode& mode : modes) {
-    folded.push_back({bit_reversed(wrapped(mode.index, size), size), {}, roots(-mode.index)});
+    folded.push_back({bit_reversed(wrapped(mode.index, size), size),
+                      bit_reversed(wrapped(-mode.index, size), size),
+                      {},
+                      roots(-mode.index)});
   }
 
+  const double scale = 0.5 / static_cast<double>(period);
   Series result{first, std::vector<double>(static_cast<std::size_t>(count))};
-  for (std::int64_t comb = 0; comb < combs; ++comb) {
+  for (std::int64_t comb = 0; comb < combs; comb += 2) {
     std::fill(values.begin(), values.end(), 0);
     for (std::size_t index = 0; index < modes.size(); ++index) {
       const Mode& mode = modes[index];
       Folded& term = folded[index];
-      term.value = comb % 8 == 0 ? times(mode.value, roots(-mode.index * (first + comb)))
-                                 : times(term.value, term.step);
-      values[term.place] += term.value;
+      const Complex even =
+          comb % 8 == 0 ? times(mode.value, roots(-mode.index * (first + comb))) : term.value;
+      const Complex odd = times(even, term.step);
+      term.value = times(odd, term.step);
+      values[term.place] += Complex(even.real() - odd.imag(), even.imag() + odd.real());
+      values[term.mirror] += Complex(even.real() + odd.imag(), odd.real() - even.imag());
     }
     transform(values, twiddles);
     if (size > 1000 || comb % 64 == 0) job.advance();
     for (std::int64_t place = comb, tooth = 0; place < count; place += combs, ++tooth) {
-      result.masses[place] = values[tooth].real() / static_cast<double>(period);
+      result.masses[place] = scale * values[tooth].real();
+      if (comb + 1 < combs && place + 1 < count)
+        result.masses[place + 1] = scale * values[tooth].imag();
     }
   }
   return result;
