@@ -77,6 +77,16 @@ def test_the_interval_of_a_tail_is_near_clopper_and_pearsons(heads, runs, confid
     assert interval == pytest.approx((low, high), rel=0, abs=0.05 * (high - low))
 
 
+@pytest.mark.parametrize("confidence", [1e-300, 1e-9, 0.5, 1 - 1e-16])
+def test_an_interval_holds_its_estimate_at_any_confidence(confidence):
+    for runs in (1, 2, 3, 500):
+        law = simulate(Tree(Poisson(40), 4), runs, rng=1).delay
+        low, high = law.sf_ci(law.values, confidence)
+        assert covers((low, high), law.sf(law.values)).all()
+        assert ((low >= 0) & (low < high) & (high <= 1)).all()
+        assert covers(law.mean_ci(confidence), law.mean())
+
+
 def test_what_was_never_seen_is_not_ruled_out():
     sample = simulate(Tree(10, 4, max_attempts=60), 1000, rng=1)
     assert sample.delay.sf(500) == sample.delay.sf_se(500) == sample.outage == 0

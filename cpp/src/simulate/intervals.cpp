@@ -26,7 +26,7 @@ double normal_quantile(double miss) {
     step = std::log(miss / tail) * tail * std::sqrt(pi / 2) * std::exp(z * z / 2);
     z -= step;
   }
-  return std::max(z, 0.0);
+  return std::max(z, 1e-17);  // Callers need its sign.
 }
 
 // The same for Student's t, given z, by the expansions of Hill (Comm. ACM 13, 1970, 619-620).
@@ -55,11 +55,11 @@ double student_quantile(double miss, double z, double freedom) {
 double binomial_limit(double share, double trials, double z) {
   if (share > 0.5) return 1 - binomial_limit(1 - share, trials, -z);
   const double p = share + std::copysign(2.0 / 3, z) / trials;
-  if (p <= 0 || p >= 1 || z == 0) return std::clamp(p, 0.0, 1.0);
+  if (p <= 0 || p >= 1) return std::clamp(p, 0.0, 1.0);
   // The divergence is convex in the shift of the log odds, so Newton's method converges.
   const double divergence = z * z / (2 * trials);
   double shift = std::clamp(z / std::sqrt(trials * p * (1 - p)), -30.0, 30.0);
-  for (int iteration = 0; iteration < 50; ++iteration) {
+  for (int iteration = 0; iteration < 50 && std::abs(shift) > 1e-6; ++iteration) {
     const double growth = p * std::expm1(shift);
     const double slope = (1 - p) * growth / (1 + growth);
     const double step = (std::log1p(growth) - p * shift - divergence) / slope;
@@ -90,9 +90,9 @@ Interval share_interval(double share, double error, double trees, double confide
   if (trees <= 0) return {0, 1};
   const double miss = 1 - confidence, z = normal_quantile(miss);
   double trials = trees;
-  if (error > 0 && z > 0) {
+  if (error > 0) {
     const double events = std::pow(std::min(share, 1 - share) / error, 2);
-    const double doubt = student_quantile(miss, z, std::min(trees - 1, events)) / z;
+    const double doubt = std::max(student_quantile(miss, z, std::min(trees - 1, events)) / z, 1.0);
     trials = std::max(trees, share * (1 - share) / std::pow(error * doubt, 2));
   }
   return {binomial_limit(share, trials, -z), binomial_limit(share, trials, z)};
