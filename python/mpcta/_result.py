@@ -8,9 +8,9 @@ from ._distribution import Distribution
 from ._tree import Tree
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
-    """The laws of one tree, and what produced them.
+    """The laws of one tree, and what produced them. It prints as a table, in a notebook too.
 
     Attributes:
         tree: The tree that they describe.
@@ -29,3 +29,13 @@ class Result:
     attempts: Distribution
     outage: float
     tolerance: float | None = None
+
+    def __repr__(self) -> str:
+        from ._summary import summary
+
+        return summary(self).text()
+
+    def _repr_html_(self) -> str:
+        from ._summary import summary
+
+        return summary(self).html()

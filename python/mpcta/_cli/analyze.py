@@ -1,0 +1,36 @@
+"""Compute the laws of delay, length and attempts.
+
+example: mpcta analyze -N 60 -G 4 --slot 125us --deadline 5ms
+"""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+
+from .._analyze import analyze
+from . import flags, output, report
+
+
+def add_flags(parser: ArgumentParser) -> None:
+    flags.add_tree(parser)
+    parser.add_argument(
+        "--method",
+        choices=("exact", "paper"),
+        default="exact",
+        help="the exact law, or the paper's approximation (default: exact)",
+    )
+    flags.add_analysis(parser)
+    report.add_flags(parser)
+
+
+def run(args: Namespace) -> None:
+    tree, timing = flags.tree(args), flags.timing(args)
+    output.check(args)
+    result = analyze(
+        tree,
+        method=args.method,
+        tolerance=args.tolerance,
+        transitions=args.transitions,
+        threads=args.threads,
+    )
+    report.show(args, result, timing)

@@ -1,0 +1,99 @@
+"""Where results go: a table, JSON or CSV on stdout, and files."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TextIO
+
+from .. import _checks
+from .._sweep.files import export_path, replacing
+
+STDOUT = "-"
+_PICTURES = (".png", ".svg", ".pdf")
+
+
+def add_flags(
+    parser: ArgumentParser, *, json: str, csv: str | None = None, plot: str | None = None
+) -> None:
+    """Each argument says what that flag gives; ``None`` leaves the flag out."""
+    add = parser.add_argument_group("output").add_argument
+    for flag, what in (("--json", json), ("--csv", csv)):
+        if what is not None:
+            text = f"{what}, to FILE or else to stdout"
+            add(flag, nargs="?", const=STDOUT, metavar="FILE", help=text)
+    if plot is not None:
+        add("--plot", metavar="FILE", help=f"draw {plot} in a PNG, SVG or PDF file")
+
+
+def check(args: Namespace) -> None:
+    """Refuses, before the work starts, any output that could not be written after it."""
+    given = {name: getattr(args, name, None) for name in ("json", "csv", "plot")}
+    if given["json"] == given["csv"] == STDOUT:
+        raise ValueError("--json and --csv cannot both go to stdout: give one of them a file")
+    if (picture := given["plot"]) is not None:
+        if not picture.lower().endswith(_PICTURES):
+            raise ValueError(f"plot={picture!r} must end in .png, .svg or .pdf")
+        _checks.optional_module("matplotlib", "mpcta[plot]")
+    seen: dict[str, str] = {}
+    for name, path in given.items():
+        if path is not None and path != STDOUT:
+            require_writable(name, path)
+            if (other := seen.setdefault(os.path.realpath(path), name)) != name:
+                raise ValueError(f"--{other} and --{name} name the same file")
+
+
+def require_writable(name: str, path: str) -> None:
+    import tempfile
+
+    try:
+        target = export_path(name, path)
+        if os.path.exists(path) and not os.access(path, os.W_OK):
+            raise ValueError(f"{name}={path} cannot be written: it is read-only")
+        if os.path.isfile(path) or not os.path.exists(path):
+            tempfile.TemporaryFile(dir=target.parent).close()
+    except OSError as error:
+        raise ValueError(f"{name}={path} cannot be written: {error.strerror}") from None
+
+
+@contextmanager
+def opened(path: str) -> Iterator[TextIO]:
+    """Stdout, or a file that appears whole or not at all."""
+    if path == STDOUT:
+        yield sys.stdout
+    else:
+        with replacing(path) as file:
+            yield file
+
+
+def emit(
+    args: Namespace,
+    *,
+    text: Callable[[], str],
+    record: Callable[[], Any],
+    csv: Callable[[TextIO], None] | None = None,
+    plot: Callable[[Any], object] | None = None,
+) -> None:
+    """Writes each form that was asked for, and the text unless another form has stdout.
+
+    Files come first, so that a closed pipe does not cost them. ``plot`` draws on the given axes.
+    """
+
+    def write_json(file: TextIO) -> None:
+        print(json.dumps(record(), allow_nan=False), file=file)
+
+    if plot is not None and args.plot is not None:
+        from . import pictures
+
+        pictures.save(args.plot, plot)
+    forms = [(args.json, write_json)] + ([] if csv is None else [(args.csv, csv)])
+    for path, write in sorted(forms, key=lambda form: form[0] == STDOUT):
+        if path is not None:
+            with opened(path) as file:
+                write(file)
+    if all(path != STDOUT for path, _ in forms):
+        print(text())

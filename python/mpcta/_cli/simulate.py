@@ -1,0 +1,24 @@
+"""Estimate the same laws from random resolutions.
+
+example: mpcta simulate -N 60 -G 4 --runs 26_500 --seed 1
+"""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+
+from .._simulate import simulate
+from . import flags, output, report
+
+
+def add_flags(parser: ArgumentParser) -> None:
+    flags.add_tree(parser)
+    flags.add_runs(parser)
+    flags.add_seed(parser)
+    report.add_flags(parser)
+
+
+def run(args: Namespace) -> None:
+    tree, timing = flags.tree(args), flags.timing(args)
+    output.check(args)
+    report.show(args, simulate(tree, args.runs, rng=args.seed, threads=args.threads), timing)
