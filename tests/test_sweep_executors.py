@@ -7,6 +7,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import mpcta
 import pytest
+from mpcta._cli import main
 
 TREES = mpcta.grid(contenders=range(2, 32, 3), frames=[1, 2, 4])
 METHODS = [{}, {"method": "paper"}, {"method": "simulate", "runs": 500, "rng": 1}]
@@ -42,6 +43,18 @@ def test_every_executor_gives_the_same_results(client, pool, tmp_path):
             for index, executor in enumerate([threads, pool, client.get_executor()]):
                 store = tmp_path / f"{index}.db"
                 assert mpcta.sweep(TREES, executor=executor, store=store, **options) == expected
+
+
+def test_the_command_runs_on_the_scheduler(client, capsys):
+    def points_done():
+        return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+    flags, before = ["sweep", "-N", "2:6", "-G", "3", "--json"], points_done()
+    assert main([*flags, "--scheduler", client.scheduler.address]) == 0
+    remote = capsys.readouterr().out
+    assert points_done() == before + 5
+    assert main(flags) == 0
+    assert capsys.readouterr().out == remote
 
 
 def test_a_dask_worker_killed_midway_changes_nothing(client):

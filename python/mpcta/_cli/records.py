@@ -7,7 +7,7 @@ from typing import Any
 
 from .._deadline import miss_chance
 from .._result import Result
-from .._sweep.export import _record
+from .._sweep.export import json_record
 from .flags import Timing
 
 
@@ -17,7 +17,7 @@ def finite(number: float) -> float | None:
 
 def result_record(result: Result, timing: Timing) -> dict[str, Any]:
     """A sweep's record of this result, with its errors and what the timing adds."""
-    record = _record(result)
+    record = json_record(result)
     for name in ("delay", "length", "attempts"):
         record[name] = {"mean": None, "error": getattr(result, name).error} | record[name]
     if timing.slot is not None:

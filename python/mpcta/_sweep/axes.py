@@ -21,6 +21,13 @@ def listed(name: str, values: Iterable[Any]) -> list[Any]:
     return items
 
 
+def require_few(axes: str, points: int) -> None:
+    if points > MOST_POINTS:
+        raise ValueError(
+            f"{axes} give {points:,} points, past the limit of {MOST_POINTS:,}: sweep them in parts"
+        )
+
+
 def _axis(name: str, values: Any) -> list[Any]:
     try:
         items = iter([values] if isinstance(values, str | bytes) else values)
@@ -46,11 +53,6 @@ def grid(**axes: Any) -> list[Tree]:
         raise TypeError("grid needs either channels or frames")
 
     values = [_axis(name, axis) for name, axis in axes.items()]
-    points = math.prod(map(len, values))
-    if points > MOST_POINTS:
-        raise ValueError(
-            f"{' and '.join(axes)} give {points:,} points, past the limit of {MOST_POINTS:,}: "
-            "sweep them in parts"
-        )
+    require_few(" and ".join(axes), math.prod(map(len, values)))
     build = Tree.from_frames if "frames" in axes else Tree
     return [build(**dict(zip(axes, point, strict=True))) for point in itertools.product(*values)]

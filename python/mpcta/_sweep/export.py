@@ -71,7 +71,8 @@ def _figures(law: Distribution) -> dict[str, Any]:
     return figures | {name: quantile(law, tail) for name, tail in _TAILS.items()}
 
 
-def _summary(point: Outcome) -> dict[str, Any]:
+def summary(point: Outcome) -> dict[str, Any]:
+    """The point's row of the table."""
     row = _describe(point)
     if not isinstance(point, Failure):
         for name in _LAWS:
@@ -100,7 +101,7 @@ def write_csv(points: Iterable[Outcome], file: TextIO, pmfs: bool) -> None:
     writer.writerow(columns)
     for point in points:
         if not pmfs:
-            writer.writerow(map(_summary(point).get, columns))
+            writer.writerow(map(summary(point).get, columns))
             continue
         for block in _pmf_blocks(point):
             shared, reason = [block.get(name) for name in columns[:-4]], block.get("failure")
@@ -111,7 +112,7 @@ def write_csv(points: Iterable[Outcome], file: TextIO, pmfs: bool) -> None:
 def data_frame(points: Iterable[Outcome], pmfs: bool) -> Any:
     pandas = _checks.optional_module("pandas", "mpcta[pandas]")
     columns = _columns(pmfs)
-    rows = [row for point in points for row in (_pmf_blocks(point) if pmfs else [_summary(point)])]
+    rows = [row for point in points for row in (_pmf_blocks(point) if pmfs else [summary(point)])]
     frame = pandas.DataFrame(rows, columns=columns)
     if pmfs and rows:
         frame = frame.loc[frame.index.repeat([row["value"].size for row in rows])]
@@ -125,17 +126,19 @@ def write_json(points: Iterable[Outcome], file: TextIO) -> None:
     file.write("[")
     for index, point in enumerate(points):
         file.write(",\n" if index else "\n")
-        file.write(json.dumps(_record(point), allow_nan=False))
+        file.write(json.dumps(json_record(point), allow_nan=False))
     file.write("\n]\n")
 
 
-def _record(point: Outcome) -> dict[str, Any]:
+def json_record(point: Outcome) -> dict[str, Any]:
     def finite(row: dict[str, Any]) -> dict[str, Any]:
         return {key: None if item == math.inf else item for key, item in row.items()}
 
     record = finite(_describe(point))
     if not isinstance(point, Failure):
         record["outage"] = point.outage
+        if isinstance(point, Simulation):
+            record |= finite({"outage_se": point.outage_se})
         for name in _LAWS:
             law = getattr(point, name)
             record[name] = finite(_figures(law)) | {

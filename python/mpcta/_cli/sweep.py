@@ -1,0 +1,148 @@
+"""Compute many trees, and resume from a store.
+
+Each number of the tree may be a list such as 1,2,4, or a range FIRST:LAST[:STEP] that includes its
+end. With --store and no tree, it shows or exports what the store holds.
+
+example: mpcta sweep -N 1000:30000:1000 -G 1,2,4,8 --store study.db
+"""
+
+from __future__ import annotations
+
+import math
+import sys
+import warnings
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from .. import _checks
+from .._sweep import Sweep, export, grid, load, sweep
+from .._sweep.axes import require_few
+from .._sweep.files import checked_path
+from .._tree import Tree
+from . import flags, output, ranges
+from .messages import in_flags
+from .sweep_table import table
+
+_CONNECT_SECONDS = 3
+_FAILURES_SHOWN = 20
+_WORK_FLAGS = (
+    *("channels", "frames", *flags.RULES, "poisson", "binomial"),
+    *("method", "tolerance", "transitions", "runs", "seed", "scheduler"),
+)
+
+
+def add_flags(parser: ArgumentParser) -> None:
+    flags.add_tree(parser, required=False, each=ranges.several)
+    add = parser.add_argument
+    add("--method", choices=("exact", "paper", "simulate"), help="(default: exact)")
+    flags.add_analysis(parser, tolerance=None)
+    flags.add_runs(parser, default=None)
+    flags.add_seed(parser)
+    flags.add_threads(parser)
+    add("--store", metavar="FILE", help="keeps each finished point, and is resumed from")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    output.add_flags(parser, json="each point with its full pmfs", csv="a row for each point")
+    add("--pmfs", action="store_true", help="with --csv, a row for each value of each law")
+
+
+def run(args: Namespace) -> int:
+    _check_outputs(args)
+    try:
+        results = _stored(args) if args.contenders is None else _computed(args)
+    except (FileNotFoundError, NotADirectoryError, PermissionError) as error:
+        raise ValueError(f"store={args.store} cannot be used: {error.strerror}") from None
+    _report_failures(results, args)
+    _write(results, args)
+    return 1 if results.failures else 0
+
+
+def _check_outputs(args: Namespace) -> None:
+    if args.pmfs and args.csv is None:
+        raise ValueError("--pmfs needs --csv")
+    if args.store is not None:
+        store = checked_path("store", args.store)
+        for name in ("json", "csv", "plot"):
+            path = getattr(args, name, None)
+            if path and checked_path(name, path) == store:
+                raise ValueError(f"--{name} would overwrite the store: name another file")
+    output.check(args)
+
+
+def _stored(args: Namespace) -> Sweep:
+    given = (getattr(args, name) for name in _WORK_FLAGS)
+    if args.store is None or any(value is not None and value is not False for value in given):
+        raise ValueError("give -N with -H or -G to compute, or --store alone to read a store")
+    return load(args.store)
+
+
+def _trees(args: Namespace) -> list[Tree]:
+    if args.channels is None and args.frames is None:
+        raise ValueError("-N needs -H or -G")
+    axes = {"channels": args.channels} if args.frames is None else {"frames": args.frames}
+    axes |= flags.rules(args)
+    chances = args.binomial or [None]
+    lists = [axis for axis in (args.contenders, chances, *axes.values()) if isinstance(axis, list)]
+    require_few("the flags", math.prod(map(len, lists)))
+    loads = [flags.load(n, args.poisson, chance) for n in args.contenders for chance in chances]
+    return grid(contenders=loads, **axes)
+
+
+def _computed(args: Namespace) -> Sweep:
+    trees = _trees(args)
+    default_runs = args.runs is None and args.method == "simulate"
+    with _executor(args.scheduler) as executor, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", r"\d+ of \d+ points failed")  # Each gets its own line.
+        return sweep(
+            trees,
+            method=args.method or "exact",
+            tolerance=args.tolerance,
+            transitions=args.transitions,
+            runs=flags.DEFAULT_RUNS if default_runs else args.runs,
+            rng=args.seed,
+            store=args.store,
+            executor=executor,
+            threads=args.threads,
+        )
+
+
+@contextmanager
+def _executor(scheduler: str | None) -> Iterator[Any]:
+    if scheduler is None:
+        yield None
+        return
+    distributed = _checks.optional_module("distributed", "mpcta[dask]")
+    advice = "give the address of a running Dask scheduler, such as tcp://HOST:8786"
+    if not scheduler.strip():
+        raise ValueError(f"--scheduler is empty: {advice}")
+    try:
+        client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ValueError(f"scheduler={scheduler} cannot be reached ({error}): {advice}") from None
+    with client:
+        if not client.nthreads():
+            print(f"mpcta sweep: waiting for {scheduler} to get a worker", file=sys.stderr)
+        yield client.get_executor()
+
+
+def _report_failures(results: Sweep, args: Namespace) -> None:
+    failures = results.failures
+    for failure in failures[:_FAILURES_SHOWN]:
+        print(f"mpcta sweep: {in_flags(str(failure), args)}", file=sys.stderr)
+    if len(failures) > _FAILURES_SHOWN:
+        more = len(failures) - _FAILURES_SHOWN
+        print(f"mpcta sweep: {more:,} more failed; --csv gives each reason", file=sys.stderr)
+
+
+def _write(results: Sweep, args: Namespace) -> None:
+    """Streams each form. Files come first, so that a closed pipe does not cost them."""
+    for name in sorted(("json", "csv"), key=lambda name: getattr(args, name) == output.STDOUT):
+        if (path := getattr(args, name)) is not None:
+            with output.opened(path) as file:
+                if name == "json":
+                    export.write_json(results, file)
+                else:
+                    export.write_csv(results, file, args.pmfs)
+    if output.STDOUT not in (args.json, args.csv):
+        print(table(results).text())
