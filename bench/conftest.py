@@ -11,13 +11,14 @@ def baseline(tmp_path_factory):
 
 @pytest.fixture
 def target(benchmark, record_property):
-    """Records a ratio beside its target, and fails the benchmark if the target is missed."""
+    """Records a ratio. With a target, it fails the benchmark if that is missed."""
 
     def check(what, ratio, *, at_least=None, at_most=None):
-        bound = f">= {at_least}" if at_most is None else f"<= {at_most}"
-        benchmark.extra_info[what] = ratio
-        record_property("ratio", f"{ratio:10.2f} {what} (target {bound})")
-        assert ratio >= at_least if at_most is None else ratio <= at_most
+        bound = f"≥ {at_least}" if at_least else f"≤ {at_most}" if at_most else ""
+        met = (at_least or ratio) <= ratio <= (at_most or ratio)
+        benchmark.extra_info[what] = {"ratio": ratio, "target": bound, "met": met}
+        record_property("ratio", f"{ratio:10.2f} {what} {bound}")
+        assert met, f"{ratio:.3g} {what} misses the target {bound}"
 
     return check
 

@@ -1,11 +1,12 @@
 """The cost of the exact delay and length laws, in baseline trees of the same N."""
 
+import itertools
 import subprocess
 import sys
 import timeit
 
 import pytest
-from mpcta import Tree, analyze
+from mpcta import Distribution, Tree, analyze
 
 # Contenders, frames, the mean delay from the reference values where known, and the target.
 CASES = [
@@ -48,3 +49,27 @@ def test_ten_times_the_contenders(benchmark, target, frames):
     target("times the time of N = 10^5", benchmark.stats["min"] / seconds, at_most=10)
     target("times the memory of N = 10^5", peak / peak_bytes(10**5, frames), at_most=10)
     target("MB at the peak", peak / 1e6, at_most=1000)
+
+
+def test_distance_from_the_output_size(benchmark, target):
+    """The floor at large N: making a distribution from a copy of the finished delay law."""
+    delay = benchmark(analyze, Tree.from_frames(10**6, 1), progress=False).delay
+    assert delay.mean() == pytest.approx(896_000, rel=1e-3)
+    floor = min(timeit.repeat(lambda: Distribution(0, delay.probabilities), number=1))
+    target("times writing its output", benchmark.stats["min"] / floor)
+
+
+@pytest.mark.parametrize(("channels", "branching"), [(1, 2), (8, 2), (54, 6), (64, 16)])
+def test_no_cliff(benchmark, target, channels, branching):
+    """From one size to the next, the time may grow twice as fast as N, and no faster."""
+    sizes = sorted({32, 33, *(round(10 ** (step / 6)) for step in range(2, 37))})
+
+    def seconds(size):
+        tree = Tree(size, channels, branching=branching)
+        return min(timeit.repeat(lambda: analyze(tree, progress=False), number=1, repeat=3))
+
+    times = benchmark.pedantic(lambda: {size: seconds(size) for size in sizes})
+    benchmark.extra_info["seconds"] = times
+    steps = itertools.pairwise(times.items())
+    rise = max(after / before * small / large for (small, before), (large, after) in steps)
+    target("times the size before, per contender, at worst", rise, at_most=2)

@@ -15,12 +15,11 @@ import pytest
         (100, 4, "partitions"),
     ],
 )
-def test_paper_model(benchmark, baseline, record_property, contenders, frames, transitions):
+def test_paper_model(benchmark, baseline, target, contenders, frames, transitions):
     tree = mpcta.Tree.from_frames(contenders, frames)
     options = {"method": "paper", "transitions": transitions}
     result = benchmark.pedantic(mpcta.analyze, (tree,), options, rounds=3)
     assert result.length.mean() == pytest.approx(mpcta.analyze(tree).length.mean(), rel=1e-9)
 
     trees = benchmark.stats["min"] / baseline.seconds_per_tree(contenders, frames)
-    benchmark.extra_info["baseline trees"] = trees
-    record_property("ratio", f"{trees:10.0f} baseline trees")
+    target("baseline trees", trees)

@@ -1,0 +1,27 @@
+"""One call past each stated limit."""
+
+PAST_A_LIMIT = [
+    "analyze(Tree(10**7 + 1, 8))",
+    "analyze(Tree(10**7, 1, branching=64))",
+    "analyze(Tree(9, 10**12, roots=10**12))",
+    "analyze(Tree(10**6, 8), tolerance=1e-14)",
+    "analyze(Tree(10_001, 8), method='paper')",
+    "analyze(Tree(101, 8), method='paper', transitions='partitions')",
+    "simulate(Tree(10**8 + 1, 1000), 1)",
+    "simulate(Tree(10**8, 1), 1)",
+    "simulate(Tree(Poisson(1e12), 8), 1)",
+    "simulate(Tree(9, 8), 10**16)",
+    "trace(Tree(100_001, 8))",
+    "trace(Tree(9, 10**9, roots=10**9))",
+    "Resolver(Tree(9, 10**9, roots=10**9)).next_slot()",
+    "grid(contenders=range(10**9), channels=8)",
+    "grid(contenders=range(10**5), channels=range(1, 10**5))",
+    "sweep(itertools.repeat(Tree(9, 8)))",
+    "min_channels(10**9, deadline=10**6, reliability=0.99)",
+    "paper.psi(10**6, 9, 2)",
+    "paper.psi_table(1001)",
+    "paper.log_psi_table(10**6)",
+    "paper.partitions(900, 100)",
+    "paper.collisions(10**6, 20)",
+    "Distribution(0, [1]).rvs(10**12)",
+]
