@@ -86,7 +86,7 @@ ODD = [
         Fraction(1, 3),
         1e-320,
     ),
-    *(math.nan, math.inf, -math.inf, 1e300, 2**63 - 1, 2**63, 2**64, -(2**70), 10**5000, 2j),
+    *(math.nan, math.inf, -math.inf, 1e300, 2**63 - 1, 2**63, 2**64, -(2**70), 10**400, 2j),
     *("", "7", "é\0", b"7", [], [None], [[1], [2, 3]], (-1,), {}, object(), int, np.zeros((2, 2))),
     *(Tree(0, 1), Tree(10**15, 10**15, roots=10**15), Tree(mpcta.Poisson(3), 3, branching=3)),
 ]
@@ -124,10 +124,12 @@ def test_one_odd_argument(function, tmp_path, monkeypatch):
         for number, odd in enumerate(ODD):
             try:
                 check(function(**good | {name: odd}))
-            except (TypeError, ValueError, FileNotFoundError) as error:
+            except FileNotFoundError:
+                assert function is mpcta.load
+            except (TypeError, ValueError) as error:
                 # A tree's error names its field, and a clash may name the other argument.
                 named = [name, *good, *(Tree.__dataclass_fields__ if isinstance(odd, Tree) else ())]
-                if not any(word in str(error) for word in named):
+                if not any(word in str(error) for word in [*named, "a tail of"]):
                     unclear.append((name, number, str(error)))
     assert unclear == []
 

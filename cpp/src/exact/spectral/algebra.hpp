@@ -61,6 +61,11 @@ class Algebra {
     kernel_.multiply(reinterpret_cast<const double*>(matrix.data()), rows, inner, input, output);
   }
 
+  void multiply(const std::vector<double>& matrix, std::size_t rows, std::size_t inner,
+                const Panel* input, Panel* output) const {
+    kernel_.multiply_real(matrix.data(), rows, inner, input, output);
+  }
+
   Panel dot(const std::vector<Complex>& weights, const Panel* input) const {
     Panel sum;
     multiply(weights, 1, weights.size(), input, &sum);

@@ -17,6 +17,9 @@ struct PanelKernel {
   /// output = matrix * input, for a row-major matrix of interleaved real and imaginary parts.
   void (*multiply)(const double* matrix, std::size_t rows, std::size_t inner, const Panel* input,
                    Panel* output);
+  /// The same for a real matrix.
+  void (*multiply_real)(const double* matrix, std::size_t rows, std::size_t inner,
+                        const Panel* input, Panel* output);
   /// output[i] = first[i] * second[i], which may be in place.
   void (*modulate)(const Panel* first, const Panel* second, std::size_t count, Panel* output);
 };

@@ -9,7 +9,8 @@
 namespace mpcta::detail {
 namespace {
 
-template <std::size_t rows>
+// An entry of the matrix has `parts` numbers: one if real, two if complex.
+template <std::size_t rows, std::size_t parts>
 void multiply_tile(const double* matrix, std::size_t inner, const Panel* input, Panel* output) {
   __m256d real[rows] = {}, imag[rows] = {};
   for (std::size_t index = 0; index < inner; ++index) {
@@ -17,12 +18,15 @@ void multiply_tile(const double* matrix, std::size_t inner, const Panel* input, 
     const __m256d value_imag = _mm256_load_pd(input[index].imag);
 #pragma GCC unroll 6
     for (std::size_t row = 0; row < rows; ++row) {
-      const double* entry = matrix + 2 * (row * inner + index);
-      const __m256d entry_real = _mm256_set1_pd(entry[0]), entry_imag = _mm256_set1_pd(entry[1]);
+      const double* entry = matrix + parts * (row * inner + index);
+      const __m256d entry_real = _mm256_set1_pd(entry[0]);
       real[row] = _mm256_fmadd_pd(entry_real, value_real, real[row]);
       imag[row] = _mm256_fmadd_pd(entry_real, value_imag, imag[row]);
-      real[row] = _mm256_fnmadd_pd(entry_imag, value_imag, real[row]);
-      imag[row] = _mm256_fmadd_pd(entry_imag, value_real, imag[row]);
+      if constexpr (parts == 2) {
+        const __m256d entry_imag = _mm256_set1_pd(entry[1]);
+        real[row] = _mm256_fnmadd_pd(entry_imag, value_imag, real[row]);
+        imag[row] = _mm256_fmadd_pd(entry_imag, value_real, imag[row]);
+      }
     }
   }
 #pragma GCC unroll 6
@@ -32,13 +36,13 @@ void multiply_tile(const double* matrix, std::size_t inner, const Panel* input, 
   }
 }
 
-template <std::size_t tile>
+template <std::size_t tile, std::size_t parts>
 void multiply(const double* matrix, std::size_t rows, std::size_t inner, const Panel* input,
               Panel* output) {
-  for (; rows >= tile; rows -= tile, matrix += 2 * tile * inner, output += tile) {
-    multiply_tile<tile>(matrix, inner, input, output);
+  for (; rows >= tile; rows -= tile, matrix += parts * tile * inner, output += tile) {
+    multiply_tile<tile, parts>(matrix, inner, input, output);
   }
-  if constexpr (tile > 1) multiply<tile - 1>(matrix, rows, inner, input, output);
+  if constexpr (tile > 1) multiply<tile - 1, parts>(matrix, rows, inner, input, output);
 }
 
 void modulate(const Panel* first, const Panel* second, std::size_t count, Panel* output) {
@@ -52,7 +56,7 @@ void modulate(const Panel* first, const Panel* second, std::size_t count, Panel*
 
 }  // namespace
 
-PanelKernel avx2_panel_kernel() { return {multiply<6>, modulate}; }
+PanelKernel avx2_panel_kernel() { return {multiply<6, 2>, multiply<6, 1>, modulate}; }
 
 }  // namespace mpcta::detail
 

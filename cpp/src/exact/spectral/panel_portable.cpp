@@ -4,15 +4,21 @@
 namespace mpcta::detail {
 namespace {
 
+template <bool complex>
 void multiply(const double* matrix, std::size_t rows, std::size_t inner, const Panel* input,
               Panel* output) {
   for (std::size_t row = 0; row < rows; ++row) {
     Panel sum{};
-    for (std::size_t index = 0; index < inner; ++index, matrix += 2) {
+    for (std::size_t index = 0; index < inner; ++index, matrix += complex ? 2 : 1) {
       const Panel& value = input[index];
       for (std::size_t lane = 0; lane < lanes; ++lane) {
-        sum.real[lane] += matrix[0] * value.real[lane] - matrix[1] * value.imag[lane];
-        sum.imag[lane] += matrix[0] * value.imag[lane] + matrix[1] * value.real[lane];
+        double real = matrix[0] * value.real[lane], imag = matrix[0] * value.imag[lane];
+        if constexpr (complex) {
+          real -= matrix[1] * value.imag[lane];
+          imag += matrix[1] * value.real[lane];
+        }
+        sum.real[lane] += real;
+        sum.imag[lane] += imag;
       }
     }
     output[row] = sum;
@@ -31,6 +37,6 @@ void modulate(const Panel* first, const Panel* second, std::size_t count, Panel*
 
 }  // namespace
 
-PanelKernel portable_panel_kernel() { return {multiply, modulate}; }
+PanelKernel portable_panel_kernel() { return {multiply<true>, multiply<false>, modulate}; }
 
 }  // namespace mpcta::detail

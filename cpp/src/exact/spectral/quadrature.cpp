@@ -24,7 +24,7 @@ double unused_channels(const Levels& levels, const Grid& grid, std::int64_t coll
 // Some consecutive values of X, gathered by the slots that they take.
 struct Batch {
   std::vector<std::int64_t> elapsed;
-  std::vector<Complex> sending, unused;  // The sums of sinc, by row and then by `elapsed`.
+  std::vector<double> sending, unused;  // The sums of sinc, by row and then by `elapsed`.
 };
 
 Batch make_batch(const Levels& levels, const Grid& grid, Window values) {
@@ -86,13 +86,13 @@ Quadrature make_quadrature(const Levels& levels, const Grid& grid, int level, co
         make_batch(levels, grid, {low, std::min(low + batch_size - 1, grid.window.high)});
     const std::size_t inner = batch.elapsed.size();
     for (std::size_t index = 0; index < batch.sending.size(); ++index) {
-      plain[index / inner] += batch.sending[index].real();
+      plain[index / inner] += batch.sending[index];
     }
     for (std::size_t panel = 0; panel < panels; ++panel) {
       for (std::size_t index = 0; index < inner; ++index) {
         phase[index] = phase_panel(clock, phases, panel, batch.elapsed[index]);
       }
-      const auto accumulate = [&](const std::vector<Complex>& matrix, Panels& sums) {
+      const auto accumulate = [&](const std::vector<double>& matrix, Panels& sums) {
         algebra.multiply(matrix, grid.rows, inner, phase.data(), product.data());
         for (std::size_t row = 0; row < grid.rows; ++row)
           add(sums[panel * grid.rows + row], product[row]);

@@ -7,6 +7,15 @@ namespace {
 
 Complex rounded(Complex value) { return value; }
 
+Panel plus_i_times(const Panel& first, const Panel& second, double sign) {
+  Panel sum;
+  for (std::size_t lane = 0; lane < lanes; ++lane) {
+    sum.real[lane] = first.real[lane] - sign * second.imag[lane];
+    sum.imag[lane] = first.imag[lane] + sign * second.real[lane];
+  }
+  return sum;
+}
+
 // Eight interleaved geometric series: rounding builds up eight times more slowly than in one.
 template <class Number>
 void fill(const Number& base, const Exponents& exponents, Complex* powers) {
@@ -102,14 +111,27 @@ void Transition::prepare_at_roots(const Polynomial& offspring, const Exponents& 
   }
   grow(spectrum_, kept_.size());
 
+  ending_.assign(to.window.low == 0 ? kept_.size() : 0, 1 / static_cast<double>(period));
+  prepare_return(to);
+}
+
+// Rows at equal distances from the middle one have conjugate factors. So two real products of half
+// the height, with the cosines and the sines, do the work of one complex product.
+void Transition::prepare_return(const Grid& to) {
+  const std::int64_t period = to.roots.period();
   const double scale = 1 / static_cast<double>(period);
-  ending_.assign(to.window.low == 0 ? kept_.size() : 0, scale);
-  grow(backward_, to.rows * kept_.size());
-  for (std::size_t column = 0; column < kept_.size(); ++column) {
-    std::int64_t place = kept_[column] * to.first % period;
+  const std::size_t middle = to.rows / 2, count = kept_.size();
+  grow(centring_, count);
+  grow(waves_, 2 * (middle + 1) * count);
+  grow(halves_, 2 * (middle + 1));
+  for (std::size_t column = 0; column < count; ++column) {
+    const Complex centring = scale * to.inverse_roots[kept_[column] * to.value(middle) % period];
+    for (std::size_t lane = 0; lane < lanes; ++lane) set_lane(centring_[column], lane, centring);
     const std::int64_t stride = kept_[column] * to.step % period;
-    for (std::size_t row = 0; row < to.rows; ++row) {
-      backward_[row * kept_.size() + column] = scale * to.inverse_roots[place];
+    std::int64_t place = 0;
+    for (std::size_t distance = 0; distance <= middle; ++distance) {
+      waves_[2 * distance * count + column] = to.inverse_roots[place].real();
+      waves_[(2 * distance + 1) * count + column] = to.inverse_roots[place].imag();
       place += stride;
       place -= place >= period ? period : 0;
     }
@@ -127,8 +149,16 @@ void Transition::apply(const Panel* weights, Panel* next, Panel& ended) {
     return;
   }
   algebra_.multiply(forward_, kept_.size(), rows_, weights, spectrum_.data());
-  algebra_.multiply(backward_, next_rows_, kept_.size(), spectrum_.data(), next);
   if (!ending_.empty()) add(ended, algebra_.dot(ending_, spectrum_.data()));
+
+  const std::size_t middle = next_rows_ / 2;
+  algebra_.modulate(spectrum_.data(), centring_.data(), kept_.size(), spectrum_.data());
+  algebra_.multiply(waves_, 2 * (middle + 1), kept_.size(), spectrum_.data(), halves_.data());
+  for (std::size_t distance = 0; distance <= middle; ++distance) {
+    const Panel &cosine = halves_[2 * distance], &sine = halves_[2 * distance + 1];
+    next[middle - distance] = plus_i_times(cosine, sine, -1);
+    if (middle + distance < next_rows_) next[middle + distance] = plus_i_times(cosine, sine, 1);
+  }
 }
 
 }  // namespace mpcta::detail

@@ -37,12 +37,15 @@ class Transition {
   void prepare_at_roots(const Polynomial& offspring, const Exponents& from, double typical,
                         const Grid& to, double least);
 
+  void prepare_return(const Grid& to);
+
   const Algebra& algebra_;
   bool direct_ = false;
   std::size_t rows_ = 0, next_rows_ = 0;
   std::vector<std::int64_t> kept_;
-  std::vector<Complex> offspring_, coefficients_, forward_, backward_, ending_;
-  Panels spectrum_;
+  std::vector<Complex> offspring_, coefficients_, forward_, ending_;
+  std::vector<double> waves_;
+  Panels spectrum_, centring_, halves_;
 };
 
 }  // namespace mpcta::detail
