@@ -31,9 +31,9 @@ def gap(first, second):
     ids=repr,
 )
 def test_chain_and_spectral_engines_agree(tree):
-    assert gap(by_engine("chain", tree, 1e-14), by_engine("automatic", tree, 1e-12)) < 1e-13
-    if tree.max_attempts is None:
-        assert gap(by_engine("chain", tree, 1e-14), by_engine("spectral", tree, 1e-12)) < 1e-13
+    chain = by_engine("chain", tree, 1e-14)
+    engine = "spectral" if chain.outage < 0.99 else "automatic"
+    assert gap(chain, by_engine(engine, tree, 1e-12)) < 1e-13
 
 
 @pytest.mark.parametrize(
@@ -50,8 +50,8 @@ def test_thinning_the_grid_changes_nothing(tree):
 
 
 @pytest.mark.parametrize("order", ["breadth", "depth"])
-@pytest.mark.parametrize("contenders", [20, 60, 100, 150, 200])
-@pytest.mark.parametrize("attempts", [2, 3, 4])
+@pytest.mark.parametrize("contenders", [20, 60, 101, 150, 200])
+@pytest.mark.parametrize("attempts", [2, 3, 4, 5, 6])
 def test_delay_stays_exact_when_almost_nobody_succeeds(contenders, attempts, order):
     tree = Tree(contenders, 2, max_attempts=attempts, order=order)
     assert gap(by_engine("chain", tree, 1e-60), by_engine("automatic", tree, 1e-12)) < 1e-13
@@ -73,7 +73,7 @@ def test_rare_success_in_a_full_tree_is_in_any_last_node(order, channels, slots)
 
 
 @pytest.mark.parametrize("tolerance", [0.5, 1e-3, 1e-6, 1e-9, 1e-12, 1e-13])
-@pytest.mark.parametrize("tree", [Tree(20, 3), Tree(70, 4), Tree(70, 2, order="depth")], ids=repr)
+@pytest.mark.parametrize("tree", [Tree(20, 3), Tree(101, 4), Tree(70, 2, order="depth")], ids=repr)
 def test_error_is_an_honest_bound(tree, tolerance):
     result, finer = analyze(tree, tolerance=tolerance), analyze(tree, tolerance=1e-18)
     for name in ("delay", "length", "attempts"):

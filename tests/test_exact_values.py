@@ -110,7 +110,7 @@ def check_means(tree):
 
 
 SIZES = (
-    range(2, 1001) if os.environ.get("MPCTA_EVERY_SIZE") else [2, 3, 32, 33, 100, 257, 611, 1000]
+    range(2, 1001) if os.environ.get("MPCTA_EVERY_SIZE") else [2, 3, 32, 100, 101, 257, 611, 1000]
 )
 
 

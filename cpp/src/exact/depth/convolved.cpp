@@ -89,12 +89,13 @@ class Recursion {
     Table table = product(child, child, 1, 1);
     for (int children = 2; children < levels_.branching(); ++children)
       table = product(child, table);
-    for (std::size_t count = 0; count < std::min<std::size_t>(2, table.size()); ++count) {
-      table[count] = {0,
-                      {std::exp(-load_ / levels_.nodes(level)) *
-                       (count == 0 ? 1 : load_ / levels_.nodes(level))}};
+    // Each row is scaled to its known total, or rounding would grow Q-fold with every level.
+    Table scaled = anyone(level);
+    for (std::size_t count = 2; count < scaled.size(); ++count) {
+      const double total = std::exchange(scaled[count], {}).total();
+      if (count < table.size()) scaled[count].add(table[count], total / table[count].total());
     }
-    return table;
+    return scaled;
   }
 
   Table delay_above(int level, const Table& collisions, Table delay) const {
