@@ -1,10 +1,11 @@
 """Delay and length of multichannel contention trees: exact, by the paper's model, or simulated."""
 
-from . import paper
+from . import paper, plot
 from ._analyze import analyze
 from ._config import cmake_dir, include_dir
 from ._core import version as __version__
 from ._distribution import Distribution, ks_distance
+from ._plan import max_contenders, min_channels
 from ._protocol import Device, Feedback, Node, Resolver
 from ._result import Result
 from ._sampled import SampledDistribution
@@ -36,7 +37,10 @@ __all__ = [
     "include_dir",
     "ks_distance",
     "load",
+    "max_contenders",
+    "min_channels",
     "paper",
+    "plot",
     "simulate",
     "sweep",
     "trace",

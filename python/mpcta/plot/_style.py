@@ -1,0 +1,116 @@
+"""What the pictures share: axes, line styles, units and the names in a legend."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from .. import _checks, _units
+from .._result import Result
+from .._summary import counted
+from .._tree import Binomial, Poisson
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+QUANTITIES = ("delay", "length", "attempts")
+SERIES = "mpcta-series"  # Marks the first line of each style, so that later calls take the next.
+
+# Okabe and Ito's colours, without the yellow, and a grey.
+_COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#666666")
+_DASHES = ((), (5, 2), (1, 1.2), (6, 1.5, 1, 1.5), (2.5, 2.5), (4, 1, 1, 1, 1, 1), (10, 2), (1, 3))
+_MARKERS = "os^Dv<>Px"
+_METHODS = {"exact": "exact", "paper": "paper's model", "simulate": "simulation"}
+
+
+def axes(ax: Axes | None) -> Axes:
+    kind = _checks.optional_module("matplotlib.axes", "mpcta[plot]").Axes
+    if ax is None:
+        from matplotlib import pyplot
+
+        return pyplot.subplots(figsize=(6.4, 4.0), layout="constrained")[1]
+    _checks.instance("ax", ax, kind)
+    return ax
+
+
+def styles_used(ax: Axes) -> int:
+    return sum(str(line.get_gid()).startswith(SERIES) for line in ax.lines)
+
+
+def line_style(index: int) -> dict[str, Any]:
+    dashes = _DASHES[(index + index // len(_COLOURS)) % len(_DASHES)]
+    linestyle = (0, dashes) if dashes else "-"
+    return {"color": _COLOURS[index % len(_COLOURS)], "linestyle": linestyle, "linewidth": 1.3}
+
+
+def marker_style(index: int) -> dict[str, Any]:
+    marker = _MARKERS[index % len(_MARKERS)]
+    return {"marker": marker, "markersize": 4, "markerfacecolor": "none", "markeredgewidth": 0.8}
+
+
+def whole_ticks(axis: Any) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    axis.set_major_formatter("{x:,.10g}")
+
+
+def finish(ax: Axes, xlabel: str, ylabel: str, where: Any = "best") -> Axes:
+    ax.set(xlabel=xlabel, ylabel=ylabel, axisbelow=True)
+    ax.grid(visible=True, color="0.9", linewidth=0.6)
+    if entries := len(ax.get_legend_handles_labels()[1]):
+        ax.legend(loc=where, fontsize="small", handlelength=3, ncols=math.ceil(entries / 14))
+    return ax
+
+
+def measure(ax: Axes, quantity: str, slot: Fraction | None, slots: float) -> tuple[float, str]:
+    """One value of ``quantity`` on the axis, and the axis's label. ``slots`` is a typical value.
+
+    Axes that already have a unit of time keep it.
+    """
+    if quantity == "attempts":
+        return 1.0, "attempts"
+    if slot is None:
+        return 1.0, f"{quantity} (slots)"
+    labels = ax.get_xlabel() + ax.get_ylabel()
+    suited = _units.unit_for(slot * Fraction(max(slots, 1)))
+    unit = next((unit for unit in _units.SECONDS if f"({_symbol(unit)})" in labels), suited)
+    return float(slot / _units.SECONDS[unit]), f"{quantity} ({_symbol(unit)})"
+
+
+def _symbol(unit: str) -> str:
+    return unit.replace("u", "\N{MICRO SIGN}")
+
+
+def traits(result: Result) -> dict[str, str]:
+    """The words for each thing in which two results may differ."""
+    tree, load = result.tree, result.tree.contenders
+    if isinstance(load, Poisson):
+        contenders = f"N ~ Poisson({load.mean:g})"
+    elif isinstance(load, Binomial):
+        contenders = f"N ~ Binomial({load.devices}, {load.probability:g})"
+    else:
+        contenders = f"N = {load:,}"
+    return {
+        "contenders": contenders,
+        "channels": f"H = {tree.channels:,}".replace("inf", "\N{INFINITY}"),
+        "branching": f"Q = {tree.branching}",
+        "roots": counted(tree.roots, "root"),
+        "max_attempts": counted(tree.max_attempts or math.inf, "attempt"),
+        "order": f"{tree.order} first",
+        "method": _METHODS.get(result.method, result.method),
+    }
+
+
+def names(series: Sequence[Mapping[str, str]], labels: str | Sequence[str] | None) -> list[str]:
+    """``labels``, or else the traits in which the series differ."""
+    if labels is None:
+        keys = dict.fromkeys(key for one in series for key in one)
+        differing = [key for key in keys if len({one.get(key) for one in series}) > 1]
+        return [", ".join(one[key] for key in differing if key in one) for one in series]
+    given = [labels] if isinstance(labels, str) else list(labels)
+    if len(given) != len(series):
+        raise ValueError(f"labels has length {len(given)}, but there are {len(series)} to draw")
+    return [_checks.instance("each of labels", label, str) for label in given]
