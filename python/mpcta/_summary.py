@@ -85,6 +85,16 @@ def chance_text(chance: Chance, sampled: bool = False) -> str:
     return f"{chance.value:.{digits}g}"
 
 
+def outage_text(result: Result) -> str:
+    if isinstance(result, Simulation):
+        return chance_text(Chance(result.outage, *result.outage_ci()), sampled=True)
+    return f"{result.outage:.3g}"
+
+
+def missing_text(deadline: int, slot: Fraction | None) -> str:
+    return f"Chance of missing the deadline of {slots_text(deadline, slot)}"
+
+
 def method_text(result: Result) -> str:
     if isinstance(result, Simulation):
         return f"simulation of {counted(result.runs, 'run')}, seed {result.seed}"
@@ -158,13 +168,10 @@ def summary(
 
     notes = []
     if result.tree.max_attempts is not None:
-        outage = Chance(result.outage, result.outage, result.outage)
-        if isinstance(result, Simulation):
-            outage = Chance(result.outage, *result.outage_ci())
-        notes.append(f"Outage: {chance_text(outage, sampled)}. Delay counts only successes.")
+        notes.append(f"Outage, which the delay leaves out: {outage_text(result)}")
     if deadline is not None:
         chance = chance_text(miss_chance(result, deadline), sampled)
-        notes.append(f"Chance of missing the deadline of {slots_text(deadline, slot)}: {chance}")
+        notes.append(f"{missing_text(deadline, slot)}: {chance}")
     notes += dash_notes(result, (result.delay, result.length, result.attempts), flag)
     title = [tree_text(result.tree), method_text(result)]
     return Table(title, list(zip(*columns, strict=True)), notes)

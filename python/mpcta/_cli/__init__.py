@@ -14,10 +14,10 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .. import __version__
-from . import analyze, config, simulate, sweep
+from . import analyze, compare, config, plan, reproduce, simulate, sweep, trace
 from .messages import in_flags
 
-_COMMANDS = (analyze, simulate, sweep, config)
+_COMMANDS = (analyze, simulate, compare, trace, plan, sweep, reproduce, config)
 
 _FAILED = 1
 _BAD_INPUT = 2

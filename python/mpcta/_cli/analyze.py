@@ -8,7 +8,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from .._analyze import analyze
-from . import flags, output, report
+from . import flags, report
 
 
 def add_flags(parser: ArgumentParser) -> None:
@@ -25,7 +25,7 @@ def add_flags(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     tree, timing = flags.tree(args), flags.timing(args)
-    output.check(args)
+    report.check(args)
     result = analyze(
         tree,
         method=args.method,

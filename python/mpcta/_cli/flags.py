@@ -23,8 +23,12 @@ def add_tree(
     *,
     required: bool = True,
     each: Callable[[Reader], Reader] = lambda read: read,
+    branching: tuple[Reader, str] | None = None,
 ) -> None:
-    """``each`` wraps the reader of every number, for a subcommand that takes lists of them."""
+    """``each`` wraps the reader of every number, for a subcommand that takes lists of them.
+
+    ``branching`` is another reader and help for that flag alone.
+    """
     count, count_or_inf, real = map(each, (numbers.count, numbers.count_or_inf, numbers.real))
     group = parser.add_argument_group("the tree")
     add = group.add_argument
@@ -33,7 +37,8 @@ def add_tree(
     add("-H", "--channels", type=count_or_inf, metavar="H", help="nodes in a slot, or inf")
     add("-G", "--frames", type=count_or_inf, metavar="G", help="frames in a slot: H = G * Q")
     add = group.add_argument
-    add("-Q", "--branching", type=count, metavar="Q", help="children of a collision (default: 2)")
+    read, text = branching or (count, "children of a collision (default: 2)")
+    add("-Q", "--branching", type=read, metavar="Q", help=text)
     add("--roots", type=count, metavar="R", help="nodes in slot 0 (default: 1)")
     add("--max-attempts", type=count, metavar="A", help="give up after A (default: never)")
     add("--order", choices=("breadth", "depth"), help="of the nodes (default: breadth)")

@@ -19,15 +19,17 @@ _PICTURES = (".png", ".svg", ".pdf")
 
 def add_flags(
     parser: ArgumentParser, *, json: str, csv: str | None = None, plot: str | None = None
-) -> None:
-    """Each argument says what that flag gives; ``None`` leaves the flag out."""
-    add = parser.add_argument_group("output").add_argument
+) -> Any:
+    """Each argument says what that flag gives; ``None`` leaves the flag out. Returns the group."""
+    group = parser.add_argument_group("output")
+    add = group.add_argument
     for flag, what in (("--json", json), ("--csv", csv)):
         if what is not None:
             text = f"{what}, to FILE or else to stdout"
             add(flag, nargs="?", const=STDOUT, metavar="FILE", help=text)
     if plot is not None:
         add("--plot", metavar="FILE", help=f"draw {plot} in a PNG, SVG or PDF file")
+    return group
 
 
 def check(args: Namespace) -> None:

@@ -1,9 +1,12 @@
-"""What ``analyze`` and ``simulate`` show of their result."""
+"""What ``analyze``, ``simulate`` and ``compare`` show of their results."""
 
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+from typing import Any
 
+from .. import plot
 from .._result import Result
 from .._summary import summary
 from .._sweep.export import write_csv
@@ -16,7 +19,23 @@ FLAG = "--{} {}"
 def add_flags(parser: ArgumentParser) -> None:
     flags.add_threads(parser)
     flags.add_timing(parser)
-    output.add_flags(parser, json="the figures and the full pmfs", csv="the full pmfs")
+    group = output.add_flags(
+        parser, json="the figures and the full pmfs", csv="the full pmfs", plot="the delay"
+    )
+    group.add_argument("--plot-kind", choices=("tail", "cdf", "pmf"), help="(default: tail)")
+
+
+def check(args: Namespace) -> None:
+    if args.plot_kind is not None and args.plot is None:
+        raise ValueError("--plot-kind needs --plot")
+    output.check(args)
+
+
+def draw(args: Namespace, results: Sequence[Result], ax: Any) -> None:
+    if args.plot_kind in (None, "tail"):
+        plot.tail(results, deadline=args.deadline, slot=args.slot, ax=ax)
+    else:
+        getattr(plot, args.plot_kind)(results, slot=args.slot, ax=ax)
 
 
 def show(args: Namespace, result: Result, timing: flags.Timing) -> None:
@@ -25,4 +44,5 @@ def show(args: Namespace, result: Result, timing: flags.Timing) -> None:
         text=lambda: summary(result, timing.slot, timing.deadline, FLAG).text(),
         record=lambda: result_record(result, timing),
         csv=lambda file: write_csv([result], file, pmfs=True),
+        plot=lambda ax: draw(args, [result], ax),
     )

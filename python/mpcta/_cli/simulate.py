@@ -8,7 +8,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from .._simulate import simulate
-from . import flags, output, report
+from . import flags, report
 
 
 def add_flags(parser: ArgumentParser) -> None:
@@ -20,5 +20,5 @@ def add_flags(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     tree, timing = flags.tree(args), flags.timing(args)
-    output.check(args)
+    report.check(args)
     report.show(args, simulate(tree, args.runs, rng=args.seed, threads=args.threads), timing)

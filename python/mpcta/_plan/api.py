@@ -52,7 +52,7 @@ def min_channels(
     """
     slots = _units.deadline_slots(deadline, slot)
     target = checked_target(reliability, burst, threads)
-    return fewest_channels(widest_tree(contenders, **tree_options), slots, target).count
+    return fewest_channels(widest_tree(contenders, **tree_options), slots, target).value
 
 
 def max_contenders(
@@ -83,4 +83,4 @@ def max_contenders(
     target = checked_target(reliability, burst, threads)
     if load is not None and not callable(load):
         raise TypeError(f"load={load!r} must be a function of the count, such as mpcta.Poisson")
-    return most_contenders(Tree(0, channels, **tree_options), load or int, slots, target).count
+    return most_contenders(Tree(0, channels, **tree_options), load or int, slots, target).value

@@ -7,8 +7,10 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
+from .. import _units
 from .._analyze import analyze
 from .._deadline import Chance, miss_chance
+from .._summary import bound_text, counted
 from .._tree import Tree
 from .search import first_true
 
@@ -23,6 +25,16 @@ class Target(NamedTuple):
     miss: Fraction
     burst: bool = False
     threads: int | None = None
+
+
+def undecided(case: str, miss: Chance, target: Target, advice: str = "") -> ValueError:
+    if miss.low == 0:
+        advice = "ask for fewer nines, since only up to 200 contenders can be computed more finely"
+    return ValueError(
+        f"reliability={_units.percent(1 - target.miss)} cannot be decided for {case}, where the "
+        f"chance of a miss is {miss.value:.9g} give or take {bound_text(miss.high - miss.value)}: "
+        f"{advice or 'change the reliability a little'}"
+    )
 
 
 class Assessment:
@@ -107,8 +119,18 @@ class Assessment:
         """The chance of a miss with no deadline at all."""
         return self.miss(_LAST_SLOT)
 
-    def shortest_deadline(self) -> int | None:
+    def safe_deadline(self) -> int | None:
         """The least that is met for certain; ``None`` if there is none."""
         if not self.meets(_LAST_SLOT):
             return None
-        return first_true(lambda slots: bool(self.meets(slots)), 0, self._result.length.support()[1])
+        longest = self._result.length.support()[1]
+        return first_true(lambda slots: bool(self.meets(slots)), 0, longest)
+
+    def shortest_deadline(self) -> int | None:
+        """``safe_deadline``, refused unless anything shorter is missed for certain."""
+        safe = self.safe_deadline()
+        shorter = _LAST_SLOT if safe is None else safe - 1
+        if shorter >= 0 and self.meets(shorter) is None:
+            case = "any deadline" if safe is None else counted(shorter, "slot")
+            raise undecided(case, self.miss(shorter), self.target)
+        return safe

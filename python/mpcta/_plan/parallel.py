@@ -39,7 +39,7 @@ class Layout(NamedTuple):
 def layouts(whole: Tree) -> list[Layout]:
     """``whole`` itself, then with a root on every channel, then split evenly in up to 8 ways.
 
-    Narrow trees start with a root each, and the second layout gives a wide tree the same head start.
+    Narrow trees start with a root each, and the second layout gives a wide one that head start.
     """
     found = [Layout(1, whole.channels, whole.roots)]
     if whole.channels == math.inf:

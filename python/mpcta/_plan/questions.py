@@ -14,10 +14,10 @@ from typing import NamedTuple
 
 from .. import _units
 from .._deadline import Chance
-from .._summary import bound_text, chance_text, counted, load_text
+from .._summary import chance_text, counted, load_text
 from .._sweep.point import mean_load
 from .._tree import Binomial, Poisson, Tree
-from .assessment import Assessment, Target
+from .assessment import Assessment, Target, undecided
 from .search import first_true
 
 _MOST_COUNT = 10**15  # The limit of a Tree.
@@ -25,9 +25,9 @@ _MOST_LOAD = 10**7  # The limit of the exact method.
 
 
 class Answer(NamedTuple):
-    """A count that meets the target, with its chance of a miss and that of its failing neighbour."""
+    """A count that meets the target, with its chance of a miss and its failing neighbour's."""
 
-    count: int
+    value: int
     miss: Chance
     neighbour: tuple[int, Chance] | None
     is_bound: bool
@@ -36,6 +36,7 @@ class Answer(NamedTuple):
 class UnreachableError(ValueError):
     """No number of channels meets the target. The attributes describe the best tree."""
 
+    best: str
     miss: Chance
     shortest_deadline: int | None
 
@@ -44,7 +45,7 @@ class _Point(NamedTuple):
     meets: bool | None
     miss: Chance
     is_bound: bool
-    shortest_deadline: int | None
+    safe_deadline: int | None
 
 
 class _Candidates:
@@ -61,7 +62,7 @@ class _Candidates:
                 laws.meets(deadline),
                 laws.miss(deadline),
                 laws.is_bound(deadline),
-                laws.shortest_deadline(),
+                laws.safe_deadline(),
             )
         return self._points[count]
 
@@ -69,7 +70,7 @@ class _Candidates:
         """A better guess, since the slots needed are nearly proportional to ``count ** power``."""
         for _ in range(3):
             count = min(max(round(guess), low), high)
-            if (needed := self[count].shortest_deadline) is None:
+            if (needed := self[count].safe_deadline) is None:
                 break
             guess = count * ((self.deadline + 1) / (needed + 1)) ** power
         return count
@@ -85,28 +86,21 @@ class _Candidates:
         return Answer(count, point.miss, (neighbour, other.miss), point.is_bound or other.is_bound)
 
 
-def undecided(case: str, miss: Chance, target: Target, advice: str = "") -> ValueError:
-    if miss.low == 0:
-        advice = "ask for fewer nines, since only up to 200 contenders can be computed more finely"
-    return ValueError(
-        f"reliability={_units.percent(1 - target.miss)} cannot be decided for {case}, where the "
-        f"chance of a miss is {miss.value:.9g} give or take {bound_text(miss.high - miss.value)}: "
-        f"{advice or 'change the reliability a little'}"
-    )
-
-
-def _unreachable(best: Assessment, deadline: int) -> UnreachableError:
-    tree, miss, shortest = best.tree, best.miss(deadline), best.shortest_deadline()
+def _unreachable(laws: Assessment, deadline: int) -> UnreachableError:
+    tree, miss, shortest = laws.tree, laws.miss(deadline), laws.safe_deadline()
     if shortest is not None:
-        way = f"the shortest deadline that they meet is {counted(shortest, 'slot')}"
+        way = f"the shortest deadline that can be met is {counted(shortest, 'slot')}"
+    elif laws.floor().low <= laws.target.miss:
+        way = "the error is too large to say which deadline can be met"
     else:
-        way = f"outage alone is {chance_text(best.floor())}: raise max_attempts"
+        way = f"outage alone is {chance_text(laws.floor())}, so raise max_attempts"
+    channels = counted(tree.channels, "channel")
+    best = f"even on {channels} the chance of a miss is {chance_text(miss)}; {way}"
     error = UnreachableError(
         f"no number of channels meets a deadline of {counted(deadline, 'slot')} with reliability "
-        f"{_units.percent(1 - best.target.miss)} for {load_text(tree.contenders)}. At best, "
-        f"{counted(tree.channels, 'channel')} miss it with a chance of {chance_text(miss)}, and {way}"
+        f"{_units.percent(1 - laws.target.miss)} for {load_text(tree.contenders)}: {best}"
     )
-    error.miss, error.shortest_deadline = miss, shortest
+    error.best, error.miss, error.shortest_deadline = best, miss, shortest
     return error
 
 
@@ -123,7 +117,9 @@ def fewest_channels(widest: Tree, deadline: int, target: Target) -> Answer:
     if not verdict:
         raise _unreachable(best, deadline)
 
-    points = _Candidates(lambda count: dataclasses.replace(widest, channels=count), deadline, target)
+    points = _Candidates(
+        lambda count: dataclasses.replace(widest, channels=count), deadline, target
+    )
     if widest.order == "depth":
         count, neighbour = (1, None) if points[1].meets else (widest.branching, 1)
         return points.answer("channel", count, neighbour)

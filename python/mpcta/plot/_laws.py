@@ -51,7 +51,9 @@ def _read(results: Drawable, quantity: str) -> list[_Law]:
     laws = []
     for one in listed("results", results) if isinstance(results, Iterable) else [results]:
         if isinstance(one, Result | Distribution):
-            laws.append(_Law(getattr(one, quantity), one) if isinstance(one, Result) else _Law(one, None))
+            laws.append(
+                _Law(getattr(one, quantity), one) if isinstance(one, Result) else _Law(one, None)
+            )
             laws[-1].law.support()  # Refuses a law with no values.
         elif not isinstance(one, Failure):
             raise TypeError(f"results must be results or distributions, not {type(one).__name__}")
@@ -63,7 +65,12 @@ def _read(results: Drawable, quantity: str) -> list[_Law]:
 def _partner(one: _Law, laws: Sequence[_Law]) -> int | None:
     """The index of the first analysis of the tree that ``one`` simulates."""
     for index, other in enumerate(laws if one.sampled and one.result else ()):
-        if not other.sampled and other.result and one.result and other.result.tree == one.result.tree:
+        if (
+            not other.sampled
+            and other.result
+            and one.result
+            and other.result.tree == one.result.tree
+        ):
             return index
     return None
 
@@ -95,7 +102,7 @@ def _draw(
         values, heights, band = shape(laws[index])
         partner = partners[index]
         number = used + own.index(index if partner is None else partner)
-        style = _style.line_style(number) | {"label": names[index]}
+        style: dict[str, Any] = _style.line_style(number) | {"label": names[index]}
         if partner is None:
             style["gid"] = f"{_style.SERIES}-{number}"
         if laws[index].sampled:
@@ -105,7 +112,7 @@ def _draw(
         else:
             ax.plot(values * scale, heights, drawstyle=f"steps-{step}" if step else None, **style)
         if band is not None:
-            shade = {"color": style["color"], "alpha": 0.18, "linewidth": 0}
+            shade: dict[str, Any] = {"color": style["color"], "alpha": 0.18, "linewidth": 0}
             ax.fill_between(values * scale, *band, step=step, **shade)
 
 
@@ -224,7 +231,7 @@ def tail(
     ax.set_ylim(min(max(bottom, min(drawn) / 3), *drawn), 2)
     if slots is not None:
         ax.axvline(slots * scale, color="0.35", linewidth=0.8)
-        place = {"xycoords": ("data", "axes fraction"), "textcoords": "offset points"}
+        place: Any = {"xycoords": ("data", "axes fraction"), "textcoords": "offset points"}
         ax.annotate("deadline", (slots * scale, 0), (-3, 5), ha="right", rotation=90, **place)
     outage = " or outage" * any(one.has_outage for one in laws)
     return _style.finish(ax, label, f"P({quantity} > x{outage})".replace("x", "$x$"))

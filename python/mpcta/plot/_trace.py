@@ -5,6 +5,8 @@ from __future__ import annotations
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from .. import _checks
 from .._trace import Trace
 from . import _style
@@ -49,7 +51,8 @@ def trace(trace: Trace, *, ax: Axes | None = None) -> Axes:
 
     columns, levels = _columns(trace), 1 + max(node.level for node in nodes)
     width = max(max(columns) + 1, 4)
-    room = ax.get_window_extent().size * 72 / ax.figure.dpi / (width, levels)  # Points per node.
+    points = np.array(ax.get_window_extent().bounds[2:]) * 72 / ax.figure.dpi
+    room = points / (width, levels)  # For each node.
     size = min(0.6 * room[0], 0.4 * room[1], 18)
     text: dict[str, Any] = {"fontsize": min(0.62 * size, 9), "zorder": 4}
     legible = text["fontsize"] >= _SMALLEST_TEXT
@@ -83,7 +86,13 @@ def trace(trace: Trace, *, ax: Axes | None = None) -> Axes:
             colour = "white" if outcome == "collision" else "black"
             count = str(len(nodes[index].contenders))
             ax.text(
-                columns[index], nodes[index].level, count, c=colour, ha="center", va="center_baseline", **text
+                columns[index],
+                nodes[index].level,
+                count,
+                c=colour,
+                ha="center",
+                va="center_baseline",
+                **text,
             )
 
     middle = max(columns) / 2

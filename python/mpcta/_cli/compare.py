@@ -1,0 +1,109 @@
+"""Set the exact law, the paper's model and a simulation side by side.
+
+example: mpcta compare -N 60 -G 4 --runs 26_500 --seed 1
+"""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import combinations
+from typing import Any
+
+from .. import _checks, _summary
+from .._analyze import analyze
+from .._deadline import miss_chance
+from .._distribution import ks_distance
+from .._result import Result
+from .._simulate import Simulation, simulate
+from .._sweep.export import write_csv
+from .._table import DASH, Table
+from . import flags, output, report
+from .messages import in_flags
+from .records import result_record
+
+_LAWS = ("delay", "length")
+
+
+def add_flags(parser: ArgumentParser) -> None:
+    flags.add_tree(parser)
+    flags.add_analysis(parser)
+    flags.add_runs(parser)
+    flags.add_seed(parser)
+    report.add_flags(parser)
+
+
+def run(args: Namespace) -> None:
+    tree, timing = flags.tree(args), flags.timing(args)
+    _checks.integer("runs", args.runs, 1)
+    report.check(args)
+    settings = {"tolerance": args.tolerance, "threads": args.threads}
+    results, left_out = [analyze(tree, **settings)], []
+    try:
+        results.append(analyze(tree, method="paper", transitions=args.transitions, **settings))
+    except ValueError as refusal:
+        if args.transitions is not None:
+            raise
+        reason = str(refusal).partition(": ")[0]  # What follows points to the exact method.
+        left_out.append(f"the paper's approximation is left out: {in_flags(reason, args)}")
+    results.append(simulate(tree, args.runs, rng=args.seed, threads=args.threads))
+    output.emit(
+        args,
+        text=lambda: _text(results, left_out, timing),
+        record=lambda: _record(results, timing),
+        csv=lambda file: write_csv(results, file, pmfs=True),
+        plot=lambda ax: report.draw(args, results, ax),
+    )
+
+
+def _distance(first: Result, second: Result, name: str) -> float | None:
+    laws = getattr(first, name), getattr(second, name)
+    return ks_distance(*laws) if all(law.probabilities.size for law in laws) else None
+
+
+def _record(results: Sequence[Result], timing: flags.Timing) -> dict[str, Any]:
+    record: dict[str, Any] = {"exact": None, "paper": None}
+    record |= {result.method: result_record(result, timing) for result in results}
+    record["ks"] = {
+        name: {f"{a.method}_{b.method}": _distance(a, b, name) for a, b in combinations(results, 2)}
+        for name in _LAWS
+    }
+    return record
+
+
+def _table(results: Sequence[Result], name: str, slot: Fraction | None) -> Table:
+    analyses = results[:-1]
+    rows = [*_summary.figure_names(True), *(f"KS to {other.method}" for other in analyses)]
+    columns, times = [[f"{name} (slots)", *rows]], []
+    for result in results:
+        law = getattr(result, name)
+        gaps = [_distance(result, other, name) for other in analyses]
+        cells = [
+            "" if other is result else DASH if gap is None else f"{gap:.4f}"
+            for other, gap in zip(analyses, gaps, strict=True)
+        ]
+        columns.append([result.method, *_summary.figures(law, True), *cells])
+        if slot is not None:
+            column = _summary.time_column(result.method, law, True, slot, getattr(results[0], name))
+            times.append(column + [""] * len(cells))
+    return Table((), list(zip(*columns, *times, strict=True)))
+
+
+def _text(results: Sequence[Result], left_out: list[str], timing: flags.Timing) -> str:
+    title = [_summary.tree_text(results[0].tree)]
+    title += [_summary.method_text(result) for result in results] + left_out
+    notes = []
+    if results[0].tree.max_attempts is not None:
+        notes.append("Outage, which the delay leaves out:")
+        notes += [f"  {result.method}: {_summary.outage_text(result)}" for result in results]
+    if timing.deadline is not None:
+        notes.append(f"{_summary.missing_text(timing.deadline, timing.slot)}:")
+        for result in results:
+            chance, sampled = miss_chance(result, timing.deadline), isinstance(result, Simulation)
+            notes.append(f"  {result.method}: {_summary.chance_text(chance, sampled)}")
+    for result in results:
+        lines = _summary.dash_notes(result, (result.delay, result.length), report.FLAG)
+        notes += [line for line in lines if line not in notes]
+    tables = [_table(results, name, timing.slot).text() for name in _LAWS]
+    return "\n\n".join(filter(None, ["\n".join(title), *tables, "\n".join(notes)]))

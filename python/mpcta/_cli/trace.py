@@ -1,0 +1,69 @@
+"""Show one resolution, slot by slot.
+
+example: mpcta trace -H 2 --paths 10,11,000,001
+"""
+
+from __future__ import annotations
+
+import csv
+from argparse import ArgumentParser, Namespace
+from typing import Any, TextIO
+
+from .. import plot
+from .._simulate import seed_of
+from .._trace import Trace, trace
+from . import flags, output
+
+_COLUMNS = ("slot", "channel", "level", "label", "outcome")
+
+
+def add_flags(parser: ArgumentParser) -> None:
+    flags.add_tree(parser, required=False)
+    flags.add_seed(parser)
+    parser.add_argument(
+        "--paths",
+        type=lambda text: [path.strip() for path in text.split(",")],
+        metavar="LIST",
+        help="each contender's choices, such as 10,11,000,001, in place of --seed and -N",
+    )
+    output.add_flags(
+        parser, json="every node and delay", csv="a row for each node", plot="the tree"
+    )
+
+
+def run(args: Namespace) -> None:
+    if args.paths is not None and args.seed is not None:
+        raise ValueError("--paths leaves nothing to chance: give it or --seed, not both")
+    if args.contenders is None and args.paths is not None:
+        args.contenders = len(args.paths)
+    if args.contenders is None or (args.channels is None and args.frames is None):
+        raise ValueError("give -N or --paths, and -H or -G")
+    tree = flags.tree(args)
+    output.check(args)
+    seed = seed_of(args.seed) if args.paths is None else None
+    resolution = trace(tree, rng=seed, paths=args.paths)
+    repeat = f"\n\n--seed {seed} repeats this trace." if seed != args.seed else ""
+    output.emit(
+        args,
+        text=lambda: f"{resolution}{repeat}",
+        record=lambda: _record(resolution, seed),
+        csv=lambda file: _write_csv(resolution, file),
+        plot=lambda ax: plot.trace(resolution, ax=ax),
+    )
+
+
+def _record(resolution: Trace, seed: int | None) -> dict[str, Any]:
+    return {
+        "seed": seed,
+        "length": resolution.length,
+        "delays": resolution.delays,
+        "paths": resolution.paths,
+        "nodes": [node._asdict() for node in resolution.nodes],
+    }
+
+
+def _write_csv(resolution: Trace, file: TextIO) -> None:
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow([*_COLUMNS, "contenders"])
+    for node in resolution.nodes:
+        writer.writerow([*(getattr(node, name) for name in _COLUMNS), len(node.contenders)])
