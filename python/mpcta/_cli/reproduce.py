@@ -123,7 +123,8 @@ def _draw(points: dict[tuple[int, int], _Point], paths: dict[str, str]) -> None:
             values = [points[contenders, frames].ks(to) for frames in _FRAMES]
             style = _style.line_style(index) | _style.marker_style(index)
             ax.plot(_FRAMES, values, label=f"N = {contenders}", **style)
-        _style.finish(ax, "frames per slot G", f"KS distance of the paper's model to {name}")
+        _style.finish(ax, "frames per slot G", f"KS distance to {name}")
+        ax.set_title("The paper's model of the delay", size="medium")
 
     pictures.save(paths["delay_pmf"], partial(laws, plot.pmf, 4))
     pictures.save(paths["delay_cdf"], partial(laws, plot.cdf, 8))

@@ -16,11 +16,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from .. import _checks
+from .. import _checks, plot
 from .._sweep import Sweep, export, grid, load, sweep
 from .._sweep.axes import require_few
 from .._sweep.files import checked_path
 from .._tree import Tree
+from ..plot._curves import read_figure
 from . import flags, output, ranges
 from .messages import in_flags
 from .sweep_table import table
@@ -43,7 +44,10 @@ def add_flags(parser: ArgumentParser) -> None:
     flags.add_threads(parser)
     add("--store", metavar="FILE", help="keeps each finished point, and is resumed from")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    output.add_flags(parser, json="each point with its full pmfs", csv="a row for each point")
+    add = output.add_flags(
+        parser, json="each point with its full pmfs", csv="a row for each point", plot="curves"
+    ).add_argument
+    add("--plot-y", metavar="Y", help="mean (the default), std, outage, or a delay such as 99.9%%")
     add("--pmfs", action="store_true", help="with --csv, a row for each value of each law")
 
 
@@ -54,13 +58,25 @@ def run(args: Namespace) -> int:
     except (FileNotFoundError, NotADirectoryError, PermissionError) as error:
         raise ValueError(f"store={args.store} cannot be used: {error.strerror}") from None
     _report_failures(results, args)
-    _write(results, args)
+    try:
+        if args.plot is not None:
+            from . import pictures
+
+            pictures.save(
+                args.plot, lambda ax: plot.curves(results, y=args.plot_y or "mean", ax=ax)
+            )
+    finally:  # A picture that is refused does not cost the results.
+        _write(results, args)
     return 1 if results.failures else 0
 
 
 def _check_outputs(args: Namespace) -> None:
     if args.pmfs and args.csv is None:
         raise ValueError("--pmfs needs --csv")
+    if args.plot_y is not None:
+        if args.plot is None:
+            raise ValueError("--plot-y needs --plot")
+        read_figure("plot_y", args.plot_y, ("mean", "std", "outage"))
     if args.store is not None:
         store = checked_path("store", args.store)
         for name in ("json", "csv", "plot"):

@@ -111,7 +111,7 @@ def curves(
     Args:
         results: A sweep, or any iterable of results. It is read once, one result at a time.
         x: ``"contenders"``, ``"channels"``, ``"frames"``, ``"branching"``, ``"roots"`` or
-            ``"max_attempts"``. By default, the one that takes the most values.
+            ``"max_attempts"``. By default, the one that gives the fewest curves.
         y: ``"mean"``, ``"std"``, a quantile such as ``0.99999`` or ``"99.999%"``, ``"outage"``, or
             ``"miss"`` for the chance of missing the ``deadline``.
         quantity: ``"delay"``, ``"length"`` or ``"attempts"``.
@@ -127,7 +127,7 @@ def curves(
         raise ValueError("y='miss' and deadline go together: give both or neither")
     seconds = _units.slot_seconds(slot)
     slots = None if deadline is None else _units.deadline_slots(deadline, slot)
-    wanted, name = _wanted(y)
+    wanted, name = read_figure("y", y, _FIGURES)
     if not isinstance(results, Iterable):
         raise TypeError(f"results must be an iterable of results, not {type(results).__name__}")
     points = [
@@ -135,11 +135,13 @@ def curves(
         for one in results
         if not isinstance(one, Failure) and _checks.instance("each of results", one, Result)
     ]
-    x = x or max(_AXES, key=lambda name: len({point.places[name] for point in points}))
+    x = x or min(_AXES, key=lambda name: len(_grouped(points, name)))
     points = [point for point in points if point.places[x] < math.inf]
     known = [point.figure[0] for point in points if not math.isnan(point.figure[0])]
     if not known:
-        raise ValueError(f"no result can give y={y!r} at a finite x={x!r}, so there is no curve")
+        raise ValueError(
+            f"there is nothing to draw: no result with finite {x} gives its {y} figure"
+        )
     groups = _grouped(points, x)
     if len(groups) > _MOST_CURVES:
         raise ValueError(f"results make {len(groups)} curves, but at most {_MOST_CURVES} are drawn")
@@ -160,14 +162,16 @@ def curves(
     return _style.finish(ax, _AXES[x], label)
 
 
-def _wanted(y: str | float) -> tuple[str | float, str]:
+def read_figure(argument: str, y: str | float, figures: Sequence[str]) -> tuple[str | float, str]:
     """What ``_figure`` takes, and its words on the axis."""
-    if isinstance(y, str) and y in _FIGURES:
+    if isinstance(y, str) and y in figures:
         return y, y.replace("std", "standard deviation of")
     try:
         tail = _units.allowed_miss(y)
     except (TypeError, ValueError) as error:
-        advice = f"y={y!r} is unknown: use {', '.join(_FIGURES)} or a quantile such as '99.999%'"
+        advice = (
+            f"{argument}={y!r} is unknown: use {', '.join(figures)} or a quantile such as 99.9%"
+        )
         raise type(error)(advice) from None
     return float(tail), _units.percent(1 - tail)
 

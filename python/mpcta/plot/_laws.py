@@ -94,7 +94,6 @@ def _draw(
     names: Sequence[str],
     shape: Callable[[_Law], _Shape],
     scale: float,
-    step: Any,
 ) -> None:
     partners, used = [_partner(one, laws) for one in laws], _style.styles_used(ax)
     own = [index for index, partner in enumerate(partners) if partner is None]
@@ -110,10 +109,10 @@ def _draw(
             shown = _points.marked(values)
             ax.plot(values[shown] * scale, heights[shown], **style)
         else:
-            ax.plot(values * scale, heights, drawstyle=f"steps-{step}" if step else None, **style)
+            ax.plot(values * scale, heights, **style)
         if band is not None:
             shade: dict[str, Any] = {"color": style["color"], "alpha": 0.18, "linewidth": 0}
-            ax.fill_between(values * scale, *band, step=step, **shade)
+            ax.fill_between(values * scale, *band, **shade)
 
 
 def _picture(
@@ -151,7 +150,7 @@ def pmf(
     """
 
     def shape(one: _Law) -> _Shape:
-        first, last = _points.body(one.law)
+        first, last = _points.visible_masses(one.law)
         if one.sampled:  # Evenly spread, since markers on the extremes would overstate the noise.
             values = np.arange(first, last + 1, 1 + (last - first) // 1000)
         else:
@@ -159,7 +158,7 @@ def pmf(
         return _Shape(values, one.law.pmf(values), None)
 
     ax, laws, names, scale, label = _picture(results, quantity, slot, labels, ax)
-    _draw(ax, laws, names, shape, scale, "mid")
+    _draw(ax, laws, names, shape, scale)
     ax.set_ylim(0, 1.05 * ax.dataLim.y1)
     among = " among successes" * any(one.has_outage for one in laws)
     return _style.finish(ax, label, f"probability{among}")
@@ -185,7 +184,7 @@ def cdf(
         return _Shape(values, law.cdf(values), (1 - high, 1 - low))
 
     ax, laws, names, scale, label = _picture(results, quantity, slot, labels, ax)
-    _draw(ax, laws, names, shape, scale, "post")
+    _draw(ax, laws, names, shape, scale)
     ax.set_ylim(0, 1.02)
     among = " among successes" * any(one.has_outage for one in laws)
     return _style.finish(ax, label, f"cumulative probability{among}", "lower right")
@@ -209,7 +208,7 @@ def tail(
 
     def shape(one: _Law) -> _Shape:
         law, (first, last) = one.law, one.law.support()
-        first = max(min(_points.body(other.law)[0] for other in laws), 0)
+        first = min(_points.body(other.law)[0] for other in laws)
         if one.has_outage:
             last = max([slots or 0, *(other.law.support()[1] for other in laws)])
         values = _points.for_tail(law, min(first, last), last)
@@ -226,12 +225,12 @@ def tail(
     bottom = min(*(_points.resolution(one.law) for one in laws), 0.1)
     ax.set_ylim(1e-3, 2, auto=None)  # A log scale needs positive limits even if nothing is drawn.
     ax.set_yscale("log")
-    _draw(ax, laws, names, shape, scale, "post")
+    _draw(ax, laws, names, shape, scale)
     drawn = [np.min(line.get_ydata(), initial=0.1) for line in ax.lines if line.get_gid()]
     ax.set_ylim(min(max(bottom, min(drawn) / 3), *drawn), 2)
     if slots is not None:
         ax.axvline(slots * scale, color="0.35", linewidth=0.8)
-        place: Any = {"xycoords": ("data", "axes fraction"), "textcoords": "offset points"}
-        ax.annotate("deadline", (slots * scale, 0), (-3, 5), ha="right", rotation=90, **place)
+        ax.secondary_xaxis("top").set_xticks([slots * scale], ["deadline"])
+    label = label.replace(quantity, f"{quantity} $x$")
     outage = " or outage" * any(one.has_outage for one in laws)
-    return _style.finish(ax, label, f"P({quantity} > x{outage})".replace("x", "$x$"))
+    return _style.finish(ax, label, f"P({quantity} > $x${outage})")

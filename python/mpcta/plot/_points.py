@@ -21,11 +21,17 @@ def _evenly(first: int, last: int, count: int) -> NDArray[np.int64]:
 
 
 def body(law: Distribution) -> tuple[int, int]:
-    """The range outside which nothing shows on a linear scale."""
+    """The range outside which a cdf cannot be told from 0 or 1."""
     tail = min(max(1e-4, resolution(law)), 0.5)
     if tail > 1e-2:
         return law.support()
-    return int(law.ppf(tail * 1.001)) - 1, int(law.isf(tail * 1.001)) + 1
+    return max(int(law.ppf(tail * 1.001)) - 1, 0), int(law.isf(tail * 1.001)) + 1
+
+
+def visible_masses(law: Distribution) -> tuple[int, int]:
+    """The range outside which a pmf is below a thousandth of its peak."""
+    shows, first = law.probabilities > law.probabilities.max() / 1000, law.support()[0]
+    return max(first + int(shows.argmax()) - 1, 0), first + shows.size - int(shows[::-1].argmax())
 
 
 def for_tail(law: Distribution, first: int, last: int) -> NDArray[np.int64]:

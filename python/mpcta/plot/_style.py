@@ -54,11 +54,17 @@ def whole_ticks(axis: Any) -> None:
     from matplotlib.ticker import MaxNLocator
 
     axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
-    axis.set_major_formatter("{x:,.10g}")
 
 
 def finish(ax: Axes, xlabel: str, ylabel: str, where: Any = "best") -> Axes:
+    from matplotlib.ticker import ScalarFormatter
+
     ax.set(xlabel=xlabel, ylabel=ylabel, axisbelow=True)
+    for axis in (ax.xaxis, ax.yaxis):
+        if isinstance(numbers := axis.get_major_formatter(), ScalarFormatter):
+            numbers.set_powerlimits((-4, 5))
+            numbers.set_useOffset(False)
+            numbers.set_useMathText(True)
     ax.grid(visible=True, color="0.9", linewidth=0.6)
     if entries := len(ax.get_legend_handles_labels()[1]):
         ax.legend(loc=where, fontsize="small", handlelength=3, ncols=math.ceil(entries / 14))

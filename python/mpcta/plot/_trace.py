@@ -71,8 +71,13 @@ def trace(trace: Trace, *, ax: Axes | None = None) -> Axes:
         box = Rectangle((left, top), right - left, 2 * margin_y, fc="0.94", ec="0.2", lw=0.7)
         ax.add_patch(box)
         if legible:
-            name = f"slot {slot}" if (right - left) * room[0] > 4 * text["fontsize"] else str(slot)
-            place: dict[str, Any] = {"xytext": (0, 1), "textcoords": "offset points"}
+            name = (
+                f"slot {slot}"
+                if max(right - left, 1) * room[0] > 4 * text["fontsize"]
+                else str(slot)
+            )
+            place: dict[str, Any] = {"xytext": (0, 1.5), "textcoords": "offset points"}
+            place["bbox"] = {"fc": "white", "lw": 0, "pad": 0}
             ax.annotate(name, (left, top), va="bottom", style="italic", **place, **text)
 
     handles = []
