@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import hashlib
 import math
 from typing import NoReturn, TypeAlias
 
@@ -55,6 +54,8 @@ def mean_load(tree: Tree) -> float:
 
 def point_seed(seed: int, tree: Tree) -> int:
     """53 bits that depend on the sweep's seed and the tree alone. Stores rely on this formula."""
+    import hashlib  # It loads OpenSSL, which is too slow for `import mpcta`.
+
     digest = hashlib.sha256(f"{seed}:{codec.tree_text(tree)}".encode()).digest()
     return int.from_bytes(digest[:8], "big") >> 11
 
