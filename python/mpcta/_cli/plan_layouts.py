@@ -35,6 +35,8 @@ class _Option(NamedTuple):
 def _option(
     whole: Tree, layout: Layout, branching: int, target: Target, deadline: int | None
 ) -> _Option:
+    if whole.order == "depth" and layout.channels not in (1, branching):
+        return _Option(layout, branching, reason="a depth-first tree has 1 or Q channels")
     laws = Assessment(layout.one_of(whole, branching), target, layout.trees)
     shortest = laws.shortest_deadline()
     if shortest is None:
@@ -110,7 +112,7 @@ def answer(
     for layout, row in itertools.groupby(options, lambda option: option.layout):
         rows.append([_layout_text(layout), *(_cell(option, deadline) for option in row)])
     reasons = dict.fromkeys(option.reason for option in options if option.reason)
-    notes = [f"{DASH}: {in_flags(reason, args)}." for reason in list(reasons)[:3]]
+    notes = [f"{DASH}: {in_flags(reason, args)}." for reason in reasons]
     notes += [BOUND_NOTE] * any(option.is_bound for option in options)
     record = {"shortest_deadline": first.shortest, "met": met, "deadline": deadline}
     more = {"best": best and _record(best), "options": list(map(_record, options))}

@@ -27,13 +27,15 @@ class Target(NamedTuple):
     threads: int | None = None
 
 
-def undecided(case: str, miss: Chance, target: Target, advice: str = "") -> ValueError:
-    if miss.low == 0:
-        advice = "ask for fewer nines, since only up to 200 contenders can be computed more finely"
+def undecided(case: str, miss: Chance, target: Target, safe: str = "") -> ValueError:
+    """``safe`` is a case that meets the target for certain."""
+    advice = "ask for fewer nines" if miss.low == 0 else "change the reliability a little"
+    if safe:
+        advice += f", or take {safe}, which is safe"
     return ValueError(
         f"reliability={_units.percent(1 - target.miss)} cannot be decided for {case}, where the "
         f"chance of a miss is {miss.value:.9g} give or take {bound_text(miss.high - miss.value)}: "
-        f"{advice or 'change the reliability a little'}"
+        f"{advice}"
     )
 
 

@@ -81,7 +81,7 @@ class _Candidates:
             return Answer(count, point.miss, None, point.is_bound)
         other = self[neighbour]
         if other.meets is None:
-            safe = f"{counted(count, name)} would meet it for certain" if point.meets else ""
+            safe = counted(count, name) if point.meets else ""
             raise undecided(counted(neighbour, name), other.miss, self.target, safe)
         return Answer(count, point.miss, (neighbour, other.miss), point.is_bound or other.is_bound)
 

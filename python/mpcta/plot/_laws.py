@@ -211,6 +211,7 @@ def tail(
         first = min(_points.body(other.law)[0] for other in laws)
         if one.has_outage:
             last = max([slots or 0, *(other.law.support()[1] for other in laws)])
+            last += 1 + last // 10  # Far enough to show where it levels off.
         values = _points.for_tail(law, min(first, last), last)
         if one.has_outage and one.result is not None:
             heights, low, high = miss_chances(one.result, values)
@@ -226,8 +227,8 @@ def tail(
     ax.set_ylim(1e-3, 2, auto=None)  # A log scale needs positive limits even if nothing is drawn.
     ax.set_yscale("log")
     _draw(ax, laws, names, shape, scale)
-    drawn = [np.min(line.get_ydata(), initial=0.1) for line in ax.lines if line.get_gid()]
-    ax.set_ylim(min(max(bottom, min(drawn) / 3), *drawn), 2)
+    lowest = min(ax.dataLim.minposy, 0.1)
+    ax.set_ylim(min(max(bottom, lowest / 3), lowest), 2)
     if slots is not None:
         ax.axvline(slots * scale, color="0.35", linewidth=0.8)
         ax.secondary_xaxis("top").set_xticks([slots * scale], ["deadline"])

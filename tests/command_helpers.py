@@ -1,0 +1,39 @@
+"""Runs the command in this process."""
+
+import contextlib
+import io
+import json
+import shlex
+from typing import NamedTuple
+
+from mpcta._cli import main
+
+
+class Run(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    def json(self):
+        def refuse(constant):
+            raise AssertionError(f"{constant} is not JSON")
+
+        return json.loads(self.out, parse_constant=refuse)
+
+    def row(self, name):
+        """The cells of the first line that starts with ``name``."""
+        line = next(line for line in self.out.splitlines() if line.startswith(f"{name}  "))
+        return line.removeprefix(name).split()
+
+
+def run(arguments):
+    out, err = io.StringIO(), io.StringIO()
+    with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
+        status = main(shlex.split(arguments) if isinstance(arguments, str) else arguments)
+    return Run(status, out.getvalue(), err.getvalue())
+
+
+def succeed(arguments):
+    done = run(arguments)
+    assert (done.status, done.err) == (0, "")
+    return done
