@@ -1,6 +1,8 @@
 """Delay and length of multichannel contention trees: exact, by the paper's model, or simulated."""
 
-from . import paper, plot
+import typing as _typing
+
+from . import paper
 from ._analyze import analyze
 from ._config import cmake_dir, include_dir
 from ._core import version as __version__
@@ -45,3 +47,15 @@ __all__ = [
     "sweep",
     "trace",
 ]
+
+if _typing.TYPE_CHECKING:
+    from . import plot
+else:
+
+    def __getattr__(name: str) -> object:
+        """Loads ``mpcta.plot`` when it is first used."""
+        if name != "plot":
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        import importlib
+
+        return importlib.import_module(".plot", __name__)
