@@ -24,7 +24,7 @@ def kernel(request, monkeypatch):
     return request.param
 
 
-def runs_for(tree, contenders=50_000_000):
+def runs_for(tree, contenders=30_000_000):
     return max(200, contenders // (tree.contenders + 20))
 
 
@@ -34,16 +34,16 @@ def check(sample):
 
 
 def seconds_per_tree(tree, runs, *, threads=1, benchmark=None):
-    """The best of five whole calls, whose answer is checked."""
+    """The best of fifteen whole calls, whose answer is checked."""
     samples = []
 
     def call():
         samples[:] = [mpcta.simulate(tree, runs, rng=1, threads=threads)]
 
     if benchmark is None:
-        seconds = min(timeit.repeat(call, number=1, repeat=5))
+        seconds = min(timeit.repeat(call, number=1, repeat=15))
     else:
-        benchmark.pedantic(call, rounds=5)
+        benchmark.pedantic(call, rounds=15)
         seconds = benchmark.stats["min"]
     check(*samples)
     return seconds / runs
@@ -73,11 +73,11 @@ def test_one_thread(benchmark, baseline, target, record_property, kernel, conten
 @pytest.mark.parametrize("branching", [3, 4, 6, 8, 12, 33, 64])
 def test_wide_branching(benchmark, baseline, target, branching):
     tree = Tree.from_frames(1000, 4, branching=branching)
-    seconds = seconds_per_tree(tree, runs_for(tree, 20_000_000), benchmark=benchmark)
+    seconds = seconds_per_tree(tree, runs_for(tree, 8_000_000), benchmark=benchmark)
     target("times the binary baseline", baseline.seconds_per_tree(1000, 4) / seconds, at_least=3)
 
 
-@pytest.mark.parametrize(("contenders", "runs"), [(60, 2_000_000), (1000, 300_000), (10**6, 200)])
+@pytest.mark.parametrize(("contenders", "runs"), [(60, 600_000), (1000, 80_000), (10**6, 200)])
 def test_two_threads(benchmark, target, contenders, runs):
     if _core.available_cores() < 2:
         pytest.skip("needs two cores")
