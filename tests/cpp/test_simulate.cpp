@@ -87,7 +87,7 @@ TEST_CASE("a simulation agrees with closed forms") {
 }
 
 TEST_CASE("standard errors stay right when the sums pass 64 bits") {
-  std::mt19937_64 random(5);  // NOLINT(bugprone-random-generator-seed)
+  std::mt19937_64 random(5);        // NOLINT(bugprone-random-generator-seed)
   const std::size_t runs = 30'000;  // The squares add up to some 2^67.
   std::vector<Tally> tallies(2, Tally(true));
   std::vector<double> totals, sums;
