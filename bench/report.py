@@ -12,6 +12,7 @@ import tempfile
 from pathlib import Path
 
 from matplotlib.figure import Figure
+
 from mpcta._execution import kernel
 
 BENCH = Path(__file__).parent

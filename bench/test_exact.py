@@ -6,6 +6,7 @@ import sys
 import timeit
 
 import pytest
+
 from mpcta import Distribution, Tree, analyze
 
 # Contenders, frames, the mean delay from the reference values where known, and the target.

@@ -1,7 +1,8 @@
 """The paper's model at the largest size of each route, in baseline trees of the same N."""
 
-import mpcta
 import pytest
+
+import mpcta
 
 
 @pytest.mark.parametrize(

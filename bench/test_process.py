@@ -7,8 +7,9 @@ import threading
 import time
 from pathlib import Path
 
-import mpcta
 import pytest
+
+import mpcta
 from mpcta import Tree
 
 

@@ -4,8 +4,9 @@ import os
 import subprocess
 from pathlib import Path
 
-import mpcta
 import pytest
+
+import mpcta
 
 
 @pytest.fixture(scope="module")

@@ -6,9 +6,10 @@ import sys
 import time
 import timeit
 
-import mpcta
 import numpy as np
 import pytest
+
+import mpcta
 from mpcta import Tree, _core
 from mpcta._execution import execution
 

@@ -2,8 +2,9 @@
 
 import time
 
-import mpcta
 import pytest
+
+import mpcta
 
 TREES = mpcta.grid(contenders=range(10, 1001, 10), frames=range(1, 9))
 ROUNDS = 3

@@ -3,6 +3,7 @@
 import math
 
 from hypothesis import strategies as st
+
 from mpcta import Tree
 
 

@@ -4,13 +4,14 @@ import inspect
 import math
 from fractions import Fraction
 
-import mpcta
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from mpcta import Distribution, Tree, paper
 from random_trees import random_tree
+
+import mpcta
+from mpcta import Distribution, Tree, paper
 
 TREE = Tree(12, 4)
 LAW = mpcta.analyze(TREE).delay

@@ -10,9 +10,10 @@ import sys
 import time
 from pathlib import Path
 
-import mpcta
 import pytest
 from command_helpers import run, succeed
+
+import mpcta
 from mpcta import Binomial, Poisson, Tree
 
 COMMAND = [sys.executable, "-m", "mpcta"]

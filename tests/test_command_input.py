@@ -7,6 +7,7 @@ import re
 
 import pytest
 from command_helpers import run
+
 from mpcta._cli import _parser
 
 TREE = {

@@ -3,8 +3,9 @@ import pickle
 
 import numpy as np
 import pytest
-from mpcta import Distribution, ks_distance
 from scipy import stats
+
+from mpcta import Distribution, ks_distance
 
 BINOMIAL = stats.binom(200, 0.3, loc=5)
 LAW = Distribution(5, BINOMIAL.pmf(np.arange(5, 206)), 1e-60)

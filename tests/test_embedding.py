@@ -6,10 +6,11 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
-import mpcta
 import numpy as np
 import pytest
 from toolchain import COMPILER, ROOT, WARNINGS, build, cmake, configure, program, run
+
+import mpcta
 
 CONSUMER = ROOT / "tests" / "consumer"
 GUIDE = (ROOT / "docs" / "embedding.md").read_text(encoding="utf-8")

@@ -3,10 +3,11 @@
 import math
 
 import pytest
+from random_trees import random_tree
+
 from mpcta import Binomial, Poisson, Tree, _core, analyze, ks_distance
 from mpcta._execution import execution
 from mpcta._tree import to_core
-from random_trees import random_tree
 
 
 def by_engine(engine, tree, tolerance):

@@ -8,11 +8,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from mpcta import Binomial, Poisson, Tree, analyze
 from oracles import means
 from oracles.enumeration import enumerate_tree
 from random_trees import random_tree
 from scipy import stats
+
+from mpcta import Binomial, Poisson, Tree, analyze
 
 ROWS = json.loads(Path(__file__).with_name("reference.json").read_text())
 

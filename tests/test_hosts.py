@@ -6,10 +6,11 @@ import runpy
 import shutil
 import sys
 
-import mpcta
 import numpy as np
 import pytest
 from toolchain import COMPILER, ROOT, WARNINGS, attempt, build, program, require, run
+
+import mpcta
 
 EXAMPLES = ROOT / "docs" / "examples"
 SUMMARY = re.compile(

@@ -3,8 +3,9 @@
 import json
 from pathlib import Path
 
-import mpcta
 import pytest
+
+import mpcta
 from mpcta import Tree, ks_distance
 
 ROWS = [

@@ -8,8 +8,9 @@ from fractions import Fraction
 import mpmath
 import numpy as np
 import pytest
-from mpcta import Tree, paper
 from oracles import paper_model as oracle
+
+from mpcta import Tree, paper
 
 SMALL = [(2, 3), (3, 3), (4, 3), (5, 3), (7, 2)]  # Contenders, and the deepest level.
 

@@ -4,13 +4,14 @@ import json
 import math
 from pathlib import Path
 
-import mpcta
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from mpcta import Tree, ks_distance, paper
 from oracles import paper_model as oracle
+
+import mpcta
+from mpcta import Tree, ks_distance, paper
 
 ROWS = [
     pytest.param(row, id=str(Tree(**row["tree"])))

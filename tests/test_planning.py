@@ -7,15 +7,16 @@ from dataclasses import replace
 from datetime import timedelta
 from fractions import Fraction
 
-import mpcta
 import numpy as np
 import pytest
 from command_helpers import run, succeed
+from oracles.schedule import schedule
+from random_trees import random_tree
+
+import mpcta
 from mpcta import Binomial, Poisson, Tree, max_contenders, min_channels
 from mpcta._plan.assessment import Assessment, Target
 from mpcta._plan.search import first_true
-from oracles.schedule import schedule
-from random_trees import random_tree
 
 
 def miss(tree, deadline, burst=False, tolerance=1e-13):

@@ -5,13 +5,14 @@ import subprocess
 import sys
 
 import matplotlib
-import mpcta
 import numpy as np
 import pytest
 from command_helpers import run, succeed
 from matplotlib.figure import Figure
-from mpcta import Distribution, Failure, Tree, plot
 from random_trees import random_tree
+
+import mpcta
+from mpcta import Distribution, Failure, Tree, plot
 
 PAIR = mpcta.analyze(Tree(2, 2))  # Its delay is d with probability 2^-d.
 

@@ -6,9 +6,10 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
-import mpcta
 import pytest
 from limits import PAST_A_LIMIT
+
+import mpcta
 from mpcta import Tree
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs fork, rlimits and signals")

@@ -11,9 +11,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from mpcta import Device, Feedback, Node, Poisson, Resolver, Tree
 from oracles.schedule import schedule
 from protocol_trees import small_trees
+
+from mpcta import Device, Feedback, Node, Poisson, Resolver, Tree
 
 OUTCOMES = ("idle", "success", "collision")
 seeded = settings(derandomize=True, deadline=None, max_examples=300)

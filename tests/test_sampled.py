@@ -5,8 +5,9 @@ import pickle
 
 import numpy as np
 import pytest
-from mpcta import Poisson, SampledDistribution, Tree, analyze, ks_distance, simulate
 from scipy import stats
+
+from mpcta import Poisson, SampledDistribution, Tree, analyze, ks_distance, simulate
 
 
 def coin(heads, runs):

@@ -7,9 +7,10 @@ import signal
 import time
 from pathlib import Path
 
-import mpcta
 import numpy as np
 import pytest
+
+import mpcta
 from mpcta import Binomial, Poisson, Tree, _core, analyze, simulate
 
 LAWS = ("delay", "length", "attempts")

@@ -14,12 +14,13 @@ import zlib
 from contextlib import closing
 from pathlib import Path
 
-import mpcta
 import numpy as np
 import pytest
+from sweep_helpers import Inline, child, files, sql
+
+import mpcta
 from mpcta import Binomial, Poisson, Tree
 from mpcta._sweep import database
-from sweep_helpers import Inline, child, files, sql
 
 FIXTURE = Path(__file__).with_name("data") / "format-1.db"
 TREES = mpcta.grid(contenders=[2, 9, 20], frames=[1, 2])

@@ -7,12 +7,13 @@ import threading
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
 
-import mpcta
 import numpy as np
 import pytest
+from sweep_helpers import Inline
+
+import mpcta
 from mpcta import Poisson, Tree
 from mpcta._sweep import point, progress
-from sweep_helpers import Inline
 
 TREES = mpcta.grid(contenders=[0, 1, 7, 20], channels=[1, 4, math.inf])
 TOO_LARGE = Tree(10**9, 4)

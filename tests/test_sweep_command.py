@@ -8,11 +8,12 @@ import signal
 import socket
 import sys
 
-import mpcta
 import pytest
+from sweep_helpers import child, files, stored_count, wait_until
+
+import mpcta
 from mpcta import Binomial, Poisson, Tree
 from mpcta._cli import main, sweep
-from sweep_helpers import child, files, stored_count, wait_until
 
 
 @pytest.fixture

@@ -5,8 +5,9 @@ import os
 import signal
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
-import mpcta
 import pytest
+
+import mpcta
 from mpcta._cli import main
 
 TREES = mpcta.grid(contenders=range(2, 32, 3), frames=[1, 2, 4])

@@ -7,10 +7,11 @@ import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
-import mpcta
 import pytest
-from mpcta import Binomial, Poisson, Tree
 from sweep_helpers import files, sql
+
+import mpcta
+from mpcta import Binomial, Poisson, Tree
 
 TREES = [
     Tree(60, 8),

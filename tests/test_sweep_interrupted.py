@@ -7,9 +7,10 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
-import mpcta
 import pytest
 from sweep_helpers import Inline, child, files, sql, stored_count, wait_until
+
+import mpcta
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
 

@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from mpcta import Binomial, Poisson, Tree, analyze, trace
 from oracles.schedule import schedule
 from protocol_trees import small_trees
+
+from mpcta import Binomial, Poisson, Tree, analyze, trace
 
 PAPER_PATHS = ["10", "11", "000", "001"]
 PAPER_LETTERS = dict(

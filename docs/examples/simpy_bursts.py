@@ -4,8 +4,9 @@ import random
 import statistics
 from collections import defaultdict
 
-import mpcta
 import simpy
+
+import mpcta
 
 TREE = mpcta.Tree(contenders=20, channels=4, max_attempts=10)
 SLOT = 125  # Microseconds. The uplink takes the first 100, and the broadcast the rest.

@@ -1,19 +1,14 @@
 """Delay and length of multichannel contention trees: exact, by the paper's model, or simulated."""
 
+import importlib as _importlib
 import typing as _typing
 
-from . import paper
 from ._analyze import analyze
-from ._config import cmake_dir, include_dir
 from ._core import version as __version__
 from ._distribution import Distribution, ks_distance
-from ._plan import max_contenders, min_channels
-from ._protocol import Device, Feedback, Node, Resolver
 from ._result import Result
 from ._sampled import SampledDistribution
 from ._simulate import Simulation, simulate
-from ._sweep import Failure, Sweep, grid, load, sweep
-from ._trace import Trace, TraceNode, trace
 from ._tree import Binomial, Poisson, Tree
 
 __all__ = [
@@ -48,14 +43,32 @@ __all__ = [
     "trace",
 ]
 
+# The other names load when they are first used, which keeps the import quick.
+_LAZY = {
+    "._config": ("cmake_dir", "include_dir"),
+    "._plan": ("max_contenders", "min_channels"),
+    "._protocol": ("Device", "Feedback", "Node", "Resolver"),
+    "._sweep": ("Failure", "Sweep", "grid", "load", "sweep"),
+    "._trace": ("Trace", "TraceNode", "trace"),
+}
+
 if _typing.TYPE_CHECKING:
-    from . import plot
+    from . import paper, plot
+    from ._config import cmake_dir, include_dir
+    from ._plan import max_contenders, min_channels
+    from ._protocol import Device, Feedback, Node, Resolver
+    from ._sweep import Failure, Sweep, grid, load, sweep
+    from ._trace import Trace, TraceNode, trace
 else:
 
     def __getattr__(name: str) -> object:
-        """Loads ``mpcta.plot`` when it is first used."""
-        if name != "plot":
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        import importlib
+        if name in ("paper", "plot"):
+            return _importlib.import_module(f".{name}", __name__)
+        for module, names in _LAZY.items():
+            if name in names:
+                globals()[name] = getattr(_importlib.import_module(module, __name__), name)
+                return globals()[name]
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
-        return importlib.import_module(".plot", __name__)
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -1,21 +1,24 @@
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NoReturn, type_check_only
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+@type_check_only
+class _Pybind(type): ...
 
 # tree
 
 version: str
 unlimited: int
 
-class Poisson:
+class Poisson(metaclass=_Pybind):
     def __init__(self, mean: float, /) -> None: ...
 
-class Binomial:
+class Binomial(metaclass=_Pybind):
     def __init__(self, devices: int, probability: float, /) -> None: ...
 
-class Tree:
+class Tree(metaclass=_Pybind):
     def __init__(
         self,
         contenders: int | Poisson | Binomial,
@@ -29,7 +32,7 @@ class Tree:
 
 # execution
 
-class Execution:
+class Execution(metaclass=_Pybind):
     def __init__(self, threads: int, kernel: str, watch: Callable[[float], None], /) -> None: ...
 
 def available_kernels() -> list[str]: ...
@@ -37,7 +40,7 @@ def available_cores() -> int: ...
 
 # distribution
 
-class Distribution:
+class Distribution(metaclass=_Pybind):
     def __init__(
         self, first: int, probabilities: ArrayLike, error: float, runs: int, /
     ) -> None: ...
@@ -63,7 +66,8 @@ def ks_distance(first: Distribution, second: Distribution, /) -> float: ...
 
 # analyze
 
-class Result:
+class Result(metaclass=_Pybind):
+    def __init__(self, *args: NoReturn, **kwargs: NoReturn) -> None: ...  # Only the core makes one.
     @property
     def delay(self) -> Distribution: ...
     @property
@@ -139,7 +143,8 @@ class SampledDistribution(Distribution):
         self, values: ArrayLike, confidence: float, /
     ) -> tuple[NDArray[np.float64], NDArray[np.float64]]: ...
 
-class Simulation:
+class Simulation(metaclass=_Pybind):
+    def __init__(self, *args: NoReturn, **kwargs: NoReturn) -> None: ...  # Only the core makes one.
     def __init__(self, /, *args: Any, **kwargs: Any) -> None: ...
     @property
     def delay(self) -> SampledDistribution: ...
@@ -162,7 +167,7 @@ def draw_bits(bits: int, execution: Execution, /) -> None: ...
 
 most_nodes_in_slot: int
 
-class Resolver:
+class Resolver(metaclass=_Pybind):
     def __init__(self, tree: Tree, /) -> None: ...
     @property
     def done(self) -> bool: ...
@@ -172,7 +177,7 @@ class Resolver:
     def next_slot(self) -> NDArray[np.int64]: ...
     def report(self, outcomes: bytes, /) -> tuple[int, int]: ...
 
-class Device:
+class Device(metaclass=_Pybind):
     def __init__(self, tree: Tree, /) -> None: ...
     @property
     def state(self) -> int: ...

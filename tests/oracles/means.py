@@ -2,8 +2,9 @@
 
 import math
 
-from mpcta import Binomial, Poisson
 from mpmath import MPContext
+
+from mpcta import Binomial, Poisson
 
 mp = MPContext()
 mp.dps = 60

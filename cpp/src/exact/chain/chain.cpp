@@ -77,7 +77,7 @@ class Chain {
     const double flush = tiny_ * 1e-8;
     sizes_ = collision_sizes(load, most, flush);
     children_.assign(1, {});
-    children_.push_back(level == 0 ? node_patterns(levels_.nodes(0), load, most)
+    children_.push_back(level == 0 ? node_patterns(levels_.tree.roots, load, most)
                                    : frame_patterns(levels_.branching(), load, most, flush));
     while (children_.size() <= widest) {
       children_.push_back(combined(children_.back(), children_[1], most, flush));

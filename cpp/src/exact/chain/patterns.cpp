@@ -30,17 +30,18 @@ void trim(Patterns& patterns, double tiny) {
 
 }  // namespace
 
-Patterns node_patterns(double nodes, double load, std::size_t most) {
+Patterns node_patterns(std::int64_t nodes, double load, std::size_t most) {
   const double collided = poisson_collided(load) * std::exp(load);  // g(load)
   Patterns patterns;
-  double none_succeed = std::exp(-nodes * load);
+  double none_succeed = std::exp(-static_cast<double>(nodes) * load);
   for (std::size_t collisions = 0; 2 * collisions <= most && nodes >= 0; ++collisions, --nodes) {
     std::vector<double>& masses = patterns.emplace_back().masses;
     masses.push_back(none_succeed);
-    for (double left = nodes; left > 0 && 2 * collisions + masses.size() <= most; --left) {
-      masses.push_back(masses.back() * load * left / static_cast<double>(masses.size()));
+    for (std::int64_t left = nodes; left > 0 && 2 * collisions + masses.size() <= most; --left) {
+      masses.push_back(masses.back() * load * static_cast<double>(left) /
+                       static_cast<double>(masses.size()));
     }
-    none_succeed *= collided * nodes / static_cast<double>(collisions + 1);
+    none_succeed *= collided * static_cast<double>(nodes) / static_cast<double>(collisions + 1);
   }
   return patterns;
 }

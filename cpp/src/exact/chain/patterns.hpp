@@ -16,7 +16,7 @@ using Patterns = std::vector<Series>;
 
 /// Entry [x][s]: x of `nodes` nodes with this `load` collide, and s hold a success. Only patterns
 /// that `most` contenders can make are listed.
-Patterns node_patterns(double nodes, double load, std::size_t most);
+Patterns node_patterns(std::int64_t nodes, double load, std::size_t most);
 
 /// The same for the children of a collision: the paper's frame, F(c, s).
 Patterns frame_patterns(int branching, double load, std::size_t most, double tiny);
