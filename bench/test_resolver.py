@@ -41,6 +41,5 @@ def test_a_resolution(benchmark, baseline, target, drive, frames):
 def test_time_per_slot_does_not_grow(benchmark, target, drive, channels, order):
     _, small = drive(mpcta.Tree(1000, channels, order=order))
     _, large = benchmark.pedantic(drive, [mpcta.Tree(1_000_000, channels, order=order)])
-    benchmark.extra_info["seconds per slot"] = [small, large]
     # Growth as slow as log N would give 2.
     target("times the slot at N = 1,000, at N = 1,000,000", large / small, at_most=1.25)

@@ -57,15 +57,13 @@ def seconds_per_bit():
 
 @pytest.mark.parametrize("frames", [1, 4])
 @pytest.mark.parametrize("contenders", [60, 1000, 30_000])
-def test_one_thread(benchmark, baseline, target, record_property, kernel, contenders, frames):
+def test_one_thread(benchmark, baseline, target, kernel, contenders, frames):
     tree = Tree.from_frames(contenders, frames)
     seconds = seconds_per_tree(tree, runs_for(tree), benchmark=benchmark)
 
     # The limit: one fair coin for each contender in each collision, and no other work.
     coins = contenders * (mpcta.analyze(tree).attempts.mean() - 1)
-    distance = seconds / (coins * seconds_per_bit())
-    benchmark.extra_info["times its random bits"] = distance
-    record_property("ratio", f"{distance:10.2f} times its random bits")
+    target("times its random bits", seconds / (coins * seconds_per_bit()))
 
     speed = baseline.seconds_per_tree(contenders, frames) / seconds
     target("times the baseline", speed, at_least=TARGETS[kernel][contenders >= 1000])
@@ -107,7 +105,7 @@ def test_no_cliff(benchmark, target, channels, branching):
         return np.min([list(map(processor_seconds, sizes)) for _ in range(4)], axis=0).tolist()
 
     seconds = benchmark.pedantic(per_contender)
-    benchmark.extra_info["seconds per contender"] = dict(zip(sizes, seconds, strict=True))
+    benchmark.extra_info["seconds"] = {n: n * each for n, each in zip(sizes, seconds, strict=True)}
     rise = max(after / before for before, after in itertools.pairwise(seconds))
     target("times the size before, per contender, at worst", rise, at_most=1.6)
 

@@ -145,7 +145,6 @@ class SampledDistribution(Distribution):
 
 class Simulation(metaclass=_Pybind):
     def __init__(self, *args: NoReturn, **kwargs: NoReturn) -> None: ...  # Only the core makes one.
-    def __init__(self, /, *args: Any, **kwargs: Any) -> None: ...
     @property
     def delay(self) -> SampledDistribution: ...
     @property
