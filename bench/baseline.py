@@ -14,8 +14,10 @@ class Baseline:
         subprocess.run([compiler, *flags, source, "-o", self.program], check=True)
 
     def seconds_per_tree(self, contenders, frames):
-        """The best of five runs of about a tenth of a second each."""
+        """From one run of about a tenth of a second."""
         runs = max(2, 2_000_000 // contenders)
         command = [self.program, str(contenders), str(frames), str(runs)]
-        outputs = (subprocess.check_output(command, text=True) for _ in range(5))
-        return 1 / max(float(output.split()[0]) for output in outputs)
+        return 1 / float(subprocess.check_output(command, text=True).split()[0])
+
+    def timer(self, contenders, frames):
+        return lambda: self.seconds_per_tree(contenders, frames)

@@ -10,6 +10,23 @@ def baseline(tmp_path_factory):
 
 
 @pytest.fixture
+def in_turns(benchmark):
+    """Times ``measured`` in turns with ``reference``, which returns its own seconds.
+
+    A slow spell of the machine then hits both. Gives the result, and the ratio of the best times.
+    """
+
+    def compare(measured, reference, rounds=15):
+        references = []
+        result = benchmark.pedantic(
+            measured, setup=lambda: references.append(reference()), rounds=rounds
+        )
+        return result, benchmark.stats["min"] / min(references)
+
+    return compare
+
+
+@pytest.fixture
 def target(benchmark, record_property):
     """Records a ratio. With a target, it fails the benchmark if that is missed."""
 

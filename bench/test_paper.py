@@ -16,11 +16,12 @@ import mpcta
         (100, 4, "partitions"),
     ],
 )
-def test_paper_model(benchmark, baseline, target, contenders, frames, transitions):
+def test_paper_model(in_turns, baseline, target, contenders, frames, transitions):
     tree = mpcta.Tree.from_frames(contenders, frames)
     options = {"method": "paper", "transitions": transitions}
-    result = benchmark.pedantic(mpcta.analyze, (tree,), options, rounds=3)
+    result, trees = in_turns(
+        lambda: mpcta.analyze(tree, **options), baseline.timer(contenders, frames), rounds=3
+    )
     assert result.length.mean() == pytest.approx(mpcta.analyze(tree).length.mean(), rel=1e-9)
 
-    trees = benchmark.stats["min"] / baseline.seconds_per_tree(contenders, frames)
     target("baseline trees", trees)

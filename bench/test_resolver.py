@@ -1,5 +1,6 @@
 """The C++ Resolver of the installed package, driven by resolver.cpp."""
 
+import functools
 import os
 import subprocess
 from pathlib import Path
@@ -19,27 +20,36 @@ def drive(tmp_path_factory):
         [os.environ.get("CXX", "c++"), *flags, source, library, "-o", program], check=True
     )
 
-    def best_seconds(tree):
-        """Per tree with the host's work, and per slot without: the best of nine runs."""
+    def seconds(tree):
+        """Per tree with the host's work, and per slot without."""
         runs = max(1, 1_000_000 // tree.contenders)
         command = [program, str(tree.contenders), str(tree.channels), str(runs), tree.order]
-        outputs = [subprocess.check_output(command, text=True).split()[::2] for _ in range(9)]
-        per_tree, per_slot, delay = (min(map(float, row)) for row in zip(*outputs, strict=True))
-        assert delay == pytest.approx(mpcta.analyze(tree).delay.mean(), rel=0.005)
+        output = subprocess.check_output(command, text=True)
+        per_tree, per_slot, delay = map(float, output.split()[::2])
+        assert delay == pytest.approx(mean_delay(tree), rel=0.005)
         return per_tree, per_slot
 
-    return best_seconds
+    mean_delay = functools.cache(lambda tree: mpcta.analyze(tree).delay.mean())
+    return seconds
+
+
+def best_ratio(benchmark, measured, reference):
+    """Of two functions that return their own seconds, called in turns."""
+    pairs = benchmark.pedantic(lambda: [(measured(), reference()) for _ in range(15)])
+    best_measured, best_reference = map(min, zip(*pairs, strict=True))
+    return best_measured / best_reference
 
 
 @pytest.mark.parametrize("frames", [1, 4])
 def test_a_resolution(benchmark, baseline, target, drive, frames):
-    per_tree, _ = benchmark.pedantic(drive, [mpcta.Tree.from_frames(1000, frames)])
-    target("baseline trees", per_tree / baseline.seconds_per_tree(1000, frames), at_most=2)
+    tree = mpcta.Tree.from_frames(1000, frames)
+    trees = best_ratio(benchmark, lambda: drive(tree)[0], baseline.timer(1000, frames))
+    target("baseline trees", trees, at_most=2)
 
 
 @pytest.mark.parametrize(("channels", "order"), [(8, "breadth"), (2, "depth")])
 def test_time_per_slot_does_not_grow(benchmark, target, drive, channels, order):
-    _, small = drive(mpcta.Tree(1000, channels, order=order))
-    _, large = benchmark.pedantic(drive, [mpcta.Tree(1_000_000, channels, order=order)])
+    small, large = (mpcta.Tree(size, channels, order=order) for size in (1000, 1_000_000))
+    growth = best_ratio(benchmark, lambda: drive(large)[1], lambda: drive(small)[1])
     # Growth as slow as log N would give 2.
-    target("times the slot at N = 1,000, at N = 1,000,000", large / small, at_most=1.25)
+    target("times as long at N = 1,000,000 as at 1,000", growth, at_most=1.25)

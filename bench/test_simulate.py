@@ -34,20 +34,11 @@ def check(sample):
     assert abs(sample.delay.mean() - exact.delay.mean()) < 5 * sample.delay.mean_se()
 
 
-def seconds_per_tree(tree, runs, *, threads=1, benchmark=None):
-    """The best of fifteen whole calls, whose answer is checked."""
-    samples = []
-
-    def call():
-        samples[:] = [mpcta.simulate(tree, runs, rng=1, threads=threads)]
-
-    if benchmark is None:
-        seconds = min(timeit.repeat(call, number=1, repeat=15))
-    else:
-        benchmark.pedantic(call, rounds=15)
-        seconds = benchmark.stats["min"]
-    check(*samples)
-    return seconds / runs
+def speed_over(in_turns, reference, tree, runs, threads=1):
+    """How many times as fast as ``reference``, which gives seconds per tree, a whole call is."""
+    sample, ratio = in_turns(lambda: mpcta.simulate(tree, runs, rng=1, threads=threads), reference)
+    check(sample)
+    return runs / ratio
 
 
 def seconds_per_bit():
@@ -57,32 +48,32 @@ def seconds_per_bit():
 
 @pytest.mark.parametrize("frames", [1, 4])
 @pytest.mark.parametrize("contenders", [60, 1000, 30_000])
-def test_one_thread(benchmark, baseline, target, kernel, contenders, frames):
+def test_one_thread(benchmark, in_turns, baseline, target, kernel, contenders, frames):
     tree = Tree.from_frames(contenders, frames)
-    seconds = seconds_per_tree(tree, runs_for(tree), benchmark=benchmark)
+    speed = speed_over(in_turns, baseline.timer(contenders, frames), tree, runs_for(tree))
+    seconds = benchmark.stats["min"] / runs_for(tree)
 
     # The limit: one fair coin for each contender in each collision, and no other work.
     coins = contenders * (mpcta.analyze(tree).attempts.mean() - 1)
-    target("times its random bits", seconds / (coins * seconds_per_bit()))
-
-    speed = baseline.seconds_per_tree(contenders, frames) / seconds
-    target("times the baseline", speed, at_least=TARGETS[kernel][contenders >= 1000])
+    target("times the baseline's speed", speed, at_least=TARGETS[kernel][contenders >= 1000])
+    target("times the time of its random bits", seconds / (coins * seconds_per_bit()))
 
 
 @pytest.mark.parametrize("branching", [3, 4, 6, 8, 12, 33, 64])
-def test_wide_branching(benchmark, baseline, target, branching):
+def test_wide_branching(in_turns, baseline, target, branching):
     tree = Tree.from_frames(1000, 4, branching=branching)
-    seconds = seconds_per_tree(tree, runs_for(tree, 8_000_000), benchmark=benchmark)
-    target("times the binary baseline", baseline.seconds_per_tree(1000, 4) / seconds, at_least=3)
+    speed = speed_over(in_turns, baseline.timer(1000, 4), tree, runs_for(tree, 8_000_000))
+    target("times the binary baseline's speed", speed, at_least=3)
 
 
 @pytest.mark.parametrize(("contenders", "runs"), [(60, 600_000), (1000, 80_000), (10**6, 200)])
-def test_two_threads(benchmark, target, contenders, runs):
+def test_two_threads(in_turns, target, contenders, runs):
     if _core.available_cores() < 2:
         pytest.skip("needs two cores")
     tree = Tree.from_frames(contenders, 4)
-    two = seconds_per_tree(tree, runs, threads=2, benchmark=benchmark)
-    target("times one thread", seconds_per_tree(tree, runs) / two, at_least=1.8)
+    one = timeit.Timer(lambda: mpcta.simulate(tree, runs, rng=1, threads=1))
+    speed = speed_over(in_turns, lambda: one.timeit(1) / runs, tree, runs, threads=2)
+    target("times as fast as one thread", speed, at_least=1.8)
 
 
 @pytest.mark.parametrize(("channels", "branching"), [(1, 2), (8, 2), (54, 6), (64, 16)])
@@ -113,7 +104,8 @@ def test_no_cliff(benchmark, target, channels, branching):
 def test_a_tiny_call(benchmark, baseline, target):
     sample = benchmark(mpcta.simulate, Tree(60, 8), 10, rng=1)
     check(sample)
-    target("baseline trees", benchmark.stats["min"] / baseline.seconds_per_tree(60, 4), at_most=20)
+    tree = min(baseline.seconds_per_tree(60, 4) for _ in range(5))
+    target("baseline trees", benchmark.stats["min"] / tree, at_most=20)
 
 
 def peak_megabytes(contenders, channels, runs):

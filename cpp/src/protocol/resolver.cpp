@@ -52,7 +52,11 @@ const Feedback& Resolver::report(const std::vector<Outcome>& outcomes) {
                         : "no slot is open: call next_slot() before report()");
   }
   detail::require_outcomes(outcomes, slot_, static_cast<std::int64_t>(nodes_.size()));
-  feedback_.outcomes = outcomes;
+  // Byte by byte: the host has just written them so, and a wider load would stall.
+  feedback_.outcomes.resize(outcomes.size());
+  for (std::size_t channel = 0; channel < outcomes.size(); ++channel) {
+    feedback_.outcomes[channel] = outcomes[channel];
+  }
   feedback_.level = nodes_.front().level;
   feedback_.slot = slot_;
   rules_.order == Order::depth ? add_to_stack(outcomes) : add_to_next_level(outcomes);
