@@ -6,7 +6,7 @@ import typing as _typing
 from ._analyze import analyze
 from ._core import version as __version__
 from ._distribution import Distribution, ks_distance
-from ._result import Result
+from ._result import Failure, Result
 from ._sampled import SampledDistribution
 from ._simulate import Simulation, simulate
 from ._tree import Binomial, Poisson, Tree
@@ -48,7 +48,7 @@ _LAZY = {
     "._config": ("cmake_dir", "include_dir"),
     "._plan": ("max_contenders", "min_channels"),
     "._protocol": ("Device", "Feedback", "Node", "Resolver"),
-    "._sweep": ("Failure", "Sweep", "grid", "load", "sweep"),
+    "._sweep": ("Sweep", "grid", "load", "sweep"),
     "._trace": ("Trace", "TraceNode", "trace"),
 }
 
@@ -57,7 +57,7 @@ if _typing.TYPE_CHECKING:
     from ._config import cmake_dir, include_dir
     from ._plan import max_contenders, min_channels
     from ._protocol import Device, Feedback, Node, Resolver
-    from ._sweep import Failure, Sweep, grid, load, sweep
+    from ._sweep import Sweep, grid, load, sweep
     from ._trace import Trace, TraceNode, trace
 else:
 

@@ -1,11 +1,14 @@
-"""What an analysis or a simulation returns."""
+"""What an analysis or a simulation returns, and what stands in its place when it fails."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NoReturn, TypeAlias
 
 from ._distribution import Distribution
 from ._tree import Tree
+
+LAWS = ("delay", "length", "attempts")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -39,3 +42,38 @@ class Result:
         from ._summary import summary
 
         return summary(self).html()
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Stands in a sweep where a point has no result. It is false, and it has no laws.
+
+    Attributes:
+        tree: The point.
+        reason: The error that it ended with.
+    """
+
+    tree: Tree
+    reason: str
+
+    def __bool__(self) -> bool:
+        return False
+
+    def __str__(self) -> str:
+        return f"{self.tree} failed: {self.reason}"
+
+    def __getattr__(self, name: str) -> NoReturn:
+        if name in Result.__dataclass_fields__ and name != "tree":
+            raise AttributeError(f"there is no {name}, because {self}")
+        raise AttributeError(f"'Failure' object has no attribute {name!r}")
+
+
+Outcome: TypeAlias = Result | Failure
+
+
+def quantile(law: Distribution, tail: float) -> int | None:
+    """``law.isf(tail)``, or None where the law cannot vouch for it."""
+    try:
+        return int(law.isf(tail))
+    except ValueError:
+        return None

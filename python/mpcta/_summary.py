@@ -9,10 +9,9 @@ from fractions import Fraction
 from . import _units
 from ._deadline import Chance, miss_chance
 from ._distribution import Distribution
-from ._result import Result
+from ._result import Result, quantile
 from ._sampled import SampledDistribution
 from ._simulate import Simulation
-from ._sweep.export import quantile
 from ._table import DASH, Table
 from ._tree import Binomial, Poisson, Tree
 

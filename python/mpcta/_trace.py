@@ -12,7 +12,7 @@ import numpy as np
 
 from . import _checks, _paths
 from ._protocol import OUTCOMES, Resolver
-from ._tree import Binomial, Poisson, Tree
+from ._tree import Binomial, Poisson, Tree, mean_load
 
 _MOST_CONTENDERS = 100_000
 _MOST_NODES = 1_000_000
@@ -91,7 +91,7 @@ def trace(
     """
     load = _checks.instance("tree", tree, Tree).contenders
     generator = _checks.generator(rng)
-    mean = load if isinstance(load, int) else load.mean
+    mean = mean_load(tree)
     if mean > _MOST_CONTENDERS:
         raise ValueError(
             f"contenders={load} is too many for a trace, which has at most {_MOST_CONTENDERS}: "

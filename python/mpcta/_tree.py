@@ -99,6 +99,10 @@ class Tree:
         return f"Tree({', '.join(shown)})"
 
 
+def mean_load(tree: Tree) -> float:
+    return tree.contenders if isinstance(tree.contenders, int) else tree.contenders.mean
+
+
 def to_core(tree: Tree) -> _core.Tree:
     """The core's copy of ``tree``. Building it applies the rules about valid trees."""
     load = _checks.instance("tree", tree, Tree).contenders

@@ -15,9 +15,9 @@ from .. import _checks, _summary
 from .._analyze import analyze
 from .._deadline import miss_chance
 from .._distribution import ks_distance
+from .._export import write_csv
 from .._result import Result
 from .._simulate import Simulation, simulate
-from .._sweep.export import write_csv
 from .._table import DASH, Table
 from . import flags, output, report
 from .messages import in_flags

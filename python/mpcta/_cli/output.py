@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from typing import Any, TextIO
 
 from .. import _checks
-from .._sweep.files import export_path, replacing
+from .._files import export_path, replacing
 
 STDOUT = "-"
 _PICTURES = (".png", ".svg", ".pdf")

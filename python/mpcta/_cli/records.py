@@ -6,8 +6,8 @@ import math
 from typing import Any
 
 from .._deadline import miss_chance
-from .._result import Result
-from .._sweep.export import json_record
+from .._export import json_record
+from .._result import LAWS, Result
 from .flags import Timing
 
 
@@ -18,7 +18,7 @@ def finite(number: float) -> float | None:
 def result_record(result: Result, timing: Timing) -> dict[str, Any]:
     """A sweep's record of this result, with its errors and what the timing adds."""
     record = json_record(result)
-    for name in ("delay", "length", "attempts"):
+    for name in LAWS:
         record[name] = {"mean": None, "error": getattr(result, name).error} | record[name]
     if timing.slot is not None:
         record["slot_seconds"] = float(timing.slot)

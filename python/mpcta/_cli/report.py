@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from .. import plot
+from .._export import write_csv
 from .._result import Result
 from .._summary import summary
-from .._sweep.export import write_csv
 from . import flags, output
 from .records import result_record
 

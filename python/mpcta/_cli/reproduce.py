@@ -17,9 +17,9 @@ from .. import _checks, plot
 from .._analyze import analyze
 from .._distribution import ks_distance
 from .._execution import thread_count
+from .._export import write_csv
 from .._result import Result
 from .._sweep import sweep
-from .._sweep.export import write_csv
 from .._table import Table
 from .._tree import Tree
 from ..plot import _style

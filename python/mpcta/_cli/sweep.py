@@ -16,10 +16,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from .. import _checks, plot
-from .._sweep import Sweep, export, grid, load, sweep
+from .. import _checks, _export, plot
+from .._files import checked_path
+from .._sweep import Sweep, grid, load, sweep
 from .._sweep.axes import require_few
-from .._sweep.files import checked_path
 from .._tree import Tree
 from ..plot._curves import read_figure
 from . import flags, output, ranges
@@ -157,8 +157,8 @@ def _write(results: Sweep, args: Namespace) -> None:
         if (path := getattr(args, name)) is not None:
             with output.opened(path) as file:
                 if name == "json":
-                    export.write_json(results, file)
+                    _export.write_json(results, file)
                 else:
-                    export.write_csv(results, file, args.pmfs)
+                    _export.write_csv(results, file, args.pmfs)
     if output.STDOUT not in (args.json, args.csv):
         print(table(results).text())

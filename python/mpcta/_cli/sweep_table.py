@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
+from .._export import summary_row
 from .._summary import counted
-from .._sweep import Sweep, export
+from .._sweep import Sweep
 from .._table import DASH, Table
 
 # A setting is a column if it varies. Otherwise it is in the title, unless it has this value.
@@ -45,7 +46,7 @@ def _setting(value: object) -> str:
 def table(results: Sweep) -> Table:
     names = ("contenders", "channels", *_SETTINGS, *_FIGURES, "failure")
     columns: dict[str, list[Any]] = {name: [] for name in names}
-    for row in map(export.summary, results):
+    for row in map(summary_row, results):
         for name, column in columns.items():
             column.append(row.get(name))
 

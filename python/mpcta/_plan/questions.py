@@ -15,8 +15,7 @@ from typing import NamedTuple
 from .. import _units
 from .._deadline import Chance
 from .._summary import chance_text, counted, load_text
-from .._sweep.point import mean_load
-from .._tree import Binomial, Poisson, Tree
+from .._tree import Binomial, Poisson, Tree, mean_load
 from .assessment import Assessment, Target, undecided
 from .search import first_true
 

@@ -2,7 +2,6 @@
 
 from .api import load, sweep
 from .axes import grid
-from .point import Failure
 from .results import Sweep
 
-__all__ = ["Failure", "Sweep", "grid", "load", "sweep"]
+__all__ = ["Sweep", "grid", "load", "sweep"]

@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING, Any
 
 from .. import _checks
 from .._execution import Watch, kernel, thread_count, wants_bar
-from .._result import Result
+from .._files import PathLike, checked_path
+from .._result import Outcome, Result
 from .._simulate import seed_of
-from .._tree import Tree
+from .._tree import Tree, mean_load
 from . import codec
 from .axes import listed
 from .codec import Key
-from .files import PathLike, checked_path
-from .point import Outcome, Recipe, mean_load
+from .point import Recipe
 from .progress import progress_bar
 from .results import Sweep
 

@@ -1,6 +1,6 @@
 """Trees and results as the text and bytes of a store, format 1. See docs/store.md.
 
-Stores outlive the code, so each stored field is named here and nowhere else.
+Stores outlive the code: a change here is a change of format.
 """
 
 from __future__ import annotations
@@ -13,12 +13,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._distribution import Distribution
-from .._result import Result
+from .._result import LAWS, Result
 from .._sampled import SampledDistribution
 from .._simulate import Simulation
 from .._tree import Binomial, Poisson, Tree
 
-_LAWS = ("delay", "length", "attempts")
 _DOUBLE = np.dtype("<f8")
 
 
@@ -75,7 +74,7 @@ def encode(result: Result) -> tuple[str, bytes]:
     arrays = []
     if isinstance(result, Simulation):
         scalars |= {"seed": result.seed, "outage_se": _null_if_inf(result.outage_se)}
-    for name in _LAWS:
+    for name in LAWS:
         law = getattr(result, name)
         state = law.__getstate__()
         scalars[name] = {"first": state["first"], "size": law.probabilities.size}
@@ -94,7 +93,7 @@ def decode(tree: Tree, recipe_text: str, scalars_text: str, arrays: bytes) -> Re
     simulated = recipe["method"] == "simulate"
     rest = np.frombuffer(arrays, _DOUBLE)
     laws: dict[str, Any] = {}
-    for name in _LAWS:
+    for name in LAWS:
         law = scalars[name]
         probabilities, rest = rest[: law["size"]], rest[law["size"] :]
         if simulated:

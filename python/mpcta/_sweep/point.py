@@ -4,52 +4,20 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from typing import NoReturn, TypeAlias
 
 from .. import _checks
 from .._analyze import DEFAULT_TOLERANCE, analyze
 from .._execution import Watch, thread_count
-from .._result import Result
+from .._result import Failure, Outcome
 from .._simulate import simulate
-from .._tree import Tree
+from .._tree import Tree, mean_load
 from . import codec
-
-
-@dataclasses.dataclass(frozen=True)
-class Failure:
-    """Stands in a sweep where a point has no result. It is false, and it has no laws.
-
-    Attributes:
-        tree: The point.
-        reason: The error that it ended with.
-    """
-
-    tree: Tree
-    reason: str
-
-    def __bool__(self) -> bool:
-        return False
-
-    def __str__(self) -> str:
-        return f"{self.tree} failed: {self.reason}"
-
-    def __getattr__(self, name: str) -> NoReturn:
-        if name in Result.__dataclass_fields__ and name != "tree":
-            raise AttributeError(f"there is no {name}, because {self}")
-        raise AttributeError(f"'Failure' object has no attribute {name!r}")
-
-
-Outcome: TypeAlias = Result | Failure
 
 
 def failure(tree: Tree, error: BaseException) -> Failure:
     if isinstance(error, ValueError):  # A refusal, whose message says it all.
         return Failure(tree, str(error))
     return Failure(tree, f"{type(error).__name__}: {error}".removesuffix(": "))
-
-
-def mean_load(tree: Tree) -> float:
-    return tree.contenders if isinstance(tree.contenders, int) else tree.contenders.mean
 
 
 def point_seed(seed: int, tree: Tree) -> int:

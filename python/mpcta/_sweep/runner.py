@@ -14,9 +14,10 @@ from functools import partial
 from typing import TypeAlias
 
 from .._execution import Watch, thread_count
-from .._tree import Tree
+from .._result import Outcome
+from .._tree import Tree, mean_load
 from .interrupts import uninterrupted
-from .point import Outcome, Recipe, compute, failure, mean_load
+from .point import Recipe, compute, failure
 
 Keep: TypeAlias = Callable[[dict[int, Outcome]], None]
 """Gets outcomes by the index of their tree. After an interruption it may get one twice."""

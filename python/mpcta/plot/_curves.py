@@ -10,14 +10,11 @@ import numpy as np
 
 from .. import _checks, _units
 from .._deadline import miss_chance
-from .._result import Result
+from .._result import LAWS, Failure, Result, quantile
 from .._sampled import SampledDistribution
 from .._simulate import Simulation
 from .._summary import slots_text
-from .._sweep import Failure
-from .._sweep.export import quantile
-from .._sweep.point import mean_load
-from .._tree import Binomial
+from .._tree import Binomial, mean_load
 from . import _style
 
 if TYPE_CHECKING:
@@ -120,7 +117,7 @@ def curves(
         labels: One for each curve. By default the legend names what differs between them.
         ax: Where to draw; a new figure by default.
     """
-    _checks.choice("quantity", quantity, _style.QUANTITIES)
+    _checks.choice("quantity", quantity, LAWS)
     if x is not None:
         _checks.choice("x", x, tuple(_AXES))
     if (y == "miss") != (deadline is not None):

@@ -11,10 +11,8 @@ from numpy.typing import NDArray
 from .. import _checks, _units
 from .._deadline import miss_chances
 from .._distribution import Distribution
-from .._result import Result
+from .._result import LAWS, Failure, Result
 from .._sampled import SampledDistribution
-from .._sweep import Failure
-from .._sweep.axes import listed
 from . import _points, _style
 
 if TYPE_CHECKING:
@@ -47,9 +45,9 @@ class _Shape(NamedTuple):
 
 
 def _read(results: Drawable, quantity: str) -> list[_Law]:
-    _checks.choice("quantity", quantity, _style.QUANTITIES)
+    _checks.choice("quantity", quantity, LAWS)
     laws = []
-    for one in listed("results", results) if isinstance(results, Iterable) else [results]:
+    for one in results if isinstance(results, Iterable) else [results]:
         if isinstance(one, Result | Distribution):
             laws.append(
                 _Law(getattr(one, quantity), one) if isinstance(one, Result) else _Law(one, None)
@@ -57,8 +55,11 @@ def _read(results: Drawable, quantity: str) -> list[_Law]:
             laws[-1].law.support()  # Refuses a law with no values.
         elif not isinstance(one, Failure):
             raise TypeError(f"results must be results or distributions, not {type(one).__name__}")
+        if len(laws) > _MOST_LAWS:  # The rest may be a whole store.
+            break
     if not 0 < len(laws) <= _MOST_LAWS:
-        raise ValueError(f"results has {len(laws)} laws, but a picture takes 1 to {_MOST_LAWS}")
+        found = f"over {_MOST_LAWS}" if laws else "0"
+        raise ValueError(f"results has {found} laws, but a picture takes 1 to {_MOST_LAWS}")
     return laws
 
 

@@ -15,7 +15,6 @@ from .._tree import Binomial, Poisson
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-QUANTITIES = ("delay", "length", "attempts")
 SERIES = "mpcta-series"  # Marks the first line of each style, so that later calls take the next.
 
 # Okabe and Ito's colours, without the yellow, and a grey.

@@ -10,21 +10,20 @@ from typing import Any, TextIO
 
 import numpy as np
 
-from .. import _checks
-from .._distribution import Distribution
-from .._sampled import SampledDistribution
-from .._simulate import Simulation
-from .._tree import Binomial, Poisson
-from .point import Failure, Outcome
+from . import _checks
+from ._distribution import Distribution
+from ._result import LAWS, Failure, Outcome, quantile
+from ._sampled import SampledDistribution
+from ._simulate import Simulation
+from ._tree import Binomial, Poisson
 
-_LAWS = ("delay", "length", "attempts")
 _TAILS = {"p50": 0.5, "p99": 1e-2, "p99_9": 1e-3, "p99_999": 1e-5, "p99_9999999": 1e-9}
 _POINT_COLUMNS = (
     *("contenders", "channels", "frames", "branching", "roots", "max_attempts", "order"),
     *("load", "devices", "probability", "method", "tolerance", "runs", "seed"),
 )
 _SUMMARY_COLUMNS = (
-    *(f"{law}_{figure}" for law in _LAWS for figure in ("mean", "mean_se", "std", *_TAILS)),
+    *(f"{law}_{figure}" for law in LAWS for figure in ("mean", "mean_se", "std", *_TAILS)),
     *("outage", "outage_se"),
 )
 _PMF_COLUMNS = ("quantity", "value", "pmf", "sf")
@@ -54,14 +53,6 @@ def _describe(point: Outcome) -> dict[str, Any]:
     return row | {"method": point.method, "tolerance": point.tolerance}
 
 
-def quantile(law: Distribution, tail: float) -> int | None:
-    """``law.isf(tail)``, or None where the law cannot vouch for it."""
-    try:
-        return int(law.isf(tail))
-    except ValueError:
-        return None
-
-
 def _figures(law: Distribution) -> dict[str, Any]:
     if not law.probabilities.size:
         return {}
@@ -71,11 +62,11 @@ def _figures(law: Distribution) -> dict[str, Any]:
     return figures | {name: quantile(law, tail) for name, tail in _TAILS.items()}
 
 
-def summary(point: Outcome) -> dict[str, Any]:
+def summary_row(point: Outcome) -> dict[str, Any]:
     """The point's row of the table."""
     row = _describe(point)
     if not isinstance(point, Failure):
-        for name in _LAWS:
+        for name in LAWS:
             row |= {f"{name}_{key}": item for key, item in _figures(getattr(point, name)).items()}
         row |= {"outage": point.outage, "outage_se": getattr(point, "outage_se", None)}
     return row
@@ -87,7 +78,7 @@ def _pmf_blocks(point: Outcome) -> Iterator[dict[str, Any]]:
     if isinstance(point, Failure):
         yield row | dict.fromkeys(_PMF_COLUMNS[1:], np.array([None]))
         return
-    for name in _LAWS:
+    for name in LAWS:
         law = getattr(point, name)
         values = law.values
         for start in range(0, values.size, _ROWS_AT_ONCE):
@@ -101,7 +92,7 @@ def write_csv(points: Iterable[Outcome], file: TextIO, pmfs: bool) -> None:
     writer.writerow(columns)
     for point in points:
         if not pmfs:
-            writer.writerow(map(summary(point).get, columns))
+            writer.writerow(map(summary_row(point).get, columns))
             continue
         for block in _pmf_blocks(point):
             shared, reason = [block.get(name) for name in columns[:-4]], block.get("failure")
@@ -112,7 +103,9 @@ def write_csv(points: Iterable[Outcome], file: TextIO, pmfs: bool) -> None:
 def data_frame(points: Iterable[Outcome], pmfs: bool) -> Any:
     pandas = _checks.optional_module("pandas", "mpcta[pandas]")
     columns = _columns(pmfs)
-    rows = [row for point in points for row in (_pmf_blocks(point) if pmfs else [summary(point)])]
+    rows = [
+        row for point in points for row in (_pmf_blocks(point) if pmfs else [summary_row(point)])
+    ]
     frame = pandas.DataFrame(rows, columns=columns)
     if pmfs and rows:
         frame = frame.loc[frame.index.repeat([row["value"].size for row in rows])]
@@ -139,7 +132,7 @@ def json_record(point: Outcome) -> dict[str, Any]:
         record["outage"] = point.outage
         if isinstance(point, Simulation):
             record |= finite({"outage_se": point.outage_se})
-        for name in _LAWS:
+        for name in LAWS:
             law = getattr(point, name)
             record[name] = finite(_figures(law)) | {
                 "values": law.values.tolist(),
