@@ -96,3 +96,13 @@ for call in {PAST_A_LIMIT!r}:
 def test_import_loads_nothing_heavy():
     loaded = run_python("import sys, mpcta; print(*sys.modules)").split()
     assert {"scipy", "matplotlib", "pandas", "distributed", "tqdm", "sqlite3"}.isdisjoint(loaded)
+
+
+def test_a_single_call_shows_a_bar_when_asked(monkeypatch, capsys):
+    monkeypatch.setattr("mpcta._progress._QUIET_SECONDS", 0)
+    mpcta.simulate(mpcta.Tree(60, 8), 100)
+    assert capsys.readouterr() == ("", "")
+    mpcta.simulate(mpcta.Tree(60, 8), 100, progress=True)
+    output, bar = capsys.readouterr()
+    assert not output
+    assert " left" in bar

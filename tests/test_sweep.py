@@ -12,8 +12,8 @@ import pytest
 from sweep_helpers import Inline
 
 import mpcta
-from mpcta import Poisson, Tree
-from mpcta._sweep import point, progress
+from mpcta import Poisson, Tree, _progress
+from mpcta._sweep import point
 
 TREES = mpcta.grid(contenders=[0, 1, 7, 20], channels=[1, 4, math.inf])
 TOO_LARGE = Tree(10**9, 4)
@@ -250,7 +250,7 @@ def test_the_bar_shows_points_and_time_left(monkeypatch, capsys):
             time.sleep(0.03)
             return super().submit(*arguments)
 
-    monkeypatch.setattr(progress, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(_progress, "_QUIET_SECONDS", 0)
     mpcta.sweep(TREES, executor=Slow())
     assert capsys.readouterr() == ("", "")
     mpcta.sweep(TREES, executor=Slow(), progress=True)

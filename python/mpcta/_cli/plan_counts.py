@@ -10,13 +10,13 @@ from .._plan import questions
 from .._plan.api import widest_tree
 from .._plan.assessment import Target
 from .._plan.questions import Answer, UnreachableError
+from .._progress import with_progress
 from .._summary import counted, load_text, rules_text, slots_text
 from .._table import DASH, Table
 from .._tree import Binomial, Poisson, Tree
 from . import flags
 from .messages import in_flags
 from .plan_text import BOUND_NOTE, miss_text, target_text
-from .steps import with_progress
 
 
 def _load(args: Namespace, count: Any) -> int | Poisson | Binomial:

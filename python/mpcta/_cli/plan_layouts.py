@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from .._deadline import Chance
 from .._plan.assessment import Assessment, Target
 from .._plan.parallel import Layout, layouts
+from .._progress import with_progress
 from .._summary import counted, slots_text, tree_text
 from .._table import DASH, Table
 from .._tree import Tree
@@ -18,7 +19,6 @@ from . import flags
 from .messages import in_flags
 from .plan_text import BOUND_NOTE, miss_text, target_text
 from .records import finite
-from .steps import with_progress
 
 
 class _Option(NamedTuple):

@@ -6,12 +6,12 @@ import dataclasses
 import math
 import warnings
 from collections.abc import Iterable
-from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any
 
 from .. import _checks
-from .._execution import Watch, kernel, thread_count, wants_bar
+from .._execution import Watch, kernel, thread_count
 from .._files import PathLike, checked_path
+from .._progress import wants_bar, watching
 from .._result import Outcome, Result
 from .._simulate import seed_of
 from .._tree import Tree, mean_load
@@ -19,7 +19,6 @@ from . import codec
 from .axes import listed
 from .codec import Key
 from .point import Recipe
-from .progress import progress_bar
 from .results import Sweep
 
 if TYPE_CHECKING:
@@ -67,9 +66,9 @@ def sweep(
     recipe = Recipe.checked(method, tolerance, transitions, runs)
     if executor is not None:
         _check_executor(executor)
-    thread_count(threads)
+    thread_count(threads)  # These three refuse a bad setting before a store is made.
     kernel()
-    watch = progress if callable(progress) else None if wants_bar(progress) else lambda done: None
+    wants_bar(progress)
     seed = None if rng is None else seed_of(rng)
 
     storage = None if store is None else Store(checked_path("store", store))
@@ -95,8 +94,7 @@ def sweep(
     if missing:
         if storage is not None:
             storage.require_writable()
-        bar = progress_bar(lambda: f"{len(held):,}/{len(keys):,} points")
-        with bar if watch is None else nullcontext(watch) as report:
+        with watching(progress, lambda: f"{len(held):,}/{len(keys):,} points") as report:
             Runner(missing, recipe, threads, keep).run(executor, report)
 
     results = Sweep([held[tree] for tree in points], storage, seed)
