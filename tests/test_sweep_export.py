@@ -111,6 +111,7 @@ def test_json_is_strict_and_holds_whole_laws(options, tmp_path):
     records = json.loads((tmp_path / "out.json").read_text(), parse_constant=pytest.fail)
     assert len(records) == len(TREES)
     assert records[0]["delay"]["mean"] == results[0].delay.mean()
+    assert records[0]["delay"]["error"] == results[0].delay.error
     assert records[1]["length"]["values"] == results[1].length.values.tolist()
     assert records[1]["length"]["probabilities"] == results[1].length.probabilities.tolist()
     assert records[2]["failure"] == results[2].reason

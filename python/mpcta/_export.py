@@ -123,18 +123,21 @@ def write_json(points: Iterable[Outcome], file: TextIO) -> None:
     file.write("\n]\n")
 
 
-def json_record(point: Outcome) -> dict[str, Any]:
-    def finite(row: dict[str, Any]) -> dict[str, Any]:
-        return {key: None if item == math.inf else item for key, item in row.items()}
+def nulled(row: dict[str, Any]) -> dict[str, Any]:
+    """For strict JSON, in which ``null`` stands for infinity."""
+    return {key: None if item == math.inf else item for key, item in row.items()}
 
-    record = finite(_describe(point))
+
+def json_record(point: Outcome) -> dict[str, Any]:
+    record = nulled(_describe(point))
     if not isinstance(point, Failure):
         record["outage"] = point.outage
         if isinstance(point, Simulation):
-            record |= finite({"outage_se": point.outage_se})
+            record |= nulled({"outage_se": point.outage_se})
         for name in LAWS:
             law = getattr(point, name)
-            record[name] = finite(_figures(law)) | {
+            record[name] = {"mean": None} | nulled(_figures(law) | {"error": law.error})
+            record[name] |= {
                 "values": law.values.tolist(),
                 "probabilities": law.probabilities.tolist(),
             }

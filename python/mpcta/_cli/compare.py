@@ -21,7 +21,6 @@ from .._simulate import Simulation, simulate
 from .._table import DASH, Table
 from . import flags, output, report
 from .messages import in_flags
-from .records import result_record
 
 _LAWS = ("delay", "length")
 
@@ -64,7 +63,7 @@ def _distance(first: Result, second: Result, name: str) -> float | None:
 
 def _record(results: Sequence[Result], timing: flags.Timing) -> dict[str, Any]:
     record: dict[str, Any] = {"exact": None, "paper": None}
-    record |= {result.method: result_record(result, timing) for result in results}
+    record |= {result.method: report.record(result, timing) for result in results}
     record["ks"] = {
         name: {f"{a.method}_{b.method}": _distance(a, b, name) for a, b in combinations(results, 2)}
         for name in _LAWS

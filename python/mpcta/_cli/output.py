@@ -8,10 +8,12 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, TextIO
+from typing import Any, TextIO, TypeAlias
 
 from .. import _checks
 from .._files import export_path, replacing
+
+Writer: TypeAlias = Callable[[TextIO], None]
 
 STDOUT = "-"
 _PICTURES = (".png", ".svg", ".pdf")
@@ -77,25 +79,31 @@ def emit(
     *,
     text: Callable[[], str],
     record: Callable[[], Any],
-    csv: Callable[[TextIO], None] | None = None,
+    csv: Writer | None = None,
     plot: Callable[[Any], object] | None = None,
 ) -> None:
-    """Writes each form that was asked for, and the text unless another form has stdout.
+    """Writes each form that was asked for. ``plot`` draws on the given axes."""
+    if plot is not None:
+        draw(args, plot)
+    write(args, text, lambda file: print(json.dumps(record(), allow_nan=False), file=file), csv)
 
-    Files come first, so that a closed pipe does not cost them. ``plot`` draws on the given axes.
-    """
 
-    def write_json(file: TextIO) -> None:
-        print(json.dumps(record(), allow_nan=False), file=file)
-
-    if plot is not None and args.plot is not None:
+def draw(args: Namespace, plot: Callable[[Any], object]) -> None:
+    if args.plot is not None:
         from . import pictures
 
         pictures.save(args.plot, plot)
-    forms = [(args.json, write_json)] + ([] if csv is None else [(args.csv, csv)])
-    for path, write in sorted(forms, key=lambda form: form[0] == STDOUT):
+
+
+def write(args: Namespace, text: Callable[[], str], json: Writer, csv: Writer | None) -> None:
+    """Streams the forms that were asked for, and the text unless one of them has stdout.
+
+    Files come first, so that a closed pipe does not cost them.
+    """
+    forms = [(args.json, json)] + ([] if csv is None else [(args.csv, csv)])
+    for path, writer in sorted(forms, key=lambda form: form[0] == STDOUT):
         if path is not None:
             with opened(path) as file:
-                write(file)
+                writer(file)
     if all(path != STDOUT for path, _ in forms):
         print(text())

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from .._deadline import Chance
+from .._export import nulled
 from .._plan.assessment import Assessment, Target
 from .._plan.parallel import Layout, layouts
 from .._progress import with_progress
@@ -18,7 +19,6 @@ from .._tree import Tree
 from . import flags
 from .messages import in_flags
 from .plan_text import BOUND_NOTE, miss_text, target_text
-from .records import finite
 
 
 class _Option(NamedTuple):
@@ -74,8 +74,7 @@ def _cell(option: _Option, deadline: int | None) -> str:
 
 
 def _record(option: _Option) -> dict[str, Any]:
-    return option.layout._asdict() | {
-        "channels": finite(option.layout.channels),
+    return nulled(option.layout._asdict()) | {
         "branching": option.branching,
         "shortest_deadline": option.shortest,
         "miss": option.miss and option.miss.value,

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from .. import plot
-from .._export import write_csv
+from .._deadline import miss_chance
+from .._export import json_record, write_csv
 from .._result import Result
 from .._summary import summary
 from . import flags, output
-from .records import result_record
 
 FLAG = "--{} {}"
 
@@ -31,6 +31,17 @@ def check(args: Namespace) -> None:
     output.check(args)
 
 
+def record(result: Result, timing: flags.Timing) -> dict[str, Any]:
+    """A sweep's record of this result, and what the timing adds."""
+    record = json_record(result)
+    if timing.slot is not None:
+        record["slot_seconds"] = float(timing.slot)
+    if timing.deadline is not None:
+        miss, low, high = miss_chance(result, timing.deadline)
+        record["deadline"] = {"slots": timing.deadline, "miss": miss, "low": low, "high": high}
+    return record
+
+
 def draw(args: Namespace, results: Sequence[Result], ax: Any) -> None:
     if args.plot_kind in (None, "tail"):
         plot.tail(results, deadline=args.deadline, slot=args.slot, ax=ax)
@@ -42,7 +53,7 @@ def show(args: Namespace, result: Result, timing: flags.Timing) -> None:
     output.emit(
         args,
         text=lambda: summary(result, timing.slot, timing.deadline, FLAG).text(),
-        record=lambda: result_record(result, timing),
+        record=lambda: record(result, timing),
         csv=lambda file: write_csv([result], file, pmfs=True),
         plot=lambda ax: draw(args, [result], ax),
     )

@@ -59,14 +59,14 @@ def run(args: Namespace) -> int:
         raise ValueError(f"store={args.store} cannot be used: {error.strerror}") from None
     _report_failures(results, args)
     try:
-        if args.plot is not None:
-            from . import pictures
-
-            pictures.save(
-                args.plot, lambda ax: plot.curves(results, y=args.plot_y or "mean", ax=ax)
-            )
+        output.draw(args, lambda ax: plot.curves(results, y=args.plot_y or "mean", ax=ax))
     finally:  # A picture that is refused does not cost the results.
-        _write(results, args)
+        output.write(
+            args,
+            text=lambda: table(results).text(),
+            json=lambda file: _export.write_json(results, file),
+            csv=lambda file: _export.write_csv(results, file, args.pmfs),
+        )
     return 1 if results.failures else 0
 
 
@@ -149,16 +149,3 @@ def _report_failures(results: Sweep, args: Namespace) -> None:
     if len(failures) > _FAILURES_SHOWN:
         more = len(failures) - _FAILURES_SHOWN
         print(f"mpcta sweep: {more:,} more failed; --csv gives each reason", file=sys.stderr)
-
-
-def _write(results: Sweep, args: Namespace) -> None:
-    """Streams each form. Files come first, so that a closed pipe does not cost them."""
-    for name in sorted(("json", "csv"), key=lambda name: getattr(args, name) == output.STDOUT):
-        if (path := getattr(args, name)) is not None:
-            with output.opened(path) as file:
-                if name == "json":
-                    _export.write_json(results, file)
-                else:
-                    _export.write_csv(results, file, args.pmfs)
-    if output.STDOUT not in (args.json, args.csv):
-        print(table(results).text())
