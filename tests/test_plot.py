@@ -1,5 +1,6 @@
 """What the pictures draw, read back from their axes."""
 
+import itertools
 import math
 import subprocess
 import sys
@@ -89,6 +90,11 @@ def test_a_simulation_has_its_band_over_the_analysis(ax):
     assert sorted(set(outline[outline[:, 0] == 3, 1])) == list(sample.delay.sf_ci(3))
 
 
+def test_a_band_does_not_stretch_the_axis_below_what_was_sampled(ax):
+    plot.tail(mpcta.simulate(Tree(60, 8), 2000, rng=1), quantity="length", ax=ax)
+    assert 1 / 2000 <= ax.get_ylim()[0] <= ax.lines[0].get_ydata().min()
+
+
 def test_lines_differ_in_grey_and_keep_one_unit_across_calls(ax):
     for contenders in range(2, 10):
         plot.cdf(mpcta.analyze(Tree(contenders, 2)), slot="200us", labels=f"{contenders}", ax=ax)
@@ -158,6 +164,8 @@ def test_any_tree_can_be_drawn(seed):
         (lambda ax: plot.pmf([], ax=ax), "results"),
         (lambda ax: plot.pmf(PAIR.tree, ax=ax), "results"),
         (lambda ax: plot.pmf(PAIR, ax="left"), "ax"),
+        (lambda ax: plot.pmf(PAIR, labels=3, ax=ax), "labels"),
+        (lambda ax: plot.pmf(itertools.repeat(PAIR), ax=ax), "over 100 laws"),
         (lambda ax: plot.cdf(PAIR, quantity="speed", ax=ax), "quantity"),
         (lambda ax: plot.cdf(PAIR, labels=["a", "b"], ax=ax), "labels"),
         (lambda ax: plot.tail(PAIR, deadline="1ms", ax=ax), "slot"),

@@ -65,14 +65,10 @@ def _read(results: Drawable, quantity: str) -> list[_Law]:
 
 def _partner(one: _Law, laws: Sequence[_Law]) -> int | None:
     """The index of the first analysis of the tree that ``one`` simulates."""
-    for index, other in enumerate(laws if one.sampled and one.result else ()):
-        if (
-            not other.sampled
-            and other.result
-            and one.result
-            and other.result.tree == one.result.tree
-        ):
-            return index
+    if one.sampled and one.result:
+        for index, other in enumerate(laws):
+            if not other.sampled and other.result and other.result.tree == one.result.tree:
+                return index
     return None
 
 
@@ -228,7 +224,8 @@ def tail(
     ax.set_ylim(1e-3, 2, auto=None)  # A log scale needs positive limits even if nothing is drawn.
     ax.set_yscale("log")
     _draw(ax, laws, names, shape, scale)
-    lowest = min(ax.dataLim.minposy, 0.1)
+    drawn = np.concatenate([line.get_ydata() for line in ax.lines])  # A band may fall far lower.
+    lowest = drawn[drawn > 0].min(initial=0.1)
     ax.set_ylim(min(max(bottom, lowest / 3), lowest), 2)
     if slots is not None:
         ax.axvline(slots * scale, color="0.35", linewidth=0.8)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
@@ -115,6 +115,8 @@ def names(series: Sequence[Mapping[str, str]], labels: str | Sequence[str] | Non
         keys = dict.fromkeys(key for one in series for key in one)
         differing = [key for key in keys if len({one.get(key) for one in series}) > 1]
         return [", ".join(one[key] for key in differing if key in one) for one in series]
+    if not isinstance(labels, Collection):
+        raise TypeError(f"labels must be a list of strings, not {type(labels).__name__}")
     given = [labels] if isinstance(labels, str) else list(labels)
     if len(given) != len(series):
         raise ValueError(f"labels has length {len(given)}, but there are {len(series)} to draw")
