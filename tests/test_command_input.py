@@ -125,6 +125,7 @@ def test_odd_text_in_each_flag(command, tmp_path, monkeypatch):
     [
         ("", "required: command"),
         ("analyze -N 60", "-H/--channels -G/--frames is required"),
+        ("analyze -N 6 -H unlimited", "or inf for no limit"),
         ("analyze -N 6.5 -G 4", "--contenders 6.5 must be a whole number"),
         ("analyze -N 6 -H 8 --roots 12", "--roots 12 needs at least 12 channels, but --channels 8"),
         ("analyze -N 1e8 -H 8", "--contenders 100000000 is past the exact method's limit"),

@@ -32,16 +32,23 @@ def add_tree(
     count, count_or_inf, real = map(each, (numbers.count, numbers.count_or_inf, numbers.real))
     group = parser.add_argument_group("the tree")
     add = group.add_argument
-    add("-N", "--contenders", type=real, required=required, metavar="N", help="such as 60 or 1e6")
+    add(
+        "-N",
+        "--contenders",
+        type=real,
+        required=required,
+        metavar="N",
+        help="a count such as 60 or 1e6",
+    )
     add = group.add_mutually_exclusive_group(required=required).add_argument
-    add("-H", "--channels", type=count_or_inf, metavar="H", help="nodes in a slot, or inf")
+    add("-H", "--channels", type=count_or_inf, metavar="H", help="channels in a slot, or inf")
     add("-G", "--frames", type=count_or_inf, metavar="G", help="frames in a slot: H = G * Q")
     add = group.add_argument
     read, text = branching or (count, "children of a collision (default: 2)")
     add("-Q", "--branching", type=read, metavar="Q", help=text)
     add("--roots", type=count, metavar="R", help="nodes in slot 0 (default: 1)")
-    add("--max-attempts", type=count, metavar="A", help="give up after A (default: never)")
-    add("--order", choices=("breadth", "depth"), help="of the nodes (default: breadth)")
+    add("--max-attempts", type=count, metavar="A", help="give up after A attempts (default: never)")
+    add("--order", choices=("breadth", "depth"), help="breadth first (the default) or depth first")
     add = group.add_mutually_exclusive_group().add_argument
     add("--poisson", action="store_true", help="a Poisson load with mean N")
     add("--binomial", type=real, metavar="P", help="each of N devices contends with probability P")
@@ -83,10 +90,8 @@ def add_analysis(parser: ArgumentParser, tolerance: float | None = DEFAULT_TOLER
 
 
 def add_runs(parser: ArgumentParser, default: int | None = DEFAULT_RUNS) -> None:
-    note = "" if default is None else f" (default: {default:_})"
-    parser.add_argument(
-        "--runs", type=numbers.count, default=default, help=f"trees to simulate{note}"
-    )
+    text = f"trees to simulate (default: {default or DEFAULT_RUNS:_})"
+    parser.add_argument("--runs", type=numbers.count, default=default, help=text)
 
 
 def add_seed(parser: ArgumentParser) -> None:
@@ -94,7 +99,7 @@ def add_seed(parser: ArgumentParser) -> None:
 
 
 def add_threads(parser: ArgumentParser) -> None:
-    parser.add_argument("--threads", type=numbers.count, help="how many (default: all cores)")
+    parser.add_argument("--threads", type=numbers.count, help="threads to use (default: all cores)")
 
 
 class Timing(NamedTuple):

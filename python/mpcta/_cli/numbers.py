@@ -23,14 +23,18 @@ def count(text: str) -> int:
 
 
 def count_or_inf(text: str) -> int | float:
-    return math.inf if text.strip().lower() == "inf" else count(text)
+    if text.strip().lower() == "inf":
+        return math.inf
+    if exact(text) is None:
+        raise ArgumentTypeError(f"{text!r} must be a whole number such as 8, or inf for no limit")
+    return count(text)
 
 
 def real(text: str) -> int | float:
     """Any finite number. A whole one stays an integer, so that a message shows it as typed."""
     number = exact(text)
     if number is None:
-        raise ArgumentTypeError(f"{text!r} must be a number, such as 60, 0.25 or 1e-9")
+        raise ArgumentTypeError(f"{text!r} must be a number, such as 26_500, 1e6 or 0.25")
     if abs(number) > _LARGEST:
         raise ArgumentTypeError(f"{text!r} is too large")
     return int(number) if number.denominator == 1 and abs(number) < 2**63 else float(number)

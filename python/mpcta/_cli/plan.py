@@ -3,7 +3,7 @@
 Give two of the three, and it finds the third for each branching factor:
   -N and --deadline   the fewest channels
   -H and --deadline   the most contenders
-  -N and -H           the shortest deadline, for one wide tree and for narrow ones in parallel
+  -N and -H           the shortest deadline, for one wide tree and for narrow ones
 
 example: mpcta plan -N 60 --slot 125us --deadline 5ms --reliability 99.999%
 """
@@ -21,11 +21,11 @@ _MOST_BRANCHINGS = 63
 
 
 def add_flags(parser: ArgumentParser) -> None:
-    factors = (ranges.several(numbers.count), "a list to compare (default: 2,3,4,8)")
+    factors = (ranges.several(numbers.count), "factors to compare (default: 2,3,4,8)")
     flags.add_tree(parser, required=False, branching=factors)
     flags.add_timing(parser)
     add = parser.add_argument_group("the target").add_argument
-    add("--reliability", required=True, metavar="R", help="such as 0.99999 or 99.999%%")
+    add("--reliability", required=True, metavar="SHARE", help="such as 0.99999 or 99.999%%")
     add("--burst", action="store_true", help="for everyone at once, not for one contender")
     flags.add_threads(parser)
     output.add_flags(parser, json="the answer and every option")

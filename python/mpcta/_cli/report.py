@@ -22,7 +22,9 @@ def add_flags(parser: ArgumentParser) -> None:
     group = output.add_flags(
         parser, json="the figures and the full pmfs", csv="the full pmfs", plot="the delay"
     )
-    group.add_argument("--plot-kind", choices=("tail", "cdf", "pmf"), help="(default: tail)")
+    group.add_argument(
+        "--plot-kind", choices=("tail", "cdf", "pmf"), help="what --plot draws (default: tail)"
+    )
 
 
 def check(args: Namespace) -> None:

@@ -46,7 +46,12 @@ class _Point(NamedTuple):
 def add_flags(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("folder", metavar="DIR", help="where to write; it is made if it is missing")
-    add("--format", choices=("png", "svg", "pdf"), default="png", help="(default: png)")
+    add(
+        "--format",
+        choices=("png", "svg", "pdf"),
+        default="png",
+        help="of the figures (default: png)",
+    )
     flags.add_runs(parser, default=_RUNS)
     add("--seed", type=numbers.count, default=1, help="of the simulations (default: 1)")
     flags.add_threads(parser)

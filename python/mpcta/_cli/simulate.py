@@ -1,4 +1,4 @@
-"""Estimate the same laws from random resolutions.
+"""Estimate the laws of delay, length and attempts from random trees.
 
 example: mpcta simulate -N 60 -G 4 --runs 26_500 --seed 1
 """

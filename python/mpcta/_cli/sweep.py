@@ -1,7 +1,8 @@
 """Compute many trees, and resume from a store.
 
-Each number of the tree may be a list such as 1,2,4, or a range FIRST:LAST[:STEP] that includes its
-end. With --store and no tree, it shows or exports what the store holds.
+Each number of the tree may be a list such as 1,2,4, or a range
+FIRST:LAST[:STEP] that includes its end. With --store and no tree, it shows or
+exports what the store holds.
 
 example: mpcta sweep -N 1000:30000:1000 -G 1,2,4,8 --store study.db
 """
@@ -37,7 +38,7 @@ _WORK_FLAGS = (
 def add_flags(parser: ArgumentParser) -> None:
     flags.add_tree(parser, required=False, each=ranges.several)
     add = parser.add_argument
-    add("--method", choices=("exact", "paper", "simulate"), help="(default: exact)")
+    add("--method", choices=("exact", "paper", "simulate"), help="for every point (default: exact)")
     flags.add_analysis(parser, tolerance=None)
     flags.add_runs(parser, default=None)
     flags.add_seed(parser)
@@ -47,7 +48,11 @@ def add_flags(parser: ArgumentParser) -> None:
     add = output.add_flags(
         parser, json="each point with its full pmfs", csv="a row for each point", plot="curves"
     ).add_argument
-    add("--plot-y", metavar="Y", help="mean (the default), std, outage, or a delay such as 99.9%%")
+    add(
+        "--plot-y",
+        metavar="Y",
+        help="mean (the default), std, outage, or a quantile such as 99.9%%",
+    )
     add("--pmfs", action="store_true", help="with --csv, a row for each value of each law")
 
 

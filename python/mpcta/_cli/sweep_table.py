@@ -34,13 +34,9 @@ _FIGURES = {
 
 
 def _setting(value: object) -> str:
-    return (
-        DASH
-        if value is None
-        else f"{value:,.10g}"
-        if isinstance(value, float | int)
-        else f"{value}"
-    )
+    if isinstance(value, float | int):
+        return f"{value:,.10g}"
+    return DASH if value is None else str(value)
 
 
 def table(results: Sweep) -> Table:

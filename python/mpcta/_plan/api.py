@@ -11,7 +11,7 @@ from typing import Any
 from .. import _checks, _units
 from .._tree import Binomial, Poisson, Tree
 from .assessment import Target
-from .questions import fewest_channels, most_contenders
+from .questions import UnreachableError, fewest_channels, most_contenders
 
 
 def checked_target(reliability: object, burst: bool, threads: int | None) -> Target:
@@ -52,7 +52,10 @@ def min_channels(
     """
     slots = _units.deadline_slots(deadline, slot)
     target = checked_target(reliability, burst, threads)
-    return fewest_channels(widest_tree(contenders, **tree_options), slots, target).value
+    try:
+        return fewest_channels(widest_tree(contenders, **tree_options), slots, target).value
+    except UnreachableError as error:  # Its class and attributes are not public.
+        raise ValueError(str(error)) from None
 
 
 def max_contenders(
