@@ -3,21 +3,21 @@
 #include <algorithm>
 #include <utility>
 
-#include "exact/spectral/transition.hpp"
-
 namespace mpcta::detail {
 namespace {
 
 class Descent {
  public:
-  Descent(const Plan& plan, const Generations& generations, Job& job)
+  Descent(const Plan& plan, const Generations& generations, Workspace& workspace, Job& job)
       : plan_(plan),
         levels_(plan.levels),
         generations_(generations),
         job_(job),
         algebra_(job.kernel()),
-        transition_(algebra_),
-        spectra_(plan) {}
+        transition_(workspace.transition),
+        spectra_(plan),
+        state_(workspace.state),
+        scratch_(workspace.scratch) {}
 
   Spectra run(const std::vector<int>& last_level) {
     for (std::size_t panel = 0; panel < plan_.panels(); ++panel) {
@@ -47,9 +47,9 @@ class Descent {
                         std::pow(negligible(), 1 / roots));
     Panel weight, ended{};
     for (std::size_t lane = 0; lane < lanes; ++lane) set_lane(weight, lane, generations_.weight);
-    state_.resize(std::max<std::size_t>(alive_.size(), 1) * grid.rows);
+    grow(state_, std::max<std::size_t>(alive_.size(), 1) * grid.rows);
     transition_.apply(&weight, state_.data(), ended);
-    for (std::size_t place = grid.rows; place < state_.size(); ++place) {
+    for (std::size_t place = grid.rows; place < alive_.size() * grid.rows; ++place) {
       state_[place] = state_[place - grid.rows];
     }
     for (const std::size_t panel : alive_) spectra_.length[panel] = ended;
@@ -161,10 +161,10 @@ class Descent {
   Job& job_;
   const double successes_ = levels_.population.mean * levels_.success();
   Algebra algebra_;
-  Transition transition_;
+  Transition& transition_;
   Spectra spectra_;
   std::vector<std::size_t> alive_;
-  Panels state_, scratch_;  // By place in `alive_`, then row.
+  Panels &state_, &scratch_;  // By place in `alive_`, then row.
   std::vector<Complex> closing_, per_node_, before_sending_, per_level_, per_spare_;
 };
 
@@ -193,8 +193,8 @@ void Spectra::operator+=(const Spectra& other) {
 }
 
 Spectra descend(const Plan& plan, const Generations& generations,
-                const std::vector<int>& last_level, Job& job) {
-  return Descent(plan, generations, job).run(last_level);
+                const std::vector<int>& last_level, Workspace& workspace, Job& job) {
+  return Descent(plan, generations, workspace, job).run(last_level);
 }
 
 }  // namespace mpcta::detail

@@ -3,6 +3,7 @@
 
 #include "exact/generations.hpp"
 #include "exact/spectral/quadrature.hpp"
+#include "exact/spectral/transition.hpp"
 
 namespace mpcta::detail {
 
@@ -33,8 +34,14 @@ struct Spectra {
   std::vector<int> last_level;  ///< The last level at which each panel gave more than noise.
 };
 
+/// One thread's buffers. Fresh ones for each point would spend their time in page faults.
+struct Workspace {
+  Transition transition;
+  Panels state = {}, scratch = {};
+};
+
 /// Follows each panel up to its entry in `last_level`.
 Spectra descend(const Plan& plan, const Generations& generations,
-                const std::vector<int>& last_level, Job& job);
+                const std::vector<int>& last_level, Workspace& workspace, Job& job);
 
 }  // namespace mpcta::detail

@@ -12,52 +12,52 @@
 namespace mpcta::detail {
 namespace {
 
-// Along the contour, what a mode gives is a bump some twenty points wide. So every fourth point
-// scouts with all modes, and those between follow only what their two scouts found to matter.
-constexpr std::size_t scout_spacing = 4;
+// Along the contour, what a mode gives is a bump some twenty points wide. So every eighth point
+// scouts with all modes. The gaps are then halved, and each new point follows only what its two
+// neighbours found to matter.
+constexpr std::size_t scout_spacing = 8;
 
 Spectra sum_over_contour(const Plan& plan, Job& job) {
   const Levels& levels = plan.levels;
   const Contour contour(levels.population, levels.cut / 10, levels.last_load());
+  const auto points = static_cast<std::size_t>(contour.size());
   const Generations real(levels, contour[0], nullptr);
 
   std::vector<std::optional<Spectra>> parts;
-  const auto visit = [&](std::size_t index, const std::vector<int>& last_level, double share) {
-    if (index >= static_cast<std::size_t>(contour.size())) return;
+  std::vector<Workspace> workspaces(static_cast<std::size_t>(job.threads()),
+                                    Workspace{Transition(Algebra(job.kernel()))});
+  const auto visit = [&](std::size_t index, const std::vector<int>& last_level, int worker) {
+    if (index >= points) return;
     const Generations generations(levels, contour[static_cast<std::int64_t>(index)], &real);
     if (generations.bound <= levels.cut / 10) return;
-    parts[index] = descend(plan, generations, last_level, job);
-    job.advance(share);
+    parts[index] = descend(plan, generations, last_level, workspaces[worker], job);
+    job.advance(0.025);
   };
 
-  constexpr std::size_t scouts = 10;
+  constexpr std::size_t scouts = 6;
   do {
     const std::size_t start = parts.size();
     parts.resize(start + scouts * scout_spacing);
-    job.parallel_for(
-        scouts,
-        [&](std::size_t scout, int /*worker*/) {
-          visit(start + scout * scout_spacing, plan.clock.last_level, 0.05);
-        },
-        contour.size() > 1);
+    const auto scout = [&](std::size_t number, int worker) {
+      visit(start + number * scout_spacing, plan.clock.last_level, worker);
+    };
+    job.parallel_for(scouts, scout, points > 1);
   } while (parts[parts.size() - scout_spacing]);
 
-  job.parallel_for(
-      parts.size() - scout_spacing,
-      [&](std::size_t index, int /*worker*/) {
-        const std::size_t scout = index - index % scout_spacing;
-        if (index == scout || !parts[scout]) return;
-        std::vector<int> last_level = parts[scout]->last_level;
-        const std::optional<Spectra>& next = parts[scout + scout_spacing];
-        if (scout + scout_spacing >= static_cast<std::size_t>(contour.size())) {
-          last_level = plan.clock.last_level;
-        }
-        for (std::size_t panel = 0; next && panel < last_level.size(); ++panel) {
-          last_level[panel] = std::max(last_level[panel], next->last_level[panel]);
-        }
-        visit(index, last_level, 0.02);
-      },
-      contour.size() > 1);
+  for (std::size_t gap = scout_spacing / 2; gap > 0 && points > 1; gap /= 2) {
+    const auto follow = [&](std::size_t number, int worker) {
+      const std::size_t index = (2 * number + 1) * gap;
+      const std::optional<Spectra>&before = parts[index - gap], &after = parts[index + gap];
+      if (!before) return;
+      // With no neighbour beyond, a bump could lie wholly past the last point that has run.
+      std::vector<int> last_level = after ? after->last_level : plan.clock.last_level;
+      for (std::size_t panel = 0; panel < last_level.size(); ++panel) {
+        last_level[panel] = std::max(last_level[panel], before->last_level[panel]);
+      }
+      visit(index, last_level, worker);
+    };
+    job.parallel_for((parts.size() - scout_spacing) / (2 * gap), follow);
+  }
 
   Spectra total(plan);
   for (auto part = parts.rbegin(); part != parts.rend(); ++part) {

@@ -64,20 +64,24 @@ void Transition::prepare(const Polynomial& offspring, const Exponents& from, dou
 void Transition::prepare_directly(std::int64_t first, const Grid& to) {
   grow(forward_, next_rows_ * rows_);
   ending_.resize(to.window.low == 0 ? rows_ : 0);
-  coefficients_.assign(static_cast<std::size_t>(to.window.high) + 1, 0);  // Of F^x.
-  coefficients_[0] = 1;
+  const auto most = static_cast<std::size_t>(to.window.high) + 1;
+  coefficients_.assign(1, 1);  // Of F^x.
   for (std::int64_t row = 1 - first; row < static_cast<std::int64_t>(rows_); ++row) {
-    for (std::size_t count = coefficients_.size(); count-- > 0;) {
-      Complex sum = 0;
-      for (std::size_t term = 0; term < std::min(count + 1, offspring_.size()); ++term) {
-        sum += times(offspring_[term], coefficients_[count - term]);
+    product_.assign(std::min(coefficients_.size() + offspring_.size() - 1, most), 0);
+    for (std::size_t term = 0; term < std::min(offspring_.size(), most); ++term) {
+      const Complex factor = offspring_[term];
+      for (std::size_t count = 0, end = std::min(coefficients_.size(), most - term); count < end;
+           ++count) {
+        product_[count + term] += times(factor, coefficients_[count]);
       }
-      coefficients_[count] = std::norm(sum) < 1e-80 ? 0 : sum;
     }
+    while (product_.size() > 1 && std::norm(product_.back()) < 1e-60) product_.pop_back();
+    coefficients_.swap(product_);
     if (row < 0) continue;
     if (!ending_.empty()) ending_[row] = coefficients_[0];
     for (std::size_t next = 0; next < next_rows_; ++next) {
-      forward_[next * rows_ + row] = coefficients_[to.value(next)];
+      const auto count = static_cast<std::size_t>(to.value(next));
+      forward_[next * rows_ + row] = count < coefficients_.size() ? coefficients_[count] : 0;
     }
   }
 }

@@ -39,11 +39,11 @@ class Transition {
 
   void prepare_return(const Grid& to);
 
-  const Algebra& algebra_;
+  Algebra algebra_;
   bool direct_ = false;
   std::size_t rows_ = 0, next_rows_ = 0;
   std::vector<std::int64_t> kept_;
-  std::vector<Complex> offspring_, coefficients_, forward_, ending_;
+  std::vector<Complex> offspring_, coefficients_, product_, forward_, ending_;
   std::vector<double> waves_;
   Panels spectrum_, centring_, halves_;
 };
