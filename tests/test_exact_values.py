@@ -1,35 +1,23 @@
 """The exact method against values that were found without it."""
 
-import json
 import math
 import os
 from fractions import Fraction
-from pathlib import Path
 
 import numpy as np
 import pytest
 from oracles import means
 from oracles.enumeration import enumerate_tree
 from random_trees import random_tree
+from reference import EXACT_ROWS
 from scipy import stats
 
 from mpcta import Binomial, Poisson, Tree, analyze
 
-ROWS = json.loads(Path(__file__).with_name("reference.json").read_text())
 
-
-def tree_of(row):
-    options = {**row["tree"], "channels": float(row["tree"]["channels"])}
-    if isinstance(options["contenders"], dict):
-        options["contenders"] = Poisson(options["contenders"]["poisson"])
-    return Tree(**options)
-
-
-@pytest.mark.parametrize(
-    "row", [row for row in ROWS if row["method"] == "exact"], ids=lambda row: repr(tree_of(row))
-)
-def test_reference_row(row):
-    result = analyze(tree_of(row))
+@pytest.mark.parametrize(("tree", "row"), EXACT_ROWS)
+def test_reference_row(tree, row):
+    result = analyze(tree)
     assert result.outage == pytest.approx(row.get("outage", 0), rel=1e-8)  # Given to 9 digits.
     for law, expected in [(result.delay, row["delay"]), (result.length, row["length"])]:
         assert law.mean() == pytest.approx(expected["mean"], rel=1e-9)

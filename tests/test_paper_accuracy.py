@@ -1,18 +1,11 @@
 """How near the paper's approximation is to the exact laws."""
 
-import json
-from pathlib import Path
-
 import pytest
+from reference import PAPER_ROWS
 
 import mpcta
 from mpcta import Tree, ks_distance
 
-ROWS = [
-    pytest.param(Tree(**row["tree"]), row["ks_to_exact_delay"], id=str(Tree(**row["tree"])))
-    for row in json.loads(Path(__file__).with_name("reference.json").read_text())
-    if row["method"] == "paper"
-]
 PRINTED = [0.0112, 0.0103, 0.0091, 0.0085, 0.0083, 0.0060, 0.0050]
 
 
@@ -29,8 +22,9 @@ def test_the_printed_table(frames, printed):
     assert delay_distance(Tree.from_frames(60, frames)) == pytest.approx(printed, abs=0.001)
 
 
-@pytest.mark.parametrize(("tree", "expected"), ROWS)
-def test_reference_distances(tree, expected):
+@pytest.mark.parametrize(("tree", "row"), PAPER_ROWS)
+def test_reference_distances(tree, row):
+    expected = row["ks_to_exact_delay"]
     assert delay_distance(tree) == pytest.approx(expected, abs=1e-10)  # They have ten decimals.
 
 

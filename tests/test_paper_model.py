@@ -1,23 +1,16 @@
 """The laws under the paper's Markov approximation."""
 
-import json
 import math
-from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracles import paper_model as oracle
+from reference import PAPER_ROWS
 
 import mpcta
 from mpcta import Tree, ks_distance, paper
-
-ROWS = [
-    pytest.param(row, id=str(Tree(**row["tree"])))
-    for row in json.loads(Path(__file__).with_name("reference.json").read_text())
-    if row["method"] == "paper"
-]
 
 
 def by_paper(tree, **options):
@@ -31,9 +24,8 @@ def distance(law, pmf):
     return np.abs(gaps).max()
 
 
-@pytest.mark.parametrize("row", ROWS)
-def test_reference_values(row):
-    tree = Tree(**row["tree"])
+@pytest.mark.parametrize(("tree", "row"), PAPER_ROWS)
+def test_reference_values(tree, row):
     result = by_paper(tree)
     for name in ("delay", "length"):
         law, expected = getattr(result, name), row[name]

@@ -12,7 +12,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracles.schedule import schedule
-from protocol_trees import small_trees
+from random_trees import small_trees
 
 from mpcta import Device, Feedback, Node, Poisson, Resolver, Tree
 

@@ -1,14 +1,14 @@
 """The simulator's laws against exact ones, and its seeds, edge cases and refusals."""
 
-import json
 import math
 import pickle
 import signal
 import time
-from pathlib import Path
 
 import numpy as np
 import pytest
+from random_trees import random_tree
+from reference import EXACT_ROWS
 
 import mpcta
 from mpcta import Binomial, Poisson, Tree, _core, analyze, simulate
@@ -16,34 +16,10 @@ from mpcta import Binomial, Poisson, Tree, _core, analyze, simulate
 LAWS = ("delay", "length", "attempts")
 SURE = 1 - 1e-6  # Thousands of intervals are checked, and none may miss.
 
-ROWS = json.loads(Path(__file__).with_name("reference.json").read_text())
-EXACT_ROWS = [row for row in ROWS if row["method"] != "paper"]
-
 
 @pytest.fixture(params=_core.available_kernels())
 def kernel(request, monkeypatch):
     monkeypatch.setenv("MPCTA_KERNEL", request.param)
-
-
-def tree_of(row):
-    options = dict(row["tree"], channels=float(row["tree"]["channels"]))
-    if isinstance(options["contenders"], dict):
-        options["contenders"] = Poisson(options["contenders"]["poisson"])
-    return Tree(**options)
-
-
-def random_tree(seed):
-    rng = np.random.default_rng(seed)
-    size = int(np.exp(rng.uniform(0.7, 6.5)))
-    load = [size, Poisson(size * 0.7), Binomial(size, rng.uniform(0.1, 1))][rng.integers(3)]
-    branching = int(rng.choice([2, 2, 3, 4, 5, 6, 7, 8, 9, 16, 31, 64]))
-    attempts = None if rng.random() < 0.5 else int(math.log(size, branching) + rng.integers(2, 5))
-    options = {"branching": branching, "max_attempts": attempts}
-    if rng.random() < 0.25:
-        return Tree(load, rng.choice([1, branching]), order="depth", **options)
-    channels = rng.choice([rng.integers(1, 10), rng.integers(9, 130), math.inf], p=[0.5, 0.4, 0.1])
-    roots = 1 if rng.random() < 0.5 else rng.integers(1, min(channels, 300) + 1)
-    return Tree(load, channels, roots=roots, **options)
 
 
 def assert_within(truth, interval):
@@ -60,9 +36,8 @@ def assert_agrees(sample, exact):
     assert_within(exact.outage, sample.outage_ci(SURE))
 
 
-@pytest.mark.parametrize("row", EXACT_ROWS, ids=lambda row: repr(tree_of(row)))
-def test_reference_values(row, kernel):
-    tree = tree_of(row)
+@pytest.mark.parametrize(("tree", "row"), EXACT_ROWS)
+def test_reference_values(tree, row, kernel):
     size = getattr(tree.contenders, "mean", tree.contenders)
     sample = simulate(tree, max(20, int(2e6 / (size + 20))), rng=1)
     for name in ("delay", "length"):
@@ -75,7 +50,7 @@ def test_reference_values(row, kernel):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_random_trees_agree_with_the_exact_laws_on_every_kernel(seed, monkeypatch):
-    tree = random_tree(seed)
+    tree = random_tree(seed, 2, 665, branchings=(2, 2, 3, 4, 5, 6, 7, 8, 9, 16, 31, 64), roots=300)
     samples = []
     for threads, name in enumerate(_core.available_kernels(), start=1):
         monkeypatch.setenv("MPCTA_KERNEL", name)

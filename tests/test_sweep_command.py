@@ -8,23 +8,19 @@ import signal
 import socket
 import sys
 
+import command_helpers
 import pytest
 from sweep_helpers import child, files, stored_count, wait_until
 
 import mpcta
 from mpcta import Binomial, Poisson, Tree
-from mpcta._cli import main, sweep
+from mpcta._cli import sweep
 
 
 @pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
+def run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-    def run(flags):
-        status = main(["sweep", *flags.split()])
-        return status, *capsys.readouterr()
-
-    return run
+    return lambda flags: command_helpers.run(["sweep", *flags.split()])
 
 
 def test_the_table_has_a_line_for_each_point(run):

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracles.schedule import schedule
-from protocol_trees import small_trees
+from random_trees import small_trees
 
 from mpcta import Binomial, Poisson, Tree, analyze, trace
 
