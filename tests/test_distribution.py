@@ -1,11 +1,12 @@
 import math
 import pickle
+import re
 
 import numpy as np
 import pytest
 from scipy import stats
 
-from mpcta import Distribution, ks_distance
+from mpcta import Distribution, Tree, analyze, ks_distance
 
 BINOMIAL = stats.binom(200, 0.3, loc=5)
 LAW = Distribution(5, BINOMIAL.pmf(np.arange(5, 206)), 1e-60)
@@ -30,6 +31,31 @@ def test_quantiles_invert_the_far_tails():
     assert LAW.isf(LAW.sf(165)) == 165
     assert LAW.ppf(LAW.cdf(6)) == 6
     assert (LAW.ppf(0), LAW.ppf(1)) == (LAW.isf(1), LAW.isf(0)) == LAW.support() == (5, 205)
+
+
+def test_quantiles_invert_levels_that_were_rounded_near_one():
+    upper, lower = np.arange(65, 110), np.arange(28, 65)
+    assert np.array_equal(LAW.ppf(LAW.cdf(upper)), upper)
+    assert np.array_equal(LAW.isf(LAW.sf(lower)), lower)
+    uniform = Distribution(1, np.full(10_000, 1e-4))
+    assert (uniform.ppf(0.9999), uniform.isf(0.9999)) == (9999, 1)
+
+
+@pytest.mark.parametrize(
+    ("contenders", "method", "tail"),
+    [(1000, "exact", 1e-12), (5, "paper", 1e-39), (5, "exact", 1e-60)],
+)
+def test_a_refused_quantile_names_a_tolerance_that_gives_it(contenders, method, tail):
+    tree = Tree(contenders, 8)
+    with pytest.raises(ValueError, match="finer than") as refusal:
+        analyze(tree, method=method, tolerance=1e-9).delay.isf(tail)
+    tolerance = float(re.search(r"tolerance=(\S+)", str(refusal.value))[1])
+    delay = analyze(tree, method=method, tolerance=tolerance).delay
+    assert delay.sf(delay.isf(tail)) <= tail < delay.sf(delay.isf(tail) - 1)
+
+
+def test_a_result_with_no_delay_prints_the_error_of_its_other_laws():
+    assert "within 3e-13" in repr(analyze(Tree(5, 1, max_attempts=1)))
 
 
 def test_ties_go_to_the_lower_value():

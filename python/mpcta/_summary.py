@@ -98,7 +98,8 @@ def method_text(result: Result) -> str:
     if isinstance(result, Simulation):
         return f"simulation of {counted(result.runs, 'run')}, seed {result.seed}"
     name = "exact analysis" if result.method == "exact" else "the paper's approximation"
-    return f"{name}, computed to within {bound_text(result.delay.error)}"
+    error = max(result.delay.error, result.length.error)  # A delay with no values has no error.
+    return f"{name}, computed to within {bound_text(error)}"
 
 
 def figure_names(sampled: bool) -> list[str]:

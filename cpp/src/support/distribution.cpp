@@ -20,6 +20,21 @@ constexpr double tie = 1e-13;
 
 constexpr std::int64_t largest_value = std::int64_t{1} << 52;
 
+// 1 - level, moved up or down by what counts as a tie. A level near 1 has lost the last digits of
+// its tail to rounding, by up to half the spacing of doubles there.
+double complement(double level, double sign) {
+  const double rounding = level > 0.5 && level < 1 ? 0x1p-54 : 0;
+  return (1 - level) * (1 + sign * tie) + sign * rounding;
+}
+
+// A hundredth of the tail, but not past a limit of the methods that the tail itself is within.
+double tolerance_for(double tail) {
+  for (const double limit : {1e-13, 1e-40, 1e-60}) {
+    if (tail >= limit) return std::max(tail / 100, limit);
+  }
+  return tail / 100;
+}
+
 }  // namespace
 
 Distribution::Distribution(std::int64_t first, std::vector<double> probabilities, double error,
@@ -80,12 +95,12 @@ double Distribution::sf(std::int64_t value) const {
 
 std::int64_t Distribution::ppf(double level) const {
   require_resolved(level);
-  return search(level * (1 - tie), (1 - level) * (1 + tie));
+  return search(level * (1 - tie), complement(level, 1));
 }
 
 std::int64_t Distribution::isf(double level) const {
   require_resolved(level);
-  return search((1 - level) * (1 - tie), level * (1 + tie));
+  return search(complement(level, -1), level * (1 + tie));
 }
 
 std::int64_t Distribution::from_uniform(double uniform) const {
@@ -137,7 +152,7 @@ void Distribution::require_resolved(double level) const {
     }
   } else if (tail < error_) {
     refuse("a tail of ", tail, " is finer than this result's error of ", error_,
-           ": use tolerance=", tail / 100, " or less");
+           ": use tolerance=", tolerance_for(tail), " or less");
   }
 }
 
