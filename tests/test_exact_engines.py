@@ -140,3 +140,16 @@ def test_progress_function_can_end_the_call():
 
     with pytest.raises(TimeoutError):
         analyze(Tree(1000, 8), progress=stop)
+
+
+def test_progress_leaves_room_for_the_depth_first_delay():
+    shares = []
+
+    def watch(done):
+        shares.append(done)
+        if done > 0.1:
+            raise TimeoutError
+
+    with pytest.raises(TimeoutError):
+        analyze(Tree(100, 1, branching=64, order="depth"), tolerance=1e-40, progress=watch)
+    assert shares[-1] < 0.5

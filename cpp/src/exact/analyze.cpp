@@ -71,11 +71,15 @@ Laws run(const std::string& engine, const Levels& levels, double tolerance, Job&
   if (is_settled(levels)) return settled_laws(levels);
   const bool automatic = engine == "automatic";
   const bool positive = automatic ? needs_positive_engine(levels, tolerance) : engine == "chain";
+  const bool depth_first = levels.tree.order == Order::depth;
+  if (depth_first) job.begin_part(0.1);
   Laws laws = positive || (automatic && is_tiny(levels))
                   ? chain_laws(levels, job)
                   : spectral_laws(levels, job, engine != "unthinned");
   // Depth-first order sends the same slots in another order, so the length stands.
-  if (levels.tree.order == Order::depth) {
+  if (depth_first) {
+    job.begin_part(0.9);
+    laws.delay = {};  // It is as large as the one to come.
     laws.delay = positive ? convolved_depth_delay(levels, job) : spectral_depth_delay(levels, job);
   }
   return laws;

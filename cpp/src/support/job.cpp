@@ -43,6 +43,7 @@ Job::Job(const Execution& execution)
 void Job::advance(double share) {
   if (stopped_.load(std::memory_order_relaxed)) throw Cancelled();
   if (!execution_.progress) return;
+  share *= part_;
   double done = done_.load(std::memory_order_relaxed);
   while (share > 0 && !done_.compare_exchange_weak(done, done + share)) {
   }

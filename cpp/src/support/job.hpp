@@ -27,6 +27,9 @@ class Job {
   /// call it, and every thread must do so a few times a second. It reads the clock.
   void advance(double share = 0);
 
+  /// From now on, shares are of a part that is `size` of the whole. Not within `parallel_for`.
+  void begin_part(double size) { part_ = size; }
+
   /// Calls `task(index, worker)` for each index below `count`, on the calling thread (worker 0) and
   /// up to `threads() - 1` others, which it joins. It rethrows the first exception of any task.
   /// Pass `worth_threads = false` for work that takes less time than starting a thread.
@@ -39,6 +42,7 @@ class Job {
   Kernel kernel_;
   std::thread::id caller_ = std::this_thread::get_id();
   std::chrono::steady_clock::time_point next_report_{};
+  double part_ = 1;
   std::atomic<double> done_{0};
   std::atomic<bool> stopped_{false};
 };

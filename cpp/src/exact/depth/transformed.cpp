@@ -5,6 +5,7 @@
 // whole subtree of level k + 1, whose spread wipes out all but the piece's lowest modes. The last
 // piece is a small subtree, with all its modes.
 #include <algorithm>
+#include <utility>
 
 #include "counting/occupancy.hpp"
 #include "exact/depth/recursion.hpp"
@@ -36,7 +37,7 @@ class Pieces {
   }
 
   Series run() {
-    Series delay{0, {levels_.succeeding(0) / levels_.success()}};
+    Series delay;
     for (int level = 0;; ++level) {
       const std::int64_t count = most_slots(level) + 1;
       const UnitRoots roots(fast_period(count));
@@ -44,8 +45,13 @@ class Pieces {
       const std::vector<std::int64_t> indices =
           modes_near_peaks(roots.period(), levels_.unit, reach);
       const bool whole = static_cast<std::int64_t>(indices.size()) == roots.period();
-      delay.add(synthesize(modes_of(level, whole, roots, indices), roots, 0, count, job_),
-                1 / levels_.nodes(level), level);
+      Series piece = synthesize(modes_of(level, whole, roots, indices), roots, 0, count, job_);
+      if (level == 0) {
+        delay = std::move(piece);
+        delay.masses[0] += levels_.succeeding(0) / levels_.success();
+      } else {
+        delay.add(piece, 1 / levels_.nodes(level), level);
+      }
       if (whole) return delay;
     }
   }
