@@ -8,14 +8,15 @@ from pathlib import Path
 import pytest
 
 import mpcta
+from mpcta._config import cmake_dir, include_dir
 
 
 @pytest.fixture(scope="module")
 def drive(tmp_path_factory):
     program = tmp_path_factory.mktemp("resolver") / "resolver"
     source = Path(__file__).with_name("resolver.cpp")
-    library = mpcta.cmake_dir().parents[1] / "libmpcta.a"
-    flags = ["-O3", "-march=native", "-std=c++17", f"-I{mpcta.include_dir()}"]
+    library = cmake_dir().parents[1] / "libmpcta.a"
+    flags = ["-O3", "-march=native", "-std=c++17", f"-I{include_dir()}"]
     subprocess.run(
         [os.environ.get("CXX", "c++"), *flags, source, library, "-o", program], check=True
     )

@@ -11,6 +11,7 @@ import pytest
 from toolchain import COMPILER, ROOT, WARNINGS, build, cmake, configure, program, run
 
 import mpcta
+from mpcta._config import cmake_dir, include_dir
 
 CONSUMER = ROOT / "tests" / "consumer"
 GUIDE = (ROOT / "docs" / "embedding.md").read_text(encoding="utf-8")
@@ -35,7 +36,7 @@ def consumer(tmp_path_factory):
             cmake("--install", built("subdirectory", compiler), "--prefix", folder / "staged")
             variables = {"CMAKE_PREFIX_PATH": (folder / "staged").rename(folder / "moved")}
         else:
-            variables = {"mpcta_DIR": mpcta.cmake_dir()}
+            variables = {"mpcta_DIR": cmake_dir()}
         variables |= {"CMAKE_CXX_COMPILER": program(compiler), "CMAKE_CXX_FLAGS": WARNINGS}
         return build(source, folder / "build", **variables)
 
@@ -92,21 +93,19 @@ def test_add_subdirectory_leaves_the_parent_alone(tmp_path):
 def test_the_guide_builds_and_prints_what_it_says(tmp_path):
     (tmp_path / "CMakeLists.txt").write_text(blocks("cmake")[0])
     (tmp_path / "host.cpp").write_text(blocks("cpp")[0])
-    folder = build(
-        tmp_path, tmp_path / "build", mpcta_DIR=mpcta.cmake_dir(), CMAKE_CXX_FLAGS=WARNINGS
-    )
+    folder = build(tmp_path, tmp_path / "build", mpcta_DIR=cmake_dir(), CMAKE_CXX_FLAGS=WARNINGS)
     assert run(folder / "host") == blocks("text")[0]
 
 
 @pytest.fixture(scope="module")
 def library():
-    return mpcta.cmake_dir().parents[1] / "libmpcta.a"
+    return cmake_dir().parents[1] / "libmpcta.a"
 
 
 @linux_only
 def test_one_thread_means_that_none_is_started(library, tmp_path):
     counter, source = tmp_path / "count_threads", CONSUMER / "count_threads.cpp"
-    flags = ["-std=c++17", f"-I{mpcta.include_dir()}", "-pthread", "-ldl"]
+    flags = ["-std=c++17", f"-I{include_dir()}", "-pthread", "-ldl"]
     run(program(COMPILER), source, library, *flags, "-o", counter)
     assert run(counter, "1").split() == ["0", "0"]
     assert "0" not in run(counter, "2").split()

@@ -11,6 +11,7 @@ import pytest
 from toolchain import COMPILER, ROOT, WARNINGS, attempt, build, program, require, run
 
 import mpcta
+from mpcta._config import cmake_dir
 
 EXAMPLES = ROOT / "docs" / "examples"
 SUMMARY = re.compile(
@@ -82,7 +83,7 @@ def ns3_example(tmp_path_factory):
     require(attempt(program(COMPILER), *probe).returncode == 0, "ns-3 (Debian's libns3-dev)")
 
     source = shutil.copytree(EXAMPLES / "ns3", folder / "source")
-    build(source, folder / "build", mpcta_DIR=mpcta.cmake_dir(), CMAKE_CXX_FLAGS=WARNINGS)
+    build(source, folder / "build", mpcta_DIR=cmake_dir(), CMAKE_CXX_FLAGS=WARNINGS)
     return folder / "build" / "bursts"
 
 

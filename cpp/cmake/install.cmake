@@ -2,7 +2,7 @@
 include(CMakePackageConfigHelpers)
 
 if(SKBUILD AND MPCTA_IS_TOP_LEVEL)
-  # The same layout in every wheel, where mpcta.cmake_dir() looks for it.
+  # The same layout in every wheel, where `mpcta config` looks for it.
   set(CMAKE_INSTALL_LIBDIR lib)
   set(CMAKE_INSTALL_INCLUDEDIR include)
 else()

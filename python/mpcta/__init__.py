@@ -29,9 +29,7 @@ __all__ = [
     "Tree",
     "__version__",
     "analyze",
-    "cmake_dir",
     "grid",
-    "include_dir",
     "ks_distance",
     "load",
     "max_contenders",
@@ -45,7 +43,6 @@ __all__ = [
 
 # The other names load when they are first used, which keeps the import quick.
 _LAZY = {
-    "._config": ("cmake_dir", "include_dir"),
     "._plan": ("max_contenders", "min_channels"),
     "._protocol": ("Device", "Feedback", "Node", "Resolver"),
     "._sweep": ("Sweep", "grid", "load", "sweep"),
@@ -54,7 +51,6 @@ _LAZY = {
 
 if _typing.TYPE_CHECKING:
     from . import paper, plot
-    from ._config import cmake_dir, include_dir
     from ._plan import max_contenders, min_channels
     from ._protocol import Device, Feedback, Node, Resolver
     from ._sweep import Sweep, grid, load, sweep

@@ -12,53 +12,26 @@ Complex compound(Complex a, Complex b) { return a + b + times(a, b); }
 
 // For r = 1 + excess: sets `power` to r^count - 1 and `sum` to 1 + r + ... + r^(count - 1).
 void geometric(const Strip& excess, int count, Strip& power, Strip& sum) {
-  if (count == 1) {
-    power = excess;
-    sum.real.fill(1);
-    sum.imag.fill(0);
-    return;
-  }
-  geometric(excess, count / 2, power, sum);
-  for (std::size_t mode = 0; mode < width; ++mode) {
-    sum.set(mode, times(sum[mode], 2.0 + power[mode]));
-    power.set(mode, compound(power[mode], power[mode]));
-  }
-  for (std::size_t mode = 0; count % 2 == 1 && mode < width; ++mode) {
-    sum.set(mode, sum[mode] + 1.0 + power[mode]);
-    power.set(mode, compound(power[mode], excess[mode]));
+  power = excess;
+  sum.real.fill(1);
+  sum.imag.fill(0);
+  int bit = 64;
+  while (bit > count) bit /= 2;
+  while ((bit /= 2) > 0) {
+    for (std::size_t mode = 0; mode < width; ++mode) {
+      sum.set(mode, times(sum[mode], 2.0 + power[mode]));
+      power.set(mode, compound(power[mode], power[mode]));
+    }
+    if ((count & bit) == 0) continue;
+    for (std::size_t mode = 0; mode < width; ++mode) {
+      sum.set(mode, sum[mode] + 1.0 + power[mode]);
+      power.set(mode, compound(power[mode], excess[mode]));
+    }
   }
 }
 
-}  // namespace
-
-Phases::Phases(const Levels& levels, const UnitRoots& roots, const std::int64_t* indices,
-               std::size_t count) {
-  for (std::size_t mode = 0; mode < std::min(count, width); ++mode) {
-    const PreciseComplex root = roots.precise(indices[mode]);
-    slot.set(mode, rounded(root));
-    collision.set(mode, rounded(roots.precise(indices[mode] * levels.unit) - precise_one));
-    if (levels.tree.channels == 1) sibling.set(mode, rounded(root - precise_one));
-  }
-  Strip power;
-  geometric(sibling, levels.branching(), power, places);
-}
-
-std::vector<Occupancy> occupancies(const Levels& levels, const ContourPoint& point) {
-  std::vector<Occupancy> all;
-  PreciseComplex load = point.load;
-  for (int level = 0; level < levels.count; ++level) {
-    const PreciseComplex empty = exponential(PreciseComplex{} - load);
-    const PreciseComplex collided = std::abs(rounded(load)) < 0.25
-                                        ? times(empty, exp_remainder(load))
-                                        : precise_one - times(empty, precise_one + load);
-    all.push_back({rounded(empty), rounded(collided)});
-    load = load / Precise{static_cast<double>(levels.branching())};
-  }
-  return all;
-}
-
-Subtree subtree_at(int level, const Levels& levels, const std::vector<Occupancy>& occupancy,
-                   const Phases& phases) {
+Subtree climb(int level, const Levels& levels, const std::vector<Occupancy>& occupancy,
+              const Phases& phases) {
   const bool serial = levels.tree.channels == 1;
   const double share = 1.0 / levels.branching();
   Subtree subtree;
@@ -91,6 +64,51 @@ Subtree subtree_at(int level, const Levels& levels, const std::vector<Occupancy>
     }
   }
   return subtree;
+}
+
+#ifdef MPCTA_X86_KERNELS
+// The same loops, inlined whole, so that no shared function is compiled for AVX2.
+[[gnu::target("avx2,fma"), gnu::flatten]] Subtree climb_avx2(
+    int level, const Levels& levels, const std::vector<Occupancy>& occupancy,
+    const Phases& phases) {
+  return climb(level, levels, occupancy, phases);
+}
+#endif
+
+}  // namespace
+
+Phases::Phases(const Levels& levels, const UnitRoots& roots, const std::int64_t* indices,
+               std::size_t count) {
+  for (std::size_t mode = 0; mode < std::min(count, width); ++mode) {
+    const PreciseComplex root = roots.precise(indices[mode]);
+    slot.set(mode, rounded(root));
+    collision.set(mode, rounded(roots.precise(indices[mode] * levels.unit) - precise_one));
+    if (levels.tree.channels == 1) sibling.set(mode, rounded(root - precise_one));
+  }
+  Strip power;
+  geometric(sibling, levels.branching(), power, places);
+}
+
+std::vector<Occupancy> occupancies(const Levels& levels, const ContourPoint& point) {
+  std::vector<Occupancy> all;
+  PreciseComplex load = point.load;
+  for (int level = 0; level < levels.count; ++level) {
+    const PreciseComplex empty = exponential(PreciseComplex{} - load);
+    const PreciseComplex collided = std::abs(rounded(load)) < 0.25
+                                        ? times(empty, exp_remainder(load))
+                                        : precise_one - times(empty, precise_one + load);
+    all.push_back({rounded(empty), rounded(collided)});
+    load = load / Precise{static_cast<double>(levels.branching())};
+  }
+  return all;
+}
+
+Subtree subtree_at(int level, const Levels& levels, const std::vector<Occupancy>& occupancy,
+                   const Phases& phases, [[maybe_unused]] Kernel kernel) {
+#ifdef MPCTA_X86_KERNELS
+  if (kernel != Kernel::portable) return climb_avx2(level, levels, occupancy, phases);
+#endif
+  return climb(level, levels, occupancy, phases);
 }
 
 }  // namespace mpcta::detail

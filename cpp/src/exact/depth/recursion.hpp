@@ -15,6 +15,8 @@
 #include <cstdint>
 #include <vector>
 
+#include <mpcta/execution.hpp>
+
 #include "exact/generations.hpp"
 #include "support/unit_roots.hpp"
 
@@ -59,6 +61,6 @@ struct Subtree {
 };
 
 Subtree subtree_at(int level, const Levels& levels, const std::vector<Occupancy>& occupancy,
-                   const Phases& phases);
+                   const Phases& phases, Kernel kernel);
 
 }  // namespace mpcta::detail

@@ -84,7 +84,8 @@ class Pieces {
     for (std::size_t start = 0; start < trials.size(); start += Strip::size) {
       const Phases phases(levels_, roots, &trials[start], Strip::size);
       for (const Point& point : points_) {
-        const Strip slots = subtree_at(level, levels_, point.occupancy, phases).child_slots;
+        const Strip slots =
+            subtree_at(level, levels_, point.occupancy, phases, job_.kernel()).child_slots;
         const double weight =
             std::abs(point.weight) * levels_.success() * std::exp((share - 1) * point.shrink);
         for (std::size_t trial = 0; trial < Strip::size; ++trial) {
@@ -111,7 +112,7 @@ class Pieces {
       const Phases phases(levels_, roots, &indices[start], count);
       for (const Point& point : points_) {
         if (outside * point.shrink < std::log(levels_.cut / 100)) break;
-        const Subtree subtree = subtree_at(level, levels_, point.occupancy, phases);
+        const Subtree subtree = subtree_at(level, levels_, point.occupancy, phases, job_.kernel());
         for (std::size_t mode = 0; mode < count; ++mode) {
           const Complex piece = subtree.delay[mode] -
                                 first_child * times(phases.slot[mode], subtree.child_delay[mode]);
