@@ -6,3 +6,7 @@ target_link_libraries(mpcta_tests PRIVATE mpcta::mpcta doctest::doctest Threads:
 target_include_directories(mpcta_tests PRIVATE ${PROJECT_SOURCE_DIR}/cpp/src)
 mpcta_warnings(mpcta_tests)
 add_test(NAME core COMMAND mpcta_tests)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  # The emulated AVX-512 vectors never cross a library boundary.
+  target_compile_options(mpcta_tests PRIVATE -Wno-psabi)
+endif()
