@@ -63,7 +63,7 @@ def test_distance_from_the_output_size(benchmark, target):
 @pytest.mark.parametrize(("channels", "branching"), [(1, 2), (8, 2), (54, 6), (64, 16)])
 def test_no_cliff(benchmark, target, channels, branching):
     """From one size to the next, the time may grow twice as fast as N, and no faster."""
-    sizes = sorted({101, *(round(10 ** (step / 6)) for step in range(2, 37))})
+    sizes = sorted({70, 71, 101, *(round(10 ** (step / 6)) for step in range(2, 37))})
 
     def seconds(size):
         tree = Tree(size, channels, branching=branching)

@@ -25,6 +25,7 @@ def gap(first, second):
     "tree",
     [
         *(random_tree(seed, 2, 70) for seed in range(100, 160)),
+        *(random_tree(seed, 71, 100) for seed in range(160, 180)),
         Tree(200, 8),
         Tree(41, 18, branching=18),  # Most of its modes are dropped partway down.
         Tree(195, 1, order="depth", max_attempts=10),  # Taken in several pieces.

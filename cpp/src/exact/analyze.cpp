@@ -64,7 +64,8 @@ bool needs_positive_engine(const Levels& levels, double tolerance) {
 // Where the chain is the faster of the two.
 bool is_tiny(const Levels& levels) {
   const Population& population = levels.population;
-  return population.mean <= 2 || (!population.poisson && population.devices <= 100);
+  const std::int64_t most_devices = levels.tree.branching == 2 ? 100 : 70;
+  return population.mean <= 2 || (!population.poisson && population.devices <= most_devices);
 }
 
 Laws run(const std::string& engine, const Levels& levels, double tolerance, Job& job) {
