@@ -5,14 +5,15 @@
 
 namespace mpcta::detail {
 
-std::vector<Grid> make_grids(const Levels& levels, const Spread& spread, bool thinned) {
+std::vector<Grid> make_grids(const Levels& levels, const Spread& spread, bool thinned, Job& job) {
   const Population poisson = Population::of(Poisson{levels.population.mean});
   const double depth = -1.2 * std::log(levels.cut);  // The margin is for skewed laws.
   // One number of devices has this share of the Poisson mixture.
   const double share = 1 / std::sqrt(1 + 2 * pi * levels.population.mean);
 
-  std::vector<Grid> grids;
-  for (int level = 0; level + 1 < levels.count; ++level) {
+  std::vector<Grid> grids(static_cast<std::size_t>(levels.count - 1));
+  job.parallel_for(grids.size(), [&](std::size_t place, int /*worker*/) {
+    const auto level = static_cast<int>(place);
     const double nodes = levels.nodes(level);
     Window window = collision_window(levels.population, nodes, levels.cut);
     window.high = std::max<std::int64_t>(window.high, 1);
@@ -28,11 +29,15 @@ std::vector<Grid> make_grids(const Levels& levels, const Spread& spread, bool th
     const double band = bandwidth(spread.level_variance[level], depth);
     const auto step = thinned && window.low > 0 ? static_cast<std::int64_t>(pi / band) : 1;
     const std::int64_t low = std::max<std::int64_t>(window.low, 1), span = window.high - low;
-    grids.push_back({window, low + span % step / 2, step, static_cast<std::size_t>(span / step + 1),
-                     levels.collisions(level),
-                     std::min(levels.tree.channels, levels.tree.branching * window.high),
-                     std::move(roots), std::move(inverse_roots)});
-  }
+    grids[place] = {window,
+                    low + span % step / 2,
+                    step,
+                    static_cast<std::size_t>(span / step + 1),
+                    levels.collisions(level),
+                    std::min(levels.tree.channels, levels.tree.branching * window.high),
+                    std::move(roots),
+                    std::move(inverse_roots)};
+  });
   return grids;
 }
 

@@ -9,6 +9,7 @@
 #include "counting/occupancy.hpp"
 #include "exact/levels.hpp"
 #include "exact/spectral/spread.hpp"
+#include "support/job.hpp"
 #include "support/unit_roots.hpp"
 
 namespace mpcta::detail {
@@ -24,7 +25,7 @@ struct Grid {
   std::int64_t channels;  ///< H, or all the children of the most collisions where that is fewer.
   /// Where the generating function of X is evaluated. Their number exceeds the window by so much
   /// that even the wider law under a Poisson load does not wrap round into it.
-  UnitRoots roots;
+  UnitRoots roots{1};
   std::vector<Complex> inverse_roots;
 
   std::int64_t value(std::size_t row) const {
@@ -33,6 +34,6 @@ struct Grid {
 };
 
 /// One grid for each level whose collisions have their children sent.
-std::vector<Grid> make_grids(const Levels& levels, const Spread& spread, bool thinned);
+std::vector<Grid> make_grids(const Levels& levels, const Spread& spread, bool thinned, Job& job);
 
 }  // namespace mpcta::detail

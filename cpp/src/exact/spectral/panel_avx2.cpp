@@ -36,6 +36,23 @@ void multiply_tile(const double* matrix, std::size_t inner, const Panel* input, 
   }
 }
 
+// One complex row alone would wait on its two sums, so it keeps the four real products apart.
+template <>
+void multiply_tile<1, 2>(const double* matrix, std::size_t inner, const Panel* input,
+                         Panel* output) {
+  __m256d ac = _mm256_setzero_pd(), ad = ac, bc = ac, bd = ac;
+  for (std::size_t index = 0; index < inner; ++index) {
+    const __m256d a = _mm256_set1_pd(matrix[2 * index]), b = _mm256_set1_pd(matrix[2 * index + 1]);
+    const __m256d c = _mm256_load_pd(input[index].real), d = _mm256_load_pd(input[index].imag);
+    ac = _mm256_fmadd_pd(a, c, ac);
+    ad = _mm256_fmadd_pd(a, d, ad);
+    bc = _mm256_fmadd_pd(b, c, bc);
+    bd = _mm256_fmadd_pd(b, d, bd);
+  }
+  _mm256_store_pd(output->real, _mm256_sub_pd(ac, bd));
+  _mm256_store_pd(output->imag, _mm256_add_pd(ad, bc));
+}
+
 template <std::size_t tile, std::size_t parts>
 void multiply(const double* matrix, std::size_t rows, std::size_t inner, const Panel* input,
               Panel* output) {

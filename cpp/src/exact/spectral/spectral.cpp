@@ -142,7 +142,7 @@ Laws laws_of(const Plan& plan, const Spectra& spectra, Job& job) {
 
 Laws spectral_laws(const Levels& levels, Job& job, bool thinned) {
   const Spread spread = spread_of(levels);
-  Plan plan{levels, make_grids(levels, spread, thinned), {}};
+  Plan plan{levels, make_grids(levels, spread, thinned, job), {}};
   plan.clock = make_clock(levels, plan.grids);
   const UnitRoots phases(plan.clock.period);
 
