@@ -44,6 +44,17 @@ endif()
 mpcta_warnings(mpcta)
 include(cpp/cmake/kernels.cmake)
 
+# Reading these once halves an unoptimised build. A file with flags of its own cannot share them.
+target_precompile_headers(
+  mpcta PRIVATE <algorithm> <array> <atomic> <cmath> <complex> <functional> <memory> <numeric>
+  <optional> <stdexcept> <string> <variant> <vector>)
+foreach(file ${sources})
+  get_source_file_property(own_flags ${file} COMPILE_OPTIONS)
+  if(own_flags)
+    set_source_files_properties(${file} PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+  endif()
+endforeach()
+
 if(MPCTA_INSTALL)
   include(cpp/cmake/install.cmake)
 endif()

@@ -7,6 +7,8 @@ target_link_libraries(_core PRIVATE mpcta::mpcta)
 target_include_directories(_core PRIVATE ../src)
 target_compile_definitions(_core PRIVATE MPCTA_VERSION="${PROJECT_VERSION}")
 mpcta_warnings(_core)
+# As one file, the bindings compile pybind11's templates once.
+set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 if(CMAKE_SYSTEM_NAME STREQUAL Linux)
   # Keeps this copy of the core apart from one that a host process has linked.
   target_link_options(_core PRIVATE LINKER:--exclude-libs,ALL)

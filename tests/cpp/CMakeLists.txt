@@ -5,6 +5,10 @@ add_executable(mpcta_tests ${tests})
 target_link_libraries(mpcta_tests PRIVATE mpcta::mpcta doctest::doctest Threads::Threads)
 target_include_directories(mpcta_tests PRIVATE ${PROJECT_SOURCE_DIR}/cpp/src)
 mpcta_warnings(mpcta_tests)
+if(NOT MSVC)
+  # This file is doctest's runner alone, which is slow to optimise.
+  set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS -O0)
+endif()
 add_test(NAME core COMMAND mpcta_tests)
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # The emulated AVX-512 vectors never cross a library boundary.
