@@ -27,7 +27,7 @@ def test_import(benchmark, target):
 def test_slowest_refusal(benchmark, target):
     program = f"""
 import itertools, sys, time
-sys.path.insert(0, {str(Path(__file__).parents[1] / "tests")!r})
+sys.path.insert(0, {str(Path(__file__).parents[1] / "tests" / "helpers")!r})
 from limits import PAST_A_LIMIT
 from mpcta import *
 for call in PAST_A_LIMIT:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 COMPILER = os.environ.get("CXX", "c++")
 WARNINGS = "-Wall -Wextra -Wpedantic -Wshadow -Werror"
 

@@ -7,7 +7,7 @@ import pytest
 
 from mpcta import Poisson, Tree
 
-_ROWS = json.loads(Path(__file__).with_suffix(".json").read_text())
+_ROWS = json.loads((Path(__file__).parents[1] / "data" / "reference.json").read_text())
 
 
 def _case(row):

@@ -22,7 +22,7 @@ import mpcta
 from mpcta import Binomial, Poisson, Tree
 from mpcta._sweep import database
 
-FIXTURE = Path(__file__).with_name("data") / "format-1.db"
+FIXTURE = Path(__file__).parents[1] / "data" / "format-1.db"
 TREES = mpcta.grid(contenders=[2, 9, 20], frames=[1, 2])
 EVERY_OPTION = [
     Tree(0, 1),
