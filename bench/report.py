@@ -13,7 +13,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from mpcta._execution import kernel
+from mpcta._support.execution import kernel
 
 BENCH = Path(__file__).parent
 DOCS = BENCH.parent / "docs"

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import mpcta
-from mpcta._config import cmake_dir, include_dir
+from mpcta._support.config import cmake_dir, include_dir
 
 
 @pytest.fixture(scope="module")

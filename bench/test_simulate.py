@@ -11,7 +11,7 @@ import pytest
 
 import mpcta
 from mpcta import Tree, _core
-from mpcta._execution import execution
+from mpcta._support.execution import execution
 
 # Times the baseline's speed, at N = 60 and from N = 1,000 on.
 TARGETS = {"portable": (3, 3), "avx2": (6, 15), "avx512": (10, 30)}

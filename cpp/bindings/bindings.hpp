@@ -30,12 +30,14 @@ Array<Value> view(const std::vector<Value>& values, py::handle owner) {
   return array;
 }
 
+void bind_refusal();
 void bind_tree(py::module_& module);
 void bind_execution(py::module_& module);
 void bind_distribution(py::module_& module);
 void bind_analyze(py::module_& module);
 void bind_paper(py::module_& module);
 void bind_simulate(py::module_& module);
+void bind_traffic(py::module_& module);
 void bind_protocol(py::module_& module);
 
 }  // namespace mpcta::bindings

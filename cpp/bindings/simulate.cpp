@@ -47,7 +47,8 @@ void bind_simulate(py::module_& module) {
       .def_readonly("length", &Simulation::length)
       .def_readonly("attempts", &Simulation::attempts)
       .def_readonly("outage", &Simulation::outage)
-      .def_readonly("outage_se", &Simulation::outage_se);
+      .def_readonly("outage_se", &Simulation::outage_se)
+      .def_readonly("nodes", &Simulation::nodes);
   module.def("simulate", &simulate, WithoutGil());
   module.def("outage_ci", [](const Tree& tree, double share, double error, double trees,
                              double confidence) {

@@ -19,6 +19,6 @@ endif()
 # One seed gives the same bits everywhere, so the simulator's arithmetic must not be fused.
 if(NOT MSVC)
   set(files ${sources})
-  list(FILTER files INCLUDE REGEX "/simulate/[^/]*$")
+  list(FILTER files INCLUDE REGEX "/src/(traffic/)?simulate/")
   set_property(SOURCE ${files} APPEND PROPERTY COMPILE_OPTIONS -ffp-contract=off)
 endif()

@@ -6,27 +6,45 @@ import typing as _typing
 from ._analyze import analyze
 from ._core import version as __version__
 from ._distribution import Distribution, ks_distance
-from ._result import Failure, Result
+from ._result import Failure, Result, Simulation
 from ._sampled import SampledDistribution
-from ._simulate import Simulation, simulate
-from ._tree import Binomial, Poisson, Tree
+from ._simulate import simulate
+from ._tree import (
+    Aloha,
+    Binomial,
+    Burst,
+    Poisson,
+    Receiver,
+    Recorded,
+    Stream,
+    Traffic,
+    Tree,
+    Window,
+)
 
 __all__ = [
+    "Aloha",
     "Binomial",
+    "Burst",
     "Device",
     "Distribution",
     "Failure",
     "Feedback",
     "Node",
     "Poisson",
+    "Receiver",
+    "Recorded",
     "Resolver",
     "Result",
     "SampledDistribution",
     "Simulation",
+    "Stream",
     "Sweep",
     "Trace",
     "TraceNode",
+    "Traffic",
     "Tree",
+    "Window",
     "__version__",
     "analyze",
     "grid",

@@ -1,18 +1,20 @@
-"""The laws of a tree by calculation."""
+"""The laws of a scenario by calculation."""
 
 from __future__ import annotations
 
-from . import _checks, _core
+from . import _core
 from ._distribution import Distribution
-from ._execution import Watch, execution
-from ._result import Result
-from ._tree import Tree, to_core
+from ._result import NodeCounts, Result
+from ._support import checks
+from ._support.execution import Watch, execution
+from ._support.messages import WAY_OUT, refusal, setting
+from ._tree import Scenario, Tree, scenario
 
 DEFAULT_TOLERANCE = 1e-12
 
 
 def analyze(
-    tree: Tree,
+    tree: Scenario,
     *,
     method: str = "exact",
     tolerance: float = DEFAULT_TOLERANCE,
@@ -23,7 +25,7 @@ def analyze(
     """Computes the laws of delay, length and attempts.
 
     Args:
-        tree: What to analyze.
+        tree: What to analyze: a ``Tree``, or ``Traffic`` with a stream.
         method: ``"exact"``, or ``"paper"`` for the paper's Markov approximation.
         tolerance: The greatest absolute error allowed in any ``cdf`` or ``sf`` value. One that
             cannot be met is refused with the best that can.
@@ -33,24 +35,36 @@ def analyze(
         progress: Whether long work shows a bar; by default, when stderr is a terminal. A function
             gets the share of the work done instead, and may raise to end the call.
     """
-    core_tree = to_core(tree)
-    _checks.choice("method", method, ("exact", "paper"))
-    tolerance = _checks.real("tolerance", tolerance)
+    scenario.checked("tree", tree)
+    checks.choice("method", method, ("exact", "paper"))
+    tolerance = checks.real("tolerance", tolerance)
     if transitions is not None:
-        _checks.choice("transitions", transitions, ("closed-form", "partitions"))
+        checks.choice("transitions", transitions, ("closed-form", "partitions"))
         if method != "paper":
-            raise ValueError(f"transitions={transitions!r} needs method='paper'")
+            raise refusal(
+                setting("transitions", transitions), " needs ", setting("method", "paper")
+            )
     with execution(threads, progress) as settings:
-        if method == "paper":
-            laws = _core.analyze_paper(core_tree, tolerance, transitions == "partitions", settings)
+        if method == "exact":
+            laws = tree._analyze(tolerance, settings)
+        elif isinstance(tree, Tree):
+            partitions = transitions == "partitions"
+            laws = _core.analyze_paper(tree._to_core(), tolerance, partitions, settings)
         else:
-            laws = _core.analyze(core_tree, tolerance, "automatic", settings)
+            raise refusal(
+                "the paper does not model arrivals", WAY_OUT, "use ", setting("method", "exact")
+            )
+    return result_of(tree, method, tolerance, laws)
+
+
+def result_of(point: Scenario, method: str, tolerance: float, laws: _core.Result) -> Result:
     return Result(
-        tree=tree,
+        tree=point,
         method=method,
         delay=Distribution._from_core(laws.delay),
         length=Distribution._from_core(laws.length),
         attempts=Distribution._from_core(laws.attempts),
         outage=laws.outage,
         tolerance=tolerance,
+        nodes=NodeCounts._of(laws),
     )

@@ -1,4 +1,5 @@
-from collections.abc import Callable
+import enum
+from collections.abc import Callable, Sequence
 from typing import Any, NoReturn, type_check_only
 
 import numpy as np
@@ -11,6 +12,12 @@ class _Pybind(type): ...
 
 version: str
 unlimited: int
+largest_count: int
+
+class Order(enum.Enum):
+    breadth = 0
+    depth = 1
+    queue = 2
 
 class Poisson(metaclass=_Pybind):
     def __init__(self, mean: float, /) -> None: ...
@@ -20,15 +27,19 @@ class Binomial(metaclass=_Pybind):
 
 class Tree(metaclass=_Pybind):
     def __init__(
-        self,
-        contenders: int | Poisson | Binomial,
-        channels: int,
-        branching: int,
-        roots: int,
-        max_attempts: int,
-        depth_first: bool,
-        /,
+        self, contenders: int | Poisson | Binomial, options: dict[str, Any], /
     ) -> None: ...
+
+class NodeCounts(metaclass=_Pybind):
+    def __init__(self, *args: NoReturn, **kwargs: NoReturn) -> None: ...  # Only the core makes one.
+    @property
+    def idle(self) -> float: ...
+    @property
+    def successful(self) -> float: ...
+    @property
+    def collided(self) -> float: ...
+
+def options() -> dict[str, tuple[Any, int, int]]: ...
 
 # execution
 
@@ -76,8 +87,14 @@ class Result(metaclass=_Pybind):
     def attempts(self) -> Distribution: ...
     @property
     def outage(self) -> float: ...
+    @property
+    def nodes(self) -> NodeCounts: ...
 
 def analyze(tree: Tree, tolerance: float, engine: str, execution: Execution, /) -> Result: ...
+def work_group(tree: Tree, tolerance: float, /) -> int: ...
+def analyze_each(
+    rules: Tree, loads: list[int | Poisson | Binomial], tolerance: float, execution: Execution, /
+) -> list[Result]: ...
 
 # paper
 
@@ -154,6 +171,8 @@ class Simulation(metaclass=_Pybind):
     @property
     def outage(self) -> float: ...
     @property
+    def nodes(self) -> NodeCounts: ...
+    @property
     def outage_se(self) -> float: ...
 
 def simulate(tree: Tree, runs: int, seed: int, execution: Execution, /) -> Simulation: ...
@@ -161,6 +180,51 @@ def outage_ci(
     tree: Tree, share: float, error: float, trees: float, confidence: float, /
 ) -> tuple[float, float]: ...
 def draw_bits(bits: int, execution: Execution, /) -> None: ...
+
+# traffic
+
+most_recorded_slots: int
+aloha_options: list[str]
+
+class Stream(metaclass=_Pybind):
+    def __init__(self, rate: float, /) -> None: ...
+
+class Burst(metaclass=_Pybind):
+    def __init__(self, devices: int, slots: int, shape: Sequence[float], /) -> None: ...
+
+class Recorded(metaclass=_Pybind):
+    def __init__(self, counts: ArrayLike, /) -> None: ...
+
+class Gated(metaclass=_Pybind):
+    def __init__(self) -> None: ...
+
+class Window(metaclass=_Pybind):
+    def __init__(self, slots: int, /) -> None: ...
+
+class Free(metaclass=_Pybind):
+    def __init__(self) -> None: ...
+
+class Aloha(metaclass=_Pybind):
+    def __init__(self, backoff: int, barring: float, /) -> None: ...
+
+_Access = Gated | Window | Free | Aloha
+
+class Traffic(metaclass=_Pybind):
+    def __init__(
+        self, arrivals: Stream | Burst | Recorded, rules: Tree, access: _Access, /
+    ) -> None: ...
+
+class TrafficSimulation(Simulation):
+    @property
+    def backlog(self) -> NDArray[np.float64]: ...
+    @property
+    def successes(self) -> NDArray[np.float64]: ...
+
+def analyze_traffic(traffic: Traffic, tolerance: float, execution: Execution, /) -> Result: ...
+def simulate_traffic(
+    traffic: Traffic, count: int, seed: int, execution: Execution, /
+) -> TrafficSimulation: ...
+def max_rate(rules: Tree, access: _Access, execution: Execution, /) -> float: ...
 
 # protocol
 

@@ -8,7 +8,8 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _checks, _core
+from . import _core
+from ._support import checks
 
 D = TypeVar("D", bound="Distribution")
 
@@ -17,7 +18,7 @@ _MOST_DRAWS = 10**8
 
 def floor_values(k: ArrayLike) -> NDArray[np.int64]:
     """The integers at or below ``k``, with infinities moved to far outside any support."""
-    return np.asarray(np.floor(np.clip(_checks.reals("k", k), -(2.0**62), 2.0**62)), np.int64)
+    return np.asarray(np.floor(np.clip(checks.reals("k", k), -(2.0**62), 2.0**62)), np.int64)
 
 
 class Distribution:
@@ -32,11 +33,11 @@ class Distribution:
     _law: _core.Distribution
 
     def __init__(self, first: int, probabilities: ArrayLike, error: float = 0.0) -> None:
-        masses = _checks.reals("probabilities", probabilities)
+        masses = checks.reals("probabilities", probabilities)
         if masses.ndim != 1:
             raise ValueError("probabilities must have one dimension")
         self._law = _core.Distribution(
-            _checks.integer("first", first), masses, _checks.real("error", error), 0
+            checks.integer("first", first), masses, checks.real("error", error), 0
         )
 
     @classmethod
@@ -87,7 +88,7 @@ class Distribution:
     def pmf(self, k: ArrayLike) -> Any:
         """P(X = k)."""
         whole = floor_values(k)
-        masses = self._law.pmf(whole) * (whole == _checks.reals("k", k))
+        masses = self._law.pmf(whole) * (whole == checks.reals("k", k))
         return masses if np.ndim(masses) else float(masses)
 
     def cdf(self, k: ArrayLike) -> Any:
@@ -100,11 +101,11 @@ class Distribution:
 
     def ppf(self, q: ArrayLike) -> Any:
         """The least k with ``cdf(k) >= q``. A level finer than the result is refused."""
-        return self._law.ppf(_checks.reals("q", q))
+        return self._law.ppf(checks.reals("q", q))
 
     def isf(self, q: ArrayLike) -> Any:
         """The least k with ``sf(k) <= q``. A level finer than the result is refused."""
-        return self._law.isf(_checks.reals("q", q))
+        return self._law.isf(checks.reals("q", q))
 
     def mean(self) -> float:
         """E[X]."""
@@ -124,7 +125,7 @@ class Distribution:
 
     def moment(self, order: int) -> float:
         """E[X ** order], for an order from 0 to 32."""
-        return self._law.moment(_checks.integer("order", order, 0, 32), 0.0)
+        return self._law.moment(checks.integer("order", order, 0, 32), 0.0)
 
     def support(self) -> tuple[int, int]:
         """The least and greatest values held. Less than ``error`` of the mass lies outside."""
@@ -132,28 +133,28 @@ class Distribution:
 
     def interval(self, confidence: ArrayLike) -> tuple[Any, Any]:
         """The range that holds ``confidence`` of the mass, with equal tails left out."""
-        level = _checks.reals("confidence", confidence)
+        level = checks.reals("confidence", confidence)
         if ((level < 0) | (level > 1)).any():
             raise ValueError(f"confidence={level} must be between 0 and 1")
         return self.ppf((1 - level) / 2), self.isf((1 - level) / 2)
 
-    def rvs(self, size: int | tuple[int, ...] | None = None, *, rng: _checks.Rng = None) -> Any:
+    def rvs(self, size: int | tuple[int, ...] | None = None, *, rng: checks.Rng = None) -> Any:
         """Independent draws. They do not carry the correlation between delays in one tree."""
         axes = () if size is None else size if isinstance(size, tuple | list) else (size,)
-        shape = tuple(_checks.integer("size", axis, 0, _MOST_DRAWS) for axis in axes)
+        shape = tuple(checks.integer("size", axis, 0, _MOST_DRAWS) for axis in axes)
         if math.prod(shape) > _MOST_DRAWS:
             raise ValueError(f"size={size} is more than {_MOST_DRAWS} draws: draw in batches")
-        return self._law.from_uniform(_checks.generator(rng).random(shape))
+        return self._law.from_uniform(checks.generator(rng).random(shape))
 
     def to_scipy(self) -> Any:
         """The same law as a ``scipy.stats.rv_discrete``. Its far tails have fewer digits."""
-        stats = _checks.optional_module("scipy.stats", "scipy")
+        stats = checks.optional_module("scipy.stats", "scipy")
         return stats.rv_discrete(values=(self.values, self.probabilities / self.moment(0)))
 
 
 def ks_distance(first: Distribution, second: Distribution) -> float:
     """The Kolmogorov-Smirnov distance: the greatest gap between the two cdfs."""
     return _core.ks_distance(
-        _checks.instance("first", first, Distribution)._law,
-        _checks.instance("second", second, Distribution)._law,
+        checks.instance("first", first, Distribution)._law,
+        checks.instance("second", second, Distribution)._law,
     )

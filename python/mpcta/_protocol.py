@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import _checks, _core
+from . import _core
+from ._support import checks
 from ._tree import Tree, to_core
 
 # Both in the order of the core's enumerations.
@@ -25,7 +26,7 @@ def _encode(outcomes: Iterable[str]) -> bytes:
         )
     limit = _core.most_nodes_in_slot
     codes = bytes(
-        OUTCOMES.index(_checks.choice("outcome", outcome, OUTCOMES))
+        OUTCOMES.index(checks.choice("outcome", outcome, OUTCOMES))
         for outcome in islice(outcomes, limit + 1)
     )
     if len(codes) > limit:
@@ -67,8 +68,8 @@ class Feedback:
     def __post_init__(self) -> None:
         codes = _encode(self.outcomes)
         vars(self).update(
-            slot=_checks.integer("slot", self.slot, 0),
-            level=_checks.integer("level", self.level, 0),
+            slot=checks.integer("slot", self.slot, 0),
+            level=checks.integer("level", self.level, 0),
             outcomes=tuple(OUTCOMES[code] for code in codes),
             _codes=codes,
         )
@@ -171,7 +172,7 @@ class Device:
 
     def choose(self, choice: int) -> None:
         """Takes the host's uniform draw from 0 to ``choices - 1``."""
-        self._machine.choose(_checks.integer("choice", choice))
+        self._machine.choose(checks.integer("choice", choice))
 
     def hear(self, feedback: Feedback, *, acknowledged: bool = True) -> None:
         """Takes each slot's broadcast in turn. Once the device is done, it ignores them.
@@ -181,7 +182,7 @@ class Device:
             acknowledged: If its own channel was a success, whether the receiver decoded this device
                 and not another. Only a channel with capture needs it.
         """
-        _checks.instance("feedback", feedback, Feedback)
+        checks.instance("feedback", feedback, Feedback)
         if not isinstance(acknowledged, bool | np.bool_):
             raise TypeError(f"acknowledged={acknowledged!r} must be True or False")
         self._machine.hear(feedback.slot, feedback.level, feedback._codes, acknowledged)

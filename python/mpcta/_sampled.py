@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks, _core
+from . import _core
 from ._distribution import Distribution, floor_values
+from ._support import checks
+from ._support.messages import Message
 
 
 def confidence_level(confidence: float) -> float:
-    level = _checks.real("confidence", confidence)
+    level = checks.real("confidence", confidence)
     if not 0 < level < 1:
         raise ValueError(f"confidence={confidence} must be above 0 and below 1, such as 0.95")
     return level
@@ -48,16 +52,16 @@ class SampledDistribution(Distribution):
         mean_error: float,
         tail_errors: ArrayLike,
     ) -> None:
-        masses = _checks.reals("probabilities", probabilities)
-        errors = _checks.reals("tail_errors", tail_errors)
+        masses = checks.reals("probabilities", probabilities)
+        errors = checks.reals("tail_errors", tail_errors)
         if masses.ndim != 1 or errors.ndim != 1:
             raise ValueError("probabilities and tail_errors must have one dimension")
         self._law = _core.SampledDistribution(
-            _checks.integer("first", first),
+            checks.integer("first", first),
             masses,
-            _checks.integer("runs", runs),
-            _checks.real("effective_runs", effective_runs),
-            _checks.real("mean_error", mean_error),
+            checks.integer("runs", runs),
+            checks.real("effective_runs", effective_runs),
+            checks.real("mean_error", mean_error),
             errors,
         )
 
@@ -99,3 +103,27 @@ class SampledDistribution(Distribution):
         if values.ndim == 0:
             return float(low[0]), float(high[0])
         return low.reshape(values.shape), high.reshape(values.shape)
+
+
+class StreamDistribution(SampledDistribution):
+    """A law of a simulated stream, whose ``runs`` are the slots measured."""
+
+    def ppf(self, q: ArrayLike) -> Any:
+        with _in_slots():
+            return super().ppf(q)
+
+    def isf(self, q: ArrayLike) -> Any:
+        with _in_slots():
+            return super().isf(q)
+
+
+@contextmanager
+def _in_slots() -> Iterator[None]:
+    """Advice to take more runs becomes advice to take more slots."""
+    try:
+        yield
+    except ValueError as error:
+        advice = Message.of(error).respelled(
+            lambda one: one._replace(name="slots") if one.name == "runs" else one
+        )
+        raise ValueError(advice) from None

@@ -9,7 +9,7 @@
 #include <mpcta/simulate.hpp>
 
 #include "simulate/estimate.hpp"
-#include "simulate/stream.hpp"
+#include "simulate/random.hpp"
 #include "simulate_kernels.hpp"
 
 using namespace mpcta;
@@ -133,12 +133,12 @@ TEST_CASE("wide integers carry and borrow") {
 TEST_CASE("bounded draws have no bias") {
   const Execution execution{1};
   detail::Job job(execution);
-  Stream stream(1, 0, portable_routines, job);
+  Random random(1, 0, portable_routines, job);
   // Without rejection, each of these would come up half of the time, not a third.
   int multiples = 0, small = 0;
-  stream.for_each(9000, [&](std::size_t, Count bits) {
-    multiples += stream.below(Count{3} << 30, bits) % 3 == 0;
-    small += stream.below(Word{3} << 62) < Word{1} << 62;
+  random.for_each(9000, [&](std::size_t, Count bits) {
+    multiples += random.below(Count{3} << 30, bits) % 3 == 0;
+    small += random.below(Word{3} << 62) < Word{1} << 62;
   });
   CHECK(std::abs(multiples - 3000) < 200);
   CHECK(std::abs(small - 3000) < 200);

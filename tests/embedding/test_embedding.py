@@ -11,7 +11,7 @@ import pytest
 from toolchain import COMPILER, ROOT, WARNINGS, build, cmake, configure, program, run
 
 import mpcta
-from mpcta._config import cmake_dir, include_dir
+from mpcta._support.config import cmake_dir, include_dir
 
 CONSUMER = ROOT / "tests" / "consumer"
 GUIDE = (ROOT / "docs" / "embedding.md").read_text(encoding="utf-8")

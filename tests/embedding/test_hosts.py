@@ -11,7 +11,7 @@ import pytest
 from toolchain import COMPILER, ROOT, WARNINGS, attempt, build, program, require, run
 
 import mpcta
-from mpcta._config import cmake_dir
+from mpcta._support.config import cmake_dir
 
 EXAMPLES = ROOT / "docs" / "examples"
 SUMMARY = re.compile(

@@ -6,7 +6,7 @@ import pytest
 from random_trees import random_tree
 
 from mpcta import Binomial, Poisson, Tree, _core, analyze, ks_distance
-from mpcta._execution import execution
+from mpcta._support.execution import execution
 from mpcta._tree import to_core
 
 

@@ -99,7 +99,7 @@ def test_import_loads_nothing_heavy():
 
 
 def test_a_single_call_shows_a_bar_when_asked(monkeypatch, capsys):
-    monkeypatch.setattr("mpcta._progress._QUIET_SECONDS", 0)
+    monkeypatch.setattr("mpcta._support.progress._QUIET_SECONDS", 0)
     mpcta.simulate(mpcta.Tree(60, 8), 100)
     assert capsys.readouterr() == ("", "")
     mpcta.simulate(mpcta.Tree(60, 8), 100, progress=True)

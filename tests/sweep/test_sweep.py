@@ -12,7 +12,8 @@ import pytest
 from sweep_helpers import Inline
 
 import mpcta
-from mpcta import Poisson, Tree, _progress
+from mpcta import Poisson, Tree
+from mpcta._support import progress as _progress
 from mpcta._sweep import point
 
 TREES = mpcta.grid(contenders=[0, 1, 7, 20], channels=[1, 4, math.inf])

@@ -14,6 +14,7 @@ struct Result {
   Distribution length;    ///< All slots of the tree, the root's included.
   Distribution attempts;  ///< A contender's transmissions, whether it succeeds or not.
   double outage = 0;      ///< The share of contenders that run out of attempts.
+  NodeCounts nodes = {};
 };
 
 /// The exact laws of `tree`, with no `cdf` or `sf` value off by more than `tolerance`.

@@ -7,4 +7,5 @@
 #include <mpcta/execution.hpp>
 #include <mpcta/resolver.hpp>
 #include <mpcta/simulate.hpp>
+#include <mpcta/traffic.hpp>
 #include <mpcta/tree.hpp>

@@ -55,6 +55,7 @@ struct Simulation {
   Tree tree;
   std::int64_t runs = 0;
   std::uint64_t seed = 0;
+  NodeCounts nodes = {};
 
   Interval outage_ci(double confidence = 0.95) const;
 };

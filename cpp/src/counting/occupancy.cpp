@@ -86,7 +86,7 @@ double reach(const Population& population, const Forest& forest, double cut, dou
 
 }  // namespace
 
-Window collision_window(const Population& population, const Forest& forest, double cut) {
+Range collision_window(const Population& population, const Forest& forest, double cut) {
   if (!population.poisson && population.devices < 2) return {};
   const double pairs =
       population.poisson ? infinity : std::floor(static_cast<double>(population.devices) / 2);

@@ -8,7 +8,7 @@
 namespace mpcta::detail {
 
 /// The integers from `low` to `high`.
-struct Window {
+struct Range {
   std::int64_t low = 0;
   std::int64_t high = 0;
 
@@ -24,10 +24,10 @@ struct Forest {
 };
 
 /// A window that the collisions in `forest` leave with probability at most `cut` on each side.
-Window collision_window(const Population& population, const Forest& forest, double cut);
+Range collision_window(const Population& population, const Forest& forest, double cut);
 
 /// The same for X_m, the collisions among all `nodes` nodes of a level.
-inline Window collision_window(const Population& population, double nodes, double cut) {
+inline Range collision_window(const Population& population, double nodes, double cut) {
   return collision_window(population, Forest{nodes, nodes}, cut);
 }
 

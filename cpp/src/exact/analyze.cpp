@@ -6,7 +6,8 @@
 
 #include "exact/checks.hpp"
 #include "exact/engines.hpp"
-#include "support/refuse.hpp"
+#include "exact/subtrees/engine.hpp"
+#include "support/options.hpp"
 
 namespace mpcta {
 namespace detail {
@@ -23,12 +24,13 @@ constexpr double rounding = 5e-14;
 
 void require_within_limits(const Levels& levels) {
   if (levels.population.mean > most_contenders) {
-    refuse("contenders=", std::llround(levels.population.mean),
+    refuse(setting("contenders", std::llround(levels.population.mean)),
            " is past the exact method's limit of ", std::llround(most_contenders),
            ": analyze a smaller tree");
   }
   if (levels.tree.roots > most_roots) {
-    refuse("roots=", levels.tree.roots, " is past the exact method's limit of ", most_roots);
+    refuse(setting("roots", levels.tree.roots), " is past the exact method's limit of ",
+           most_roots);
   }
   double nodes = 0;
   for (int level = 0; level + 1 < levels.count; ++level) {
@@ -36,8 +38,8 @@ void require_within_limits(const Levels& levels) {
   }
   const double slots = nodes / static_cast<double>(levels.tree.channels);
   if (slots > most_slots) {
-    refuse("contenders=", std::llround(levels.population.mean),
-           " on channels=", levels.tree.channels, " take about ", std::llround(slots),
+    refuse(setting("contenders", std::llround(levels.population.mean)), " on ",
+           setting("channels", levels.tree.channels), " take about ", std::llround(slots),
            " slots, past the exact method's limit of ", std::llround(most_slots),
            ": use more channels, less branching or fewer contenders");
   }
@@ -47,8 +49,8 @@ void require_reachable(const Population& population, double tolerance) {
   const bool small = population.mean <= 100 || (!population.poisson && population.devices <= 200);
   const double best = small ? finest_tolerance : finest_spectral_tolerance;
   if (tolerance < best) {
-    refuse("tolerance=", tolerance, " cannot be met with ", population.mean,
-           " contenders: the best is tolerance=", best);
+    refuse(setting("tolerance", tolerance), " cannot be met with ", population.mean, " contenders",
+           way_out, "the best is ", setting("tolerance", best));
   }
 }
 
@@ -86,19 +88,18 @@ Laws run(const std::string& engine, const Levels& levels, double tolerance, Job&
   return laws;
 }
 
-}  // namespace
+bool levels_support(const Tree& tree) {
+  return !unsupported(tree, {"channels", "branching", "roots", "max_attempts", "order"}) &&
+         tree.order != Order::queue && tree.roots <= tree.channels;
+}
 
-Result analyze_with(const std::string& engine, const Tree& tree, double tolerance,
-                    const Execution& execution) {
-  validate(tree);
-  require_tolerance(tolerance);
+Result analyze_by_levels(const std::string& engine, const Tree& tree, double tolerance, Job& job) {
   // A few hundred truncations of `cut` each, at most, stay within a quarter of the tolerance.
   const double aim = std::clamp(tolerance, finest_tolerance, 1e-6);
   const Levels levels(tree, aim / 1000);
   require_within_limits(levels);
   require_reachable(levels.population, tolerance);
 
-  Job job(execution);
   Laws laws = run(engine, levels, tolerance, job);
   job.advance();
   const double error = std::min(aim, aim / 4 + rounding);
@@ -106,6 +107,41 @@ Result analyze_with(const std::string& engine, const Tree& tree, double toleranc
                 checked_law("the length", std::move(laws.length), levels.cut, error),
                 checked_law("the attempts", attempts_law(levels), 0, error), outage(levels)};
   check_mean_length(levels, result.length);
+  return result;
+}
+
+}  // namespace
+
+void analyze_each(const Tree& rules, const std::vector<Load>& loads, double tolerance, Job& job,
+                  const Keep& keep) {
+  require_tolerance(tolerance);
+  Tree tree = rules;
+  for (const Load& load : loads) {
+    tree.contenders = load;
+    validate(tree);
+  }
+  if (!levels_support(rules)) return analyze_by_subtrees(rules, loads, tolerance, job, keep);
+  for (std::size_t index = 0; index < loads.size(); ++index) {
+    tree.contenders = loads[index];
+    keep(index, analyze_by_levels("automatic", tree, tolerance, job));
+  }
+}
+
+std::int64_t work_group(const Tree& tree, double tolerance) {
+  return levels_support(tree) ? -1 : subtree_group(tree, tolerance);
+}
+
+Result analyze_with(const std::string& engine, const Tree& tree, double tolerance,
+                    const Execution& execution) {
+  validate(tree);
+  require_tolerance(tolerance);
+  Job job(execution);
+  if (levels_support(tree) && engine != "subtrees") {
+    return analyze_by_levels(engine, tree, tolerance, job);
+  }
+  Result result;
+  analyze_by_subtrees(tree, {tree.contenders}, tolerance, job,
+                      [&](std::size_t /*index*/, Result found) { result = std::move(found); });
   return result;
 }
 

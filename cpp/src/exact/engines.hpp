@@ -1,7 +1,10 @@
 // The exact engines. docs/exact.md derives each, and analyze.cpp chooses between them.
 #pragma once
 
+#include <cstddef>
+#include <functional>
 #include <string>
+#include <vector>
 
 #include <mpcta/analyze.hpp>
 
@@ -25,6 +28,18 @@ Laws spectral_laws(const Levels& levels, Job& job, bool thinned = true);
 /// The depth-first delay, by convolution (every term is positive) and by transforms.
 Series convolved_depth_delay(const Levels& levels, Job& job);
 Series spectral_depth_delay(const Levels& levels, Job& job);
+
+/// Takes the result for one of several loads, by its index, on the calling thread.
+using Keep = std::function<void(std::size_t, Result)>;
+
+/// `mpcta::analyze` of `rules` under each of `loads`, with the same bits. Loads share what work
+/// they can, and results come in any order.
+void analyze_each(const Tree& rules, const std::vector<Load>& loads, double tolerance, Job& job,
+                  const Keep& keep);
+
+/// Trees that differ only in their load and have the same group cost little more together than
+/// one does alone. It is -1 for a tree that shares no work, and depends on no other tree.
+std::int64_t work_group(const Tree& tree, double tolerance);
 
 /// `mpcta::analyze`, where tests may name the `engine`: "automatic", "chain", "spectral" or
 /// "unthinned".

@@ -17,9 +17,8 @@ namespace {
 constexpr double negligible = 1e-20;
 
 // The binomial law of X_m at the real load, on `window` at least.
-Run<Precise> real_collisions(const Node& node, int contenders, double nodes, Window window) {
-  const Window bulk =
-      collision_window(Population::of(Poisson{contenders + 0.0}), nodes, negligible);
+Run<Precise> real_collisions(const Node& node, int contenders, double nodes, Range window) {
+  const Range bulk = collision_window(Population::of(Poisson{contenders + 0.0}), nodes, negligible);
   Run<Precise> law;
   law.cover(static_cast<int>(std::min(window.low, bulk.low)),
             static_cast<int>(std::max(window.high, bulk.high)) + 1);
@@ -100,7 +99,7 @@ Step step_on_contour(int contenders, int level, double floor, Job& job) {
   const double nodes = std::ldexp(1.0, level);
   const Precise load{contenders / nodes}, child_load{contenders / nodes / 2};
   const Node real_parent({load}, load), real_child({child_load}, child_load);
-  const Window window = collision_window(population, nodes, negligible);
+  const Range window = collision_window(population, nodes, negligible);
   const Run<Precise> collisions = real_collisions(real_parent, contenders, nodes, window);
 
   Step step;
@@ -131,7 +130,7 @@ Step step_on_contour(int contenders, int level, double floor, Job& job) {
     }
   }
 
-  const Window next = collision_window(population, 2 * nodes, negligible);
+  const Range next = collision_window(population, 2 * nodes, negligible);
   for (Strip& row : joint.values) {
     for (int x = row.first; x < row.end(); ++x) {
       if (row[x] < 0 || x < next.low || x > next.high) row[x] = 0;

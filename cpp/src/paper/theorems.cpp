@@ -7,7 +7,7 @@
 #include "paper/chain.hpp"
 #include "paper/levels.hpp"
 #include "paper/offspring.hpp"
-#include "support/refuse.hpp"
+#include "support/options.hpp"
 
 namespace mpcta::detail::paper {
 namespace {
@@ -103,12 +103,13 @@ Laws by_markov_chain(int contenders, std::int64_t channels, Cuts cuts, bool part
 
 void require_size(std::int64_t contenders, bool partitions) {
   if (partitions && contenders > most_partitions) {
-    refuse("contenders=", contenders, " is past the limit of ", most_partitions,
-           " for transitions=\"partitions\": use \"closed-form\", which gives the same numbers");
+    refuse(setting("contenders", contenders), " is past the limit of ", most_partitions, " for ",
+           setting("transitions", "partitions"), way_out, "use ",
+           setting("transitions", "closed-form"), ", which gives the same numbers");
   }
   if (contenders > most_contenders) {
-    refuse("contenders=", contenders, " is past the limit of ", most_contenders,
-           " for the paper's model: use method=\"exact\"");
+    refuse(setting("contenders", contenders), " is past the limit of ", most_contenders,
+           " for the paper's model", way_out, "use ", setting("method", "exact"));
   }
 }
 
@@ -116,15 +117,12 @@ void require_size(std::int64_t contenders, bool partitions) {
 
 std::int64_t modelled_contenders(const Tree& tree) {
   validate(tree);
-  const auto not_modelled = [](const auto&... option) {
-    refuse("the paper does not model ", option..., ": use method=\"exact\"");
-  };
+  const Part exact = setting("method", "exact");
   const auto* contenders = std::get_if<std::int64_t>(&tree.contenders);
-  if (contenders == nullptr) not_modelled("a random number of contenders");
-  if (tree.branching != 2) not_modelled("branching=", tree.branching);
-  if (tree.roots != 1) not_modelled("roots=", tree.roots);
-  if (tree.max_attempts != unlimited) not_modelled("max_attempts=", tree.max_attempts);
-  if (tree.order != Order::breadth) not_modelled("order=\"depth\"");
+  if (contenders == nullptr) {
+    refuse("the paper does not model a random number of contenders", way_out, "use ", exact);
+  }
+  require_supported(tree, "the paper", {"channels"}, way_out, "use ", exact);
   require_size(*contenders, false);
   return *contenders;
 }
@@ -144,9 +142,9 @@ Result analyze(const Tree& tree, double tolerance, bool partitions, const Execut
   const double rounding = rounding_error(contenders);
   const double finest = contenders <= most_closed_form ? 1e-40 : rounding;
   if (tolerance < finest) {
-    refuse("tolerance=", tolerance,
-           " is finer than the paper's model reaches at contenders=", contenders,
-           ": use tolerance=", finest, " or more");
+    refuse(setting("tolerance", tolerance), " is finer than the paper's model reaches at ",
+           setting("contenders", contenders), way_out, "use ", setting("tolerance", finest),
+           " or more");
   }
   const double error = std::min(tolerance, rounding);
   const Cuts cuts(contenders, error);

@@ -9,7 +9,7 @@
 #include <mpcta/resolver.hpp>
 #include <mpcta/tree.hpp>
 
-#include "support/refuse.hpp"
+#include "support/options.hpp"
 
 namespace mpcta::detail {
 
@@ -17,8 +17,11 @@ namespace mpcta::detail {
 inline Tree rules_of(Tree tree) {
   tree.contenders = std::int64_t{0};
   validate(tree);
+  require_supported(tree, "the protocol",
+                    {"channels", "branching", "roots", "max_attempts", "order"});
+  if (tree.order == Order::queue || tree.roots > tree.channels) refuse("the protocol cannot");
   if (tree.roots > Resolver::most_nodes_in_slot) {
-    refuse("roots=", tree.roots, " must be at most ", Resolver::most_nodes_in_slot,
+    refuse(setting("roots", tree.roots), " must be at most ", Resolver::most_nodes_in_slot,
            " to run the protocol slot by slot");
   }
   return tree;

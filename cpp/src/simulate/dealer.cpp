@@ -26,13 +26,13 @@ Dealer::Dealer(Count branching) : branching_(branching) {
   }
 }
 
-void Dealer::deal(const Byte* nodes, std::size_t size, Stream& stream, Byte* children) const {
-  if (table_.empty()) return deal_singly(nodes, size, stream, children);
-  deal_hands(nodes, size, stream, children);
+void Dealer::deal(const Byte* nodes, std::size_t size, Random& random, Byte* children) const {
+  if (table_.empty()) return deal_singly(nodes, size, random, children);
+  deal_hands(nodes, size, random, children);
 }
 
 // Each pass deals one hand to every node that still has contenders left, and lists the rest.
-void Dealer::deal_hands(const Byte* nodes, std::size_t size, Stream& stream, Byte* children) const {
+void Dealer::deal_hands(const Byte* nodes, std::size_t size, Random& random, Byte* children) const {
   struct Waiting {
     std::uint16_t node, left;
   };
@@ -45,10 +45,10 @@ void Dealer::deal_hands(const Byte* nodes, std::size_t size, Stream& stream, Byt
   const Word* const table = table_.data();
   const Count largest = largest_hand_, branching = branching_;
   for (std::size_t kept = size; kept > 0;) {
-    stream.for_each(std::exchange(kept, 0), [&](std::size_t index, Count bits) {
+    random.for_each(std::exchange(kept, 0), [&](std::size_t index, Count bits) {
       const auto [node, left] = waiting[index];
       const Count hand = std::min<Count>(left, largest);
-      counts[node] += table[hands_[hand].first + stream.below(hands_[hand].size, bits)];
+      counts[node] += table[hands_[hand].first + random.below(hands_[hand].size, bits)];
       waiting[kept] = {node, static_cast<std::uint16_t>(left - hand)};
       kept += std::size_t{left > largest};
     });
@@ -60,7 +60,7 @@ void Dealer::deal_hands(const Byte* nodes, std::size_t size, Stream& stream, Byt
 
 // The contenders of many nodes stand in one line, and the last of each node steps to the next
 // frame.
-void Dealer::deal_singly(const Byte* nodes, std::size_t size, Stream& stream,
+void Dealer::deal_singly(const Byte* nodes, std::size_t size, Random& random,
                          Byte* children) const {
   const Count branching = branching_;
   std::memset(children, 0, size * branching);
@@ -71,25 +71,25 @@ void Dealer::deal_singly(const Byte* nodes, std::size_t size, Stream& stream,
       line += nodes[node];
       steps[line - 1] = static_cast<Byte>(branching);
     }
-    stream.for_each(line, [&](std::size_t index, Count bits) {
-      ++children[stream.below(branching, bits)];
+    random.for_each(line, [&](std::size_t index, Count bits) {
+      ++children[random.below(branching, bits)];
       children += steps[index];
     });
   }
 }
 
-void Dealer::deal(Count node, Stream& stream, Count* children) const {
+void Dealer::deal(Count node, Random& random, Count* children) const {
   std::fill_n(children, branching_, 0);
-  if (table_.empty()) return stream.scatter(node, children, branching_);
+  if (table_.empty()) return random.scatter(node, children, branching_);
   const auto draw = [&](Count hand, Count bits) {
-    return table_[hands_[hand].first + stream.below(hands_[hand].size, bits)];
+    return table_[hands_[hand].first + random.below(hands_[hand].size, bits)];
   };
   const auto unpack = [&](Word counts) {
     for (Count child = 0; child < branching_; ++child, counts >>= 8)
       children[child] += counts & 0xff;
   };
-  Word counts = draw(node % largest_hand_, static_cast<Count>(stream.next()));
-  stream.for_each(node / largest_hand_, [&](std::size_t index, Count bits) {
+  Word counts = draw(node % largest_hand_, static_cast<Count>(random.next()));
+  random.for_each(node / largest_hand_, [&](std::size_t index, Count bits) {
     counts += draw(largest_hand_, bits);
     if (index % 32 == 31) unpack(std::exchange(counts, 0));  // Before a byte can overflow.
   });

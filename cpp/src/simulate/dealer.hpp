@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "simulate/stream.hpp"
+#include "simulate/random.hpp"
 
 namespace mpcta::detail::simulation {
 
@@ -19,10 +19,10 @@ class Dealer {
   explicit Dealer(Count branching);
 
   /// Writes the children of up to `most_nodes` collisions, and may write a word past them.
-  void deal(const Byte* nodes, std::size_t size, Stream& stream, Byte* children) const;
+  void deal(const Byte* nodes, std::size_t size, Random& random, Byte* children) const;
 
   /// Writes the children of one node of any size.
-  void deal(Count node, Stream& stream, Count* children) const;
+  void deal(Count node, Random& random, Count* children) const;
 
  private:
   struct Hands {
@@ -30,8 +30,8 @@ class Dealer {
     Count size = 1;
   };
 
-  void deal_hands(const Byte* nodes, std::size_t size, Stream& stream, Byte* children) const;
-  void deal_singly(const Byte* nodes, std::size_t size, Stream& stream, Byte* children) const;
+  void deal_hands(const Byte* nodes, std::size_t size, Random& random, Byte* children) const;
+  void deal_singly(const Byte* nodes, std::size_t size, Random& random, Byte* children) const;
 
   Count branching_;
   Count largest_hand_ = 0;

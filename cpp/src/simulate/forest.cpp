@@ -31,17 +31,17 @@ Forest::Forest(const Tree& tree, const LoadTable& load, const Dealer& dealer,
       by_coins_((branching_ & (branching_ - 1)) == 0),
       children_(2 * piece) {}
 
-void Forest::grow(std::size_t trees, Stream& stream) {
+void Forest::grow(std::size_t trees, Random& random) {
   roots_.resize(trees);
   large_.clear();
   for (Root& root : roots_) {
-    const Count contenders = load_.draw(stream);
+    const Count contenders = load_.draw(random);
     root = {contenders, Count{contenders == 1}, Count{contenders > 1}};
     if (contenders < 2) continue;
     if (tree_.roots == 1) {
       large_.push_back(contenders);
     } else {
-      choose_roots(root, stream);
+      choose_roots(root, random);
     }
   }
 
@@ -52,23 +52,23 @@ void Forest::grow(std::size_t trees, Stream& stream) {
   const auto goes_on = [&] {
     return collisions_ > 0 && static_cast<std::int64_t>(levels_.size()) < tree_.max_attempts - 1;
   };
-  while (goes_on() && largest_ > largest_byte) split_large(stream);
+  while (goes_on() && largest_ > largest_byte) split_large(random);
   std::transform(large_.begin(), large_.end(), room(small_, collisions_ + group),
                  [](Count size) { return static_cast<Byte>(size); });
-  while (goes_on()) split_small(stream);
+  while (goes_on()) split_small(random);
 }
 
 // Roots that outnumber the contenders are numbered as they are first chosen, so that the empty ones
 // cost nothing. That puts the full ones early, which the shuffle of the collisions undoes.
-void Forest::choose_roots(Root& root, Stream& stream) {
+void Forest::choose_roots(Root& root, Random& random) {
   const auto roots = static_cast<Word>(tree_.roots);
   std::vector<Count>& sizes = next_large_;
   sizes.assign(std::min<Word>(roots, root.contenders), 0);
   if (roots <= root.contenders) {
-    stream.scatter(root.contenders, sizes.data(), static_cast<Count>(roots));
+    random.scatter(root.contenders, sizes.data(), static_cast<Count>(roots));
   } else {
     for (Word contender = 0, occupied = 0; contender < root.contenders; ++contender) {
-      const Word choice = std::min(stream.below(roots), occupied);
+      const Word choice = std::min(random.below(roots), occupied);
       ++sizes[choice];
       occupied += Word{choice == occupied};
     }
@@ -80,7 +80,7 @@ void Forest::choose_roots(Root& root, Stream& stream) {
     root.collisions += Count{size > 1};
   }
   for (Count left = root.collisions; roots > root.contenders && left > 1; --left) {
-    std::swap(sizes[left - 1], sizes[stream.below(left)]);
+    std::swap(sizes[left - 1], sizes[random.below(left)]);
   }
   large_.insert(large_.end(), sizes.begin(), sizes.begin() + root.collisions);
 }
@@ -94,7 +94,7 @@ Forest::Bits& Forest::add_level(Word nodes) {
   return bits;
 }
 
-void Forest::split_large(Stream& stream) {
+void Forest::split_large(Random& random) {
   Bits& bits = add_level(collisions_ * branching_);
   std::fill_n(bits.successes.begin(), groups_for(collisions_ * branching_), 0);
   std::fill_n(bits.collisions.begin(), groups_for(collisions_ * branching_), 0);
@@ -106,12 +106,12 @@ void Forest::split_large(Stream& stream) {
       children[0] = size;
       for (Count span = branching_ / 2; span > 0; span /= 2) {
         for (Count child = 0; child < branching_; child += 2 * span) {
-          children[child + span] = static_cast<Count>(stream.heads(children[child]));
+          children[child + span] = static_cast<Count>(random.heads(children[child]));
           children[child] -= children[child + span];
         }
       }
     } else {
-      dealer_.deal(size, stream, children.data());
+      dealer_.deal(size, random, children.data());
     }
     for (Count child = 0; child < branching_; ++child, ++node) {
       bits.successes[node / 64] |= Word{children[child] == 1} << node % 64;
@@ -124,7 +124,7 @@ void Forest::split_large(Stream& stream) {
   largest_ = largest_of(large_);
 }
 
-void Forest::split_small(Stream& stream) {
+void Forest::split_small(Random& random) {
   Bits& bits = add_level(collisions_ * branching_);
   std::fill_n(&small_[collisions_], group, 0);
   const std::size_t at_once = piece / (group * branching_) * group;
@@ -135,9 +135,9 @@ void Forest::split_small(Stream& stream) {
     const std::size_t groups = groups_for(parents * branching_), word = first * branching_ / group;
     const Byte* children = children_.data();
     if (by_coins_) {
-      children = halve(&small_[first], parents, stream, largest);
+      children = halve(&small_[first], parents, random, largest);
     } else {
-      dealer_.deal(&small_[first], parents, stream, children_.data());
+      dealer_.deal(&small_[first], parents, random, children_.data());
       std::fill_n(&children_[parents * branching_], group, 0);
     }
     Byte* const next = room(next_small_, kept + (groups + 1) * group) + kept;
@@ -149,16 +149,16 @@ void Forest::split_small(Stream& stream) {
 }
 
 // Halves the nodes until each has become a frame, and raises `largest` to the largest child.
-const Byte* Forest::halve(const Byte* nodes, std::size_t size, Stream& stream, Byte& largest) {
+const Byte* Forest::halve(const Byte* nodes, std::size_t size, Random& random, Byte& largest) {
   auto bound = static_cast<Byte>(largest_);
   for (Count parts = 1, side = 0; parts < branching_; parts *= 2, side ^= 1) {
     Byte* const children = &children_[side * piece];
     const unsigned rounds = (bound + 7U) / 8;
-    const std::size_t groups = groups_for(size * parts), at_once = Stream::most_steps / rounds;
+    const std::size_t groups = groups_for(size * parts), at_once = Random::most_steps / rounds;
     bound = 0;
     for (std::size_t first = 0; first < groups; first += at_once) {
       const std::size_t some = std::min(at_once, groups - first);
-      const Word* const coins = stream.draw(some * rounds);
+      const Word* const coins = random.draw(some * rounds);
       bound = std::max(bound, routines_.halve(nodes + first * group, some, rounds, coins,
                                               children + 2 * first * group));
     }

@@ -8,8 +8,8 @@
 
 #include "simulate/dealer.hpp"
 #include "simulate/load_table.hpp"
+#include "simulate/random.hpp"
 #include "simulate/routines.hpp"
-#include "simulate/stream.hpp"
 
 namespace mpcta::detail::simulation {
 
@@ -34,7 +34,7 @@ class Forest {
   Forest(const Tree& tree, const LoadTable& load, const Dealer& dealer, const Routines& routines);
 
   /// Replaces the forest with `trees` new trees.
-  void grow(std::size_t trees, Stream& stream);
+  void grow(std::size_t trees, Random& random);
 
   const std::vector<Root>& roots() const { return roots_; }
   /// The levels from 1 on, and all their nodes.
@@ -46,11 +46,11 @@ class Forest {
     std::vector<Word> successes, collisions;
   };
 
-  void choose_roots(Root& root, Stream& stream);
+  void choose_roots(Root& root, Random& random);
   Bits& add_level(Word nodes);
-  void split_large(Stream& stream);
-  void split_small(Stream& stream);
-  const Byte* halve(const Byte* nodes, std::size_t size, Stream& stream, Byte& largest);
+  void split_large(Random& random);
+  void split_small(Random& random);
+  const Byte* halve(const Byte* nodes, std::size_t size, Random& random, Byte& largest);
 
   const Tree& tree_;
   const LoadTable& load_;

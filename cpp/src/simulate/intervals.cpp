@@ -13,7 +13,7 @@ constexpr double pi = 3.14159265358979323846;
 
 void require_confidence(double confidence) {
   if (!(confidence > 0 && confidence < 1)) {
-    refuse("confidence=", confidence, " must be above 0 and below 1, such as 0.95");
+    refuse(setting("confidence", confidence), " must be above 0 and below 1, such as 0.95");
   }
 }
 

@@ -5,7 +5,7 @@
 
 #include <mpcta/tree.hpp>
 
-#include "simulate/stream.hpp"
+#include "simulate/random.hpp"
 
 namespace mpcta::detail::simulation {
 
@@ -15,7 +15,7 @@ class LoadTable {
   explicit LoadTable(const Load& load);
 
   bool is_fixed() const { return cumulative_.size() == 1; }
-  Count draw(Stream& stream) const { return is_fixed() ? least_ : search(stream.next()); }
+  Count draw(Random& random) const { return is_fixed() ? least_ : search(random.next()); }
 
  private:
   Count search(Word word) const;

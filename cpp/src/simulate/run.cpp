@@ -14,7 +14,7 @@
 #include "simulate/estimate.hpp"
 #include "simulate/forest.hpp"
 #include "simulate/recorder.hpp"
-#include "support/refuse.hpp"
+#include "support/options.hpp"
 
 namespace mpcta::detail::simulation {
 namespace {
@@ -46,20 +46,24 @@ double slots_to_expect(const Tree& tree) {
 // Returns `slots_to_expect`.
 double require_within_limits(const Tree& tree, std::int64_t runs) {
   validate(tree);
+  require_supported(tree, "the simulator",
+                    {"channels", "branching", "roots", "max_attempts", "order"});
+  if (tree.order == Order::queue || tree.roots > tree.channels) refuse("the simulator cannot");
   require_between("runs", runs, 1, most_runs);
   const double contenders = mean_contenders(tree.contenders);
   if (contenders > most_contenders) {
-    refuse("contenders=", std::llround(contenders), " is past the simulator's limit of ",
+    refuse(setting("contenders", std::llround(contenders)), " is past the simulator's limit of ",
            most_contenders, ": use fewer");
   }
   if (contenders * static_cast<double>(runs) > most_contenders_in_all) {
-    refuse("runs=", runs, " is too many for ", contenders, " contenders: use at most ",
+    refuse(setting("runs", runs), " is too many for ", contenders, " contenders: use at most ",
            most_contenders_in_all / contenders);
   }
   const double slots = slots_to_expect(tree);
   if (slots > most_slots) {
-    refuse("contenders=", std::llround(contenders), " on channels=", tree.channels, " take about ",
-           std::llround(slots), " slots, past the simulator's limit of ", most_slots,
+    refuse(setting("contenders", std::llround(contenders)), " on ",
+           setting("channels", tree.channels), " take about ", std::llround(slots),
+           " slots, past the simulator's limit of ", most_slots,
            ": use more channels or fewer contenders");
   }
   return slots;
@@ -123,8 +127,8 @@ Simulation run(const Tree& tree, std::int64_t runs, Word seed, const Routines& r
     auto& [mutex, ledger] = shared[static_cast<std::size_t>(thread) % shared.size()];
     const Word first = task * task_blocks, end = std::min(first + task_blocks, blocks);
     for (Word block = first; block < end; ++block) {
-      Stream stream(seed, block, routines, job);
-      worker->forest.grow(std::min(block_trees, trees - block * block_trees), stream);
+      Random random(seed, block, routines, job);
+      worker->forest.grow(std::min(block_trees, trees - block * block_trees), random);
       const auto lock = wait_for(mutex, job);
       if (!ledger) {
         ledger = std::make_unique<Ledger>(
@@ -151,8 +155,8 @@ Simulation run(const Tree& tree, std::int64_t runs, Word seed, const Routines& r
 
 void draw_bits(Word bits, const Execution& execution) {
   Job job(execution);
-  Stream stream(0, 0, routines_of(job.kernel()), job);
-  while (stream.steps() < bits / (64 * lanes)) stream.draw(Stream::most_steps);
+  Random random(0, 0, routines_of(job.kernel()), job);
+  while (random.steps() < bits / (64 * lanes)) random.draw(Random::most_steps);
 }
 
 }  // namespace mpcta::detail::simulation

@@ -12,12 +12,13 @@ namespace mpcta {
 namespace {
 
 using detail::refuse;
+using detail::setting;
 
 // The Dvoretzky-Kiefer-Wolfowitz band at 95%, as if each tree gave a single value.
 double cdf_band(std::int64_t runs, double effective_runs) {
   detail::require_between("runs", runs, 1, std::numeric_limits<std::int64_t>::max());
   if (!(effective_runs >= 0 && effective_runs <= static_cast<double>(runs))) {
-    refuse("effective_runs=", effective_runs, " must be between 0 and runs=", runs);
+    refuse("effective_runs=", effective_runs, " must be between 0 and ", setting("runs", runs));
   }
   constexpr double half_log_40 = 1.8444397270569681;
   return std::sqrt(half_log_40 / std::max(effective_runs, half_log_40));

@@ -12,7 +12,9 @@ namespace mpcta {
 namespace {
 
 using detail::refuse;
+using detail::setting;
 using detail::Sum;
+using detail::way_out;
 
 // A tail within this relative distance of a level has reached it: 1/2 stays a median when it is
 // computed as 0.5000000000000001.
@@ -151,8 +153,8 @@ void Distribution::require_resolved(double level) const {
              " or more, or analyze the tree");
     }
   } else if (tail < error_) {
-    refuse("a tail of ", tail, " is finer than this result's error of ", error_,
-           ": use tolerance=", tolerance_for(tail), " or less");
+    refuse("a tail of ", tail, " is finer than this result's error of ", error_, way_out, "use ",
+           setting("tolerance", tolerance_for(tail)), " or less");
   }
 }
 

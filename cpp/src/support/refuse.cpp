@@ -2,33 +2,63 @@
 
 #include <locale>
 #include <sstream>
-#include <stdexcept>
 
 namespace mpcta::detail {
+namespace {
 
-std::string to_text(double value) {
+std::string with_digits(double value, int digits) {
   std::ostringstream text;
   text.imbue(std::locale::classic());
+  text.precision(digits);
   text << value;
   return text.str();
 }
 
-std::string join(std::initializer_list<std::string> parts) {
+}  // namespace
+
+std::string to_text(double value) { return with_digits(value, 6); }
+
+Part setting(const char* name, bool value) {
+  return {Part::Kind::setting, name, value ? "True" : "False"};
+}
+
+// Fifteen digits repeat any number as it was typed.
+Part setting(const char* name, double value) {
+  return {Part::Kind::setting, name, with_digits(value, 15)};
+}
+
+Part setting(const char* name, const char* word) { return {Part::Kind::word, name, word}; }
+Part setting(const char* name) { return {Part::Kind::name, name, {}}; }
+
+std::string join(const std::vector<Part>& parts) {
   std::string text;
-  for (const std::string& part : parts) text += part;
+  for (const Part& part : parts) {
+    const char* quote = part.kind == Part::Kind::word ? "\"" : "";
+    text += part.name;
+    if (part.kind == Part::Kind::setting || part.kind == Part::Kind::word) text += '=';
+    text += quote + part.text + quote;
+  }
   return text;
 }
 
-void throw_invalid(const std::string& text) { throw std::invalid_argument(text); }
+Refusal::Refusal(std::vector<Part> parts)
+    : std::invalid_argument(join(parts)),
+      parts_(std::make_shared<const std::vector<Part>>(std::move(parts))) {}
+
+void throw_refusal(std::initializer_list<Part> parts) { throw Refusal(parts); }
 
 void require_between(const char* name, std::int64_t value, std::int64_t least, std::int64_t most) {
-  if (value < least) refuse(name, "=", value, " must be at least ", least);
-  if (value > most) refuse(name, "=", value, " must be at most ", most);
+  if (value < least) refuse(setting(name, value), " must be at least ", least);
+  if (value > most) refuse(setting(name, value), " must be at most ", most);
+}
+
+void require_chance(const char* name, double value) {
+  if (!(value >= 0 && value <= 1)) refuse(setting(name, value), " must be between 0 and 1");
 }
 
 void require_tolerance(double tolerance) {
   if (!(tolerance > 0 && tolerance < 1)) {
-    refuse("tolerance=", tolerance, " must be above 0 and below 1");
+    refuse(setting("tolerance", tolerance), " must be above 0 and below 1");
   }
 }
 

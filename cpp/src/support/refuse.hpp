@@ -1,10 +1,15 @@
-// Error messages. Each names the argument as `name=value` and says the way out.
+// Error messages. Each names the argument as `name=value` and says the way out. An error keeps its
+// parts, so that the command can spell a setting as a flag.
 #pragma once
 
 #include <cstdint>
 #include <initializer_list>
+#include <memory>
+#include <stdexcept>
 #include <string>
 #include <type_traits>
+#include <utility>
+#include <vector>
 
 namespace mpcta::detail {
 
@@ -16,21 +21,63 @@ std::string to_text(Integer value) {
   return std::to_string(value);
 }
 
-std::string join(std::initializer_list<std::string> parts);
-[[noreturn]] void throw_invalid(const std::string& text);
+/// A piece of a message. A `word` is a setting whose value is quoted, and a `name` one with none.
+struct Part {
+  enum class Kind : std::uint8_t { text, setting, word, name, way_out };
+  Kind kind = Kind::text;
+  std::string name;
+  std::string text;
+};
+
+/// `roots=12`, `skip=True` or `order="depth"`.
+template <class Value>
+Part setting(const char* name, const Value& value) {
+  return {Part::Kind::setting, name, to_text(value)};
+}
+Part setting(const char* name, bool value);
+Part setting(const char* name, double value);  ///< With the digits that give it back.
+Part setting(const char* name, const char* word);
+/// An argument's name alone.
+Part setting(const char* name);
+
+/// Stands between what is wrong and what to do about it, and reads ": ".
+inline constexpr struct WayOut {
+} way_out;
+
+inline Part to_part(Part part) { return part; }
+inline Part to_part(WayOut /*mark*/) { return {Part::Kind::way_out, {}, ": "}; }
+template <class Value>
+Part to_part(const Value& value) {
+  return {Part::Kind::text, {}, to_text(value)};
+}
+
+std::string join(const std::vector<Part>& parts);
+
+/// The std::invalid_argument that the library throws. Python sees it as ValueError.
+class Refusal : public std::invalid_argument {
+ public:
+  explicit Refusal(std::vector<Part> parts);
+  const std::vector<Part>& parts() const { return *parts_; }
+
+ private:
+  std::shared_ptr<const std::vector<Part>> parts_;  // Copying an exception must not throw.
+};
+
+[[noreturn]] void throw_refusal(std::initializer_list<Part> parts);
 
 template <class... Parts>
 std::string message(const Parts&... parts) {
-  return join({to_text(parts)...});
+  return join({to_part(parts)...});
 }
 
-/// Throws std::invalid_argument, which Python sees as ValueError.
 template <class... Parts>
 [[noreturn]] void refuse(const Parts&... parts) {
-  throw_invalid(message(parts...));
+  throw_refusal({to_part(parts)...});
 }
 
 void require_between(const char* name, std::int64_t value, std::int64_t least, std::int64_t most);
+/// From 0 to 1.
+void require_chance(const char* name, double value);
 void require_tolerance(double tolerance);
 
 }  // namespace mpcta::detail

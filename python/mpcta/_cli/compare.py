@@ -8,17 +8,20 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import combinations
 from typing import Any
 
-from .. import _checks, _summary
 from .._analyze import analyze
-from .._deadline import miss_chance
 from .._distribution import ks_distance
-from .._export import write_csv
+from .._report import summary
+from .._report.export import json_record, write_csv
+from .._report.table import DASH, Table
 from .._result import Result
-from .._simulate import Simulation, simulate
-from .._table import DASH, Table
+from .._simulate import simulate
+from .._support import checks
+from .._support.chance import chance_text
+from .._support.messages import Message
 from . import flags, output, report
 from .messages import in_flags
 
@@ -35,7 +38,7 @@ def add_flags(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     tree, timing = flags.tree(args), flags.timing(args)
-    _checks.integer("runs", args.runs, 1)
+    checks.integer("runs", args.runs, 1)
     report.check(args)
     settings = {"tolerance": args.tolerance, "threads": args.threads}
     results, left_out = [analyze(tree, **settings)], []
@@ -44,14 +47,14 @@ def run(args: Namespace) -> None:
     except ValueError as refusal:
         if args.transitions is not None:
             raise
-        reason = str(refusal).partition(": ")[0]  # What follows points to the exact method.
+        reason = Message.of(refusal).reason()  # What follows points to the exact method.
         left_out.append(f"the paper's approximation is left out: {in_flags(reason, args)}")
     results.append(simulate(tree, args.runs, rng=args.seed, threads=args.threads))
     output.emit(
         args,
-        text=lambda: _text(results, left_out, timing),
+        text=lambda: _text(args, results, left_out, timing),
         record=lambda: _record(results, timing),
-        csv=lambda file: write_csv(results, file, pmfs=True),
+        csv=lambda file: write_csv(results, file, True, timing),
         plot=lambda ax: report.draw(args, results, ax),
     )
 
@@ -63,7 +66,7 @@ def _distance(first: Result, second: Result, name: str) -> float | None:
 
 def _record(results: Sequence[Result], timing: flags.Timing) -> dict[str, Any]:
     record: dict[str, Any] = {"exact": None, "paper": None}
-    record |= {result.method: report.record(result, timing) for result in results}
+    record |= {result.method: json_record(result, timing) for result in results}
     record["ks"] = {
         name: {f"{a.method}_{b.method}": _distance(a, b, name) for a, b in combinations(results, 2)}
         for name in _LAWS
@@ -73,7 +76,7 @@ def _record(results: Sequence[Result], timing: flags.Timing) -> dict[str, Any]:
 
 def _table(results: Sequence[Result], name: str, slot: Fraction | None) -> Table:
     analyses = results[:-1]
-    rows = [*_summary.figure_names(True), *(f"KS to {other.method}" for other in analyses)]
+    rows = [*summary.figure_names(True), *(f"KS to {other.method}" for other in analyses)]
     columns, times = [[f"{name} (slots)", *rows]], []
     for result in results:
         law = getattr(result, name)
@@ -82,27 +85,31 @@ def _table(results: Sequence[Result], name: str, slot: Fraction | None) -> Table
             "" if other is result else DASH if gap is None else f"{gap:.4f}"
             for other, gap in zip(analyses, gaps, strict=True)
         ]
-        columns.append([result.method, *_summary.figures(law, True), *cells])
+        columns.append([result.method, *summary.figures(law, True), *cells])
         if slot is not None:
-            column = _summary.time_column(result.method, law, True, slot, getattr(results[0], name))
+            column = summary.time_column(result.method, law, True, slot, getattr(results[0], name))
             times.append(column + [""] * len(cells))
     return Table((), list(zip(*columns, *times, strict=True)))
 
 
-def _text(results: Sequence[Result], left_out: list[str], timing: flags.Timing) -> str:
-    title = [_summary.tree_text(results[0].tree)]
-    title += [_summary.method_text(result) for result in results] + left_out
+def _text(
+    args: Namespace, results: Sequence[Result], left_out: list[str], timing: flags.Timing
+) -> str:
+    title = [results[0].tree._text()]
+    title += [summary.method_text(result) for result in results] + left_out
     notes = []
-    if results[0].tree.max_attempts is not None:
+    if results[0].scenario._can_give_up:
         notes.append("Outage, which the delay leaves out:")
-        notes += [f"  {result.method}: {_summary.outage_text(result)}" for result in results]
+        notes += [f"  {result.method}: {summary.outage_text(result)}" for result in results]
     if timing.deadline is not None:
-        notes.append(f"{_summary.missing_text(timing.deadline, timing.slot)}:")
+        notes.append(f"{summary.missing_text(timing.deadline, timing.slot)}:")
         for result in results:
-            chance, sampled = miss_chance(result, timing.deadline), isinstance(result, Simulation)
-            notes.append(f"  {result.method}: {_summary.chance_text(chance, sampled)}")
+            chance, sampled = result._miss(timing.deadline), result._sampled
+            notes.append(f"  {result.method}: {chance_text(chance, sampled)}")
     for result in results:
-        lines = _summary.dash_notes(result, (result.delay, result.length), report.FLAG)
+        lines = summary.dash_notes(
+            result, (result.delay, result.length), partial(in_flags, args=args)
+        )
         notes += [line for line in lines if line not in notes]
     tables = [_table(results, name, timing.slot).text() for name in _LAWS]
     return "\n\n".join(filter(None, ["\n".join(title), *tables, "\n".join(notes)]))

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from .._config import cmake_dir, include_dir
+from .._support.config import cmake_dir, include_dir
 
 
 def add_flags(parser: ArgumentParser) -> None:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
-from fractions import Fraction
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
-from .. import _checks, _units
 from .._analyze import DEFAULT_TOLERANCE
+from .._support import checks
+from .._support.units import Timing as Timing
 from .._tree import Binomial, Poisson, Tree
 from . import numbers
 
@@ -59,7 +59,7 @@ def load(contenders: Any, poisson: bool, binomial: float | None) -> int | Poisso
         return Poisson(contenders)
     if binomial is not None:
         return Binomial(contenders, binomial)
-    return _checks.integer("contenders", contenders, 0)
+    return checks.integer("contenders", contenders, 0)
 
 
 def rules(args: Namespace) -> dict[str, Any]:
@@ -102,13 +102,6 @@ def add_threads(parser: ArgumentParser) -> None:
     parser.add_argument("--threads", type=numbers.count, help="threads to use (default: all cores)")
 
 
-class Timing(NamedTuple):
-    """The seconds in a slot, and the deadline in slots."""
-
-    slot: Fraction | None
-    deadline: int | None
-
-
 def add_timing(parser: ArgumentParser, *, required: bool = False) -> None:
     add = parser.add_argument_group("time").add_argument
     add("--slot", metavar="TIME", help="the duration of a slot, such as 125us (s, ms, us or ns)")
@@ -122,5 +115,4 @@ def add_timing(parser: ArgumentParser, *, required: bool = False) -> None:
 
 
 def timing(args: Namespace) -> Timing:
-    deadline = None if args.deadline is None else _units.deadline_slots(args.deadline, args.slot)
-    return Timing(_units.slot_seconds(args.slot), deadline)
+    return Timing.of(args.deadline, args.slot)

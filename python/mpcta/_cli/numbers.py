@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from argparse import ArgumentTypeError
 
-from .._units import exact
+from .._support.units import exact
 
 _LARGEST = 10**300
 

@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TextIO, TypeAlias
 
-from .. import _checks
-from .._files import export_path, replacing
+from .._support import checks
+from .._support.files import export_path, replacing
 
 Writer: TypeAlias = Callable[[TextIO], None]
 
@@ -42,7 +42,7 @@ def check(args: Namespace) -> None:
     if (picture := given["plot"]) is not None:
         if not picture.lower().endswith(_PICTURES):
             raise ValueError(f"plot={picture!r} must end in .png, .svg or .pdf")
-        _checks.optional_module("matplotlib", "mpcta[plot]")
+        checks.optional_module("matplotlib", "mpcta[plot]")
     seen: dict[str, str] = {}
     for name, path in given.items():
         if path is not None and path != STDOUT:

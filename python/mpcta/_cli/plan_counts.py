@@ -10,10 +10,11 @@ from .._plan import questions
 from .._plan.api import widest_tree
 from .._plan.assessment import Target
 from .._plan.questions import Answer, UnreachableError
-from .._progress import with_progress
-from .._summary import counted, load_text, rules_text, slots_text
-from .._table import DASH, Table
-from .._tree import Binomial, Poisson, Tree
+from .._report.summary import slots_text
+from .._report.table import DASH, Table
+from .._support.progress import with_progress
+from .._support.words import counted
+from .._tree import Binomial, Poisson, Tree, source_of
 from . import flags
 from .messages import in_flags
 from .plan_text import BOUND_NOTE, miss_text, target_text
@@ -75,7 +76,7 @@ def answer(
     first = found[args.branching]
 
     if args.contenders is not None:
-        name, given = "channels", load_text(tree.contenders)
+        name, given = "channels", source_of(tree.contenders)._text()
     else:
         name, given = "contenders", counted(tree.channels, "channel")
     if not isinstance(first, Answer):
@@ -83,8 +84,13 @@ def answer(
     elif name == "channels":
         verdict = f"Fewest channels: {first.value:,}"
     else:
-        verdict = f"Most contenders: {load_text(_load(args, first.value)).rpartition(' ')[0]}"
-    title = [f"{given}, {rules_text(tree)}", target_text(target, slots_text(deadline, timing.slot))]
+        verdict = (
+            f"Most contenders: {source_of(_load(args, first.value))._text().rpartition(' ')[0]}"
+        )
+    title = [
+        f"{given}, {tree._rules_text()}",
+        target_text(target, slots_text(deadline, timing.slot)),
+    ]
 
     rows = [["branching", name, "chance of a miss", "next to it"]]
     rows += [[str(branching), *_row(one)] for branching, one in found.items()]

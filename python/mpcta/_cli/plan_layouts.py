@@ -8,13 +8,14 @@ from argparse import Namespace
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from .._deadline import Chance
-from .._export import nulled
 from .._plan.assessment import Assessment, Target
 from .._plan.parallel import Layout, layouts
-from .._progress import with_progress
-from .._summary import counted, slots_text, tree_text
-from .._table import DASH, Table
+from .._report.export import nulled
+from .._report.summary import slots_text
+from .._report.table import DASH, Table
+from .._support.chance import Chance
+from .._support.progress import with_progress
+from .._support.words import counted
 from .._tree import Tree
 from . import flags
 from .messages import in_flags
@@ -96,7 +97,7 @@ def answer(
     )
 
     within = "the deadline" if deadline is None else slots_text(deadline, slot)
-    title = [tree_text(whole), target_text(target, within), ""]
+    title = [whole._text(), target_text(target, within), ""]
     if first.shortest is None:
         title.append("No deadline can be met.")
     else:

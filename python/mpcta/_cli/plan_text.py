@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-from .. import _units
-from .._deadline import Chance
 from .._plan.assessment import Target
-from .._summary import chance_text
+from .._support import units
+from .._support.chance import Chance, chance_text
 
 BOUND_NOTE = "<=: an upper bound, so the figure beside it is safe but may not be the best possible."
 
 
 def target_text(target: Target, deadline: str) -> str:
     who = "the whole burst" if target.burst else "a contender"
-    return (
-        f"Target: {who} succeeds within {deadline}, {_units.percent(1 - target.miss)} of the time"
-    )
+    return f"Target: {who} succeeds within {deadline}, {units.percent(1 - target.miss)} of the time"
 
 
 def miss_text(miss: Chance, is_bound: bool) -> str:

@@ -6,8 +6,8 @@ from argparse import ArgumentTypeError
 from fractions import Fraction
 from typing import Any
 
+from .._support.units import exact
 from .._sweep.axes import MOST_POINTS
-from .._units import exact
 from .flags import Reader
 
 

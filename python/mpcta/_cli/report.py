@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from .. import plot
-from .._deadline import miss_chance
-from .._export import json_record, write_csv
+from .._report.export import json_record, write_csv
+from .._report.summary import summary
 from .._result import Result
-from .._summary import summary
 from . import flags, output
-
-FLAG = "--{} {}"
+from .messages import in_flags
 
 
 def add_flags(parser: ArgumentParser) -> None:
@@ -33,17 +32,6 @@ def check(args: Namespace) -> None:
     output.check(args)
 
 
-def record(result: Result, timing: flags.Timing) -> dict[str, Any]:
-    """A sweep's record of this result, and what the timing adds."""
-    record = json_record(result)
-    if timing.slot is not None:
-        record["slot_seconds"] = float(timing.slot)
-    if timing.deadline is not None:
-        miss, low, high = miss_chance(result, timing.deadline)
-        record["deadline"] = {"slots": timing.deadline, "miss": miss, "low": low, "high": high}
-    return record
-
-
 def draw(args: Namespace, results: Sequence[Result], ax: Any) -> None:
     if args.plot_kind in (None, "tail"):
         plot.tail(results, deadline=args.deadline, slot=args.slot, ax=ax)
@@ -54,8 +42,10 @@ def draw(args: Namespace, results: Sequence[Result], ax: Any) -> None:
 def show(args: Namespace, result: Result, timing: flags.Timing) -> None:
     output.emit(
         args,
-        text=lambda: summary(result, timing.slot, timing.deadline, FLAG).text(),
-        record=lambda: record(result, timing),
-        csv=lambda file: write_csv([result], file, pmfs=True),
+        text=lambda: summary(
+            result, timing.slot, timing.deadline, partial(in_flags, args=args)
+        ).text(),
+        record=lambda: json_record(result, timing),
+        csv=lambda file: write_csv([result], file, True, timing),
         plot=lambda ax: draw(args, [result], ax),
     )

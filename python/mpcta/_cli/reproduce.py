@@ -13,14 +13,15 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .. import _checks, plot
+from .. import plot
 from .._analyze import analyze
 from .._distribution import ks_distance
-from .._execution import thread_count
-from .._export import write_csv
+from .._report.export import write_csv
+from .._report.table import Table
 from .._result import Result
+from .._support import checks
+from .._support.execution import thread_count
 from .._sweep import sweep
-from .._table import Table
 from .._tree import Tree
 from ..plot import _style
 from . import flags, numbers, output
@@ -58,9 +59,9 @@ def add_flags(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    _checks.integer("runs", args.runs, 1)
+    checks.integer("runs", args.runs, 1)
     thread_count(args.threads)
-    _checks.optional_module("matplotlib", "mpcta[plot]")
+    checks.optional_module("matplotlib", "mpcta[plot]")
     names = [*(f"{name}.{args.format}" for name in _PICTURES), *_TABLES]
     paths = dict(zip((*_PICTURES, *_TABLES), _prepared(args.folder, names), strict=True))
 

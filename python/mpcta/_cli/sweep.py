@@ -13,21 +13,18 @@ import math
 import sys
 import warnings
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
 
-from .. import _checks, _export, plot
-from .._files import checked_path
+from .. import plot
+from .._report import export
+from .._support.files import checked_path
 from .._sweep import Sweep, grid, load, sweep
 from .._sweep.axes import require_few
 from .._tree import Tree
 from ..plot._curves import read_figure
-from . import flags, output, ranges
+from . import cluster, flags, output, ranges
 from .messages import in_flags
 from .sweep_table import table
 
-_CONNECT_SECONDS = 3
 _FAILURES_SHOWN = 20
 _WORK_FLAGS = (
     *("channels", "frames", *flags.RULES, "poisson", "binomial"),
@@ -69,8 +66,8 @@ def run(args: Namespace) -> int:
         output.write(
             args,
             text=lambda: table(results).text(),
-            json=lambda file: _export.write_json(results, file),
-            csv=lambda file: _export.write_csv(results, file, args.pmfs),
+            json=lambda file: export.write_json(results, file),
+            csv=lambda file: export.write_csv(results, file, args.pmfs),
         )
     return 1 if results.failures else 0
 
@@ -113,7 +110,7 @@ def _trees(args: Namespace) -> list[Tree]:
 def _computed(args: Namespace) -> Sweep:
     trees = _trees(args)
     default_runs = args.runs is None and args.method == "simulate"
-    with _executor(args.scheduler) as executor, warnings.catch_warnings():
+    with cluster.executor(args.scheduler) as executor, warnings.catch_warnings():
         warnings.filterwarnings("ignore", r"\d+ of \d+ points failed")  # Each gets its own line.
         return sweep(
             trees,
@@ -126,25 +123,6 @@ def _computed(args: Namespace) -> Sweep:
             executor=executor,
             threads=args.threads,
         )
-
-
-@contextmanager
-def _executor(scheduler: str | None) -> Iterator[Any]:
-    if scheduler is None:
-        yield None
-        return
-    distributed = _checks.optional_module("distributed", "mpcta[dask]")
-    advice = "give the address of a running Dask scheduler, such as tcp://HOST:8786"
-    if not scheduler.strip():
-        raise ValueError(f"--scheduler is empty: {advice}")
-    try:
-        client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise ValueError(f"scheduler={scheduler} cannot be reached ({error}): {advice}") from None
-    with client:
-        if not client.nthreads():
-            print(f"mpcta sweep: waiting for {scheduler} to get a worker", file=sys.stderr)
-        yield client.get_executor()
 
 
 def _report_failures(results: Sweep, args: Namespace) -> None:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._export import summary_row
-from .._summary import counted
+from .._report.export import summary_row
+from .._report.table import DASH, Table
+from .._support.words import counted
 from .._sweep import Sweep
-from .._table import DASH, Table
 
 # A setting is a column if it varies. Otherwise it is in the title, unless it has this value.
 _SETTINGS = {

@@ -8,14 +8,14 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from .. import _checks, _units
+from .._support import checks, units
 from .._tree import Binomial, Poisson, Tree
 from .assessment import Target
 from .questions import UnreachableError, fewest_channels, most_contenders
 
 
 def checked_target(reliability: object, burst: bool, threads: int | None) -> Target:
-    return Target(_units.allowed_miss(reliability), _checks.instance("burst", burst, bool), threads)
+    return Target(units.allowed_miss(reliability), checks.instance("burst", burst, bool), threads)
 
 
 def widest_tree(contenders: int | Poisson | Binomial, **options: Any) -> Tree:
@@ -27,9 +27,9 @@ def widest_tree(contenders: int | Poisson | Binomial, **options: Any) -> Tree:
 def min_channels(
     contenders: int | Poisson | Binomial,
     *,
-    deadline: int | _units.Time,
+    deadline: int | units.Time,
     reliability: float | str | Fraction | Decimal,
-    slot: _units.Time | None = None,
+    slot: units.Time | None = None,
     burst: bool = False,
     threads: int | None = None,
     **tree_options: Any,
@@ -50,7 +50,7 @@ def min_channels(
         ValueError: If no number of channels is enough, with the best that is possible; or if the
             numerical error cannot tell the answer from its neighbour.
     """
-    slots = _units.deadline_slots(deadline, slot)
+    slots = units.deadline_slots(deadline, slot)
     target = checked_target(reliability, burst, threads)
     try:
         return fewest_channels(widest_tree(contenders, **tree_options), slots, target).value
@@ -61,9 +61,9 @@ def min_channels(
 def max_contenders(
     channels: int | float,
     *,
-    deadline: int | _units.Time,
+    deadline: int | units.Time,
     reliability: float | str | Fraction | Decimal,
-    slot: _units.Time | None = None,
+    slot: units.Time | None = None,
     burst: bool = False,
     load: Callable[[int], Poisson | Binomial] | None = None,
     threads: int | None = None,
@@ -82,7 +82,7 @@ def max_contenders(
         ValueError: If the answer is past the exact method's limits, or if the numerical error
             cannot tell it from its neighbour.
     """
-    slots = _units.deadline_slots(deadline, slot)
+    slots = units.deadline_slots(deadline, slot)
     target = checked_target(reliability, burst, threads)
     if load is not None and not callable(load):
         raise TypeError(f"load={load!r} must be a function of the count, such as mpcta.Poisson")

@@ -7,10 +7,10 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
-from .. import _units
 from .._analyze import analyze
-from .._deadline import Chance, miss_chance
-from .._summary import bound_text, counted
+from .._support import units
+from .._support.chance import Chance, bound_text
+from .._support.words import counted
 from .._tree import Tree
 from .search import first_true
 
@@ -33,7 +33,7 @@ def undecided(case: str, miss: Chance, target: Target, safe: str = "") -> ValueE
     if safe:
         advice += f", or take {safe}, which is safe"
     return ValueError(
-        f"reliability={_units.percent(1 - target.miss)} cannot be decided for {case}, where the "
+        f"reliability={units.percent(1 - target.miss)} cannot be decided for {case}, where the "
         f"chance of a miss is {miss.value:.9g} give or take {bound_text(miss.high - miss.value)}: "
         f"{advice}"
     )
@@ -73,7 +73,7 @@ class Assessment:
     def miss(self, deadline: int) -> Chance:
         """The chance of a miss, or where ``is_bound`` an upper bound on it."""
         if not self.target.burst:
-            return miss_chance(self._result, deadline)
+            return self._result._miss(deadline)
         length, attempts = self._result.length, self.tree.max_attempts
         late, error = length.sf(deadline + 1), length.error
         if attempts is not None and deadline + 1 >= attempts:

@@ -12,10 +12,10 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from .. import _units
-from .._deadline import Chance
-from .._summary import chance_text, counted, load_text
-from .._tree import Binomial, Poisson, Tree, mean_load
+from .._support import units
+from .._support.chance import Chance, chance_text
+from .._support.words import counted
+from .._tree import Binomial, Poisson, Tree, source_of
 from .assessment import Assessment, Target, undecided
 from .search import first_true
 
@@ -97,7 +97,7 @@ def _unreachable(laws: Assessment, deadline: int) -> UnreachableError:
     best = f"even on {channels} the chance of a miss is {chance_text(miss)}; {way}"
     error = UnreachableError(
         f"no number of channels meets a deadline of {counted(deadline, 'slot')} with reliability "
-        f"{_units.percent(1 - laws.target.miss)} for {load_text(tree.contenders)}: {best}"
+        f"{units.percent(1 - laws.target.miss)} for {source_of(tree.contenders)._text()}: {best}"
     )
     error.best, error.miss, error.shortest_deadline = best, miss, shortest
     return error
@@ -123,7 +123,7 @@ def fewest_channels(widest: Tree, deadline: int, target: Target) -> Answer:
         count, neighbour = (1, None) if points[1].meets else (widest.branching, 1)
         return points.answer("channel", count, neighbour)
     low = widest.roots
-    nodes = mean_load(widest) * _nodes_per_contender(widest)
+    nodes = widest._source._mean * _nodes_per_contender(widest)
     guess = points.improved(nodes / (deadline + 1), -1, low, _MOST_COUNT)
     count = first_true(
         lambda count: bool(points[count].meets), low, _MOST_COUNT, guess, guess // (deadline + 1)
@@ -140,7 +140,7 @@ def most_contenders(
         return dataclasses.replace(tree, contenders=load(count))
 
     points = _Candidates(build, deadline, target)
-    end = first_true(lambda count: mean_load(build(count)) > _MOST_LOAD, 1, _MOST_COUNT, 1)
+    end = first_true(lambda count: build(count)._source._mean > _MOST_LOAD, 1, _MOST_COUNT, 1)
 
     # The load is held back by the nodes that fit before the deadline, or by the leaves they reach.
     levels = min(deadline, (tree.max_attempts or 100) - 1, 100)
@@ -149,14 +149,14 @@ def most_contenders(
         tree.channels * (deadline + 1) / _nodes_per_contender(tree),
         1 + (math.sqrt(2 * others) if target.burst else others),
     )
-    guess = first_true(lambda count: mean_load(build(count)) >= limit, 1, end, 1)
+    guess = first_true(lambda count: build(count)._source._mean >= limit, 1, end, 1)
     guess = points.improved(guess, 1, 0, end - 1)
     failing = first_true(
         lambda count: not points[count].meets, 1, end, guess, guess // (deadline + 1)
     )
     if failing == end:
         raise ValueError(
-            f"even {load_text(load(end - 1))} meet deadline={deadline}, and more are past the "
+            f"even {source_of(load(end - 1))._text()} meet deadline={deadline}, and more are past the "
             "exact method's limit: ask for a shorter deadline"
         )
     return points.answer("contender", failing - 1, failing)

@@ -8,13 +8,13 @@ import warnings
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from .. import _checks
-from .._execution import Watch, kernel, thread_count
-from .._files import PathLike, checked_path
-from .._progress import wants_bar, watching
 from .._result import Outcome, Result
 from .._simulate import seed_of
-from .._tree import Tree, mean_load
+from .._support import checks
+from .._support.execution import Watch, kernel, thread_count
+from .._support.files import PathLike, checked_path
+from .._support.progress import wants_bar, watching
+from .._tree import Tree
 from . import codec
 from .axes import listed
 from .codec import Key
@@ -34,7 +34,7 @@ def sweep(
     tolerance: float | None = None,
     transitions: str | None = None,
     runs: int | None = None,
-    rng: _checks.Rng = None,
+    rng: checks.Rng = None,
     store: PathLike | None = None,
     executor: Executor | None = None,
     threads: int | None = None,
@@ -118,14 +118,14 @@ def load(store: PathLike) -> Sweep:
 
 def _rank(storage: Store, key: Key) -> tuple[Any, ...]:
     tree = storage.tree(key)
-    load, attempts = mean_load(tree), tree.max_attempts or math.inf
+    load, attempts = tree._source._mean, tree.max_attempts or math.inf
     return key.recipe, load, tree.channels, tree.branching, tree.roots, attempts, key.tree
 
 
 def _checked_trees(trees: Iterable[Tree]) -> list[Tree]:
     if not isinstance(trees, Iterable):
         raise TypeError(f"trees must be a list of trees, not {type(trees).__name__}")
-    return [_checks.instance("each of trees", tree, Tree) for tree in listed("trees", trees)]
+    return [checks.instance("each of trees", tree, Tree) for tree in listed("trees", trees)]
 
 
 def _check_executor(executor: object) -> None:

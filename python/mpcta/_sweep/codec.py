@@ -13,7 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._distribution import Distribution
-from .._result import LAWS, Result
+from .._report.shapes import LAWS
+from .._result import Result
 from .._sampled import SampledDistribution
 from .._simulate import Simulation
 from .._tree import Binomial, Poisson, Tree

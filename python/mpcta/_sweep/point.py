@@ -5,12 +5,12 @@ from __future__ import annotations
 import dataclasses
 import math
 
-from .. import _checks
 from .._analyze import DEFAULT_TOLERANCE, analyze
-from .._execution import Watch, thread_count
 from .._result import Failure, Outcome
 from .._simulate import simulate
-from .._tree import Tree, mean_load
+from .._support import checks
+from .._support.execution import Watch, thread_count
+from .._tree import Tree
 from . import codec
 
 
@@ -43,16 +43,16 @@ class Recipe:
         cls, method: str, tolerance: float | None, transitions: str | None, runs: int | None
     ) -> Recipe:
         """Refuses at once what would fail at every point. The seed is still to be set."""
-        if _checks.choice("method", method, ("exact", "paper", "simulate")) == "simulate":
+        if checks.choice("method", method, ("exact", "paper", "simulate")) == "simulate":
             for name, value in ("tolerance", tolerance), ("transitions", transitions):
                 if value is not None:
                     raise ValueError(f"{name}={value!r} does not apply to method='simulate'")
             if runs is None:
                 raise ValueError("method='simulate' needs runs, the number of trees at each point")
-            return cls(method, runs=_checks.integer("runs", runs, 1, 10**15))
+            return cls(method, runs=checks.integer("runs", runs, 1, 10**15))
         if runs is not None:
             raise ValueError(f"runs={runs!r} needs method='simulate'")
-        tolerance = DEFAULT_TOLERANCE if tolerance is None else _checks.real("tolerance", tolerance)
+        tolerance = DEFAULT_TOLERANCE if tolerance is None else checks.real("tolerance", tolerance)
         analyze(Tree(2, 2), method=method, tolerance=tolerance, transitions=transitions, threads=1)
         return cls(method, tolerance, None if transitions == "closed-form" else transitions)
 
@@ -61,7 +61,7 @@ class Recipe:
 
     def cost(self, tree: Tree) -> float:
         """A rough guess at the relative time, to share out threads and to tell the time left."""
-        load = mean_load(tree)
+        load = tree._source._mean
         return math.sqrt(load + 1) if self.method == "exact" else load + 10
 
 

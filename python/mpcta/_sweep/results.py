@@ -7,9 +7,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any, SupportsIndex, TextIO, overload
 
-from .. import _checks, _export
-from .._files import PathLike, checked_path, replacing
+from .._report import export
 from .._result import Failure, Result
+from .._support import checks
+from .._support.files import PathLike, checked_path, replacing
 from .codec import Key
 
 if TYPE_CHECKING:
@@ -73,18 +74,18 @@ class Sweep(Sequence[Result | Failure]):
 
     def to_csv(self, path: PathLike, *, pmfs: bool = False) -> None:
         """Writes a row for each point, or with ``pmfs`` for each value of each of its laws."""
-        _checks.instance("pmfs", pmfs, bool)
+        checks.instance("pmfs", pmfs, bool)
         with self._replacing(path) as file:
-            _export.write_csv(self, file, pmfs)
+            export.write_csv(self, file, pmfs)
 
     def to_json(self, path: PathLike) -> None:
         """Writes an array with an object for each point, whole laws included."""
         with self._replacing(path) as file:
-            _export.write_json(self, file)
+            export.write_json(self, file)
 
     def to_pandas(self, *, pmfs: bool = False) -> Any:
         """The table of ``to_csv`` as a pandas ``DataFrame``."""
-        return _export.data_frame(self, _checks.instance("pmfs", pmfs, bool))
+        return export.data_frame(self, checks.instance("pmfs", pmfs, bool))
 
     def _replacing(self, path: PathLike) -> AbstractContextManager[TextIO]:
         if self._store is not None and checked_path("path", path) == self._store.path:

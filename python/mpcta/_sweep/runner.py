@@ -13,9 +13,9 @@ from contextlib import ExitStack
 from functools import partial
 from typing import TypeAlias
 
-from .._execution import Watch, thread_count
 from .._result import Outcome
-from .._tree import Tree, mean_load
+from .._support.execution import Watch, thread_count
+from .._tree import Tree
 from .interrupts import uninterrupted
 from .point import Recipe, compute, failure
 
@@ -37,7 +37,7 @@ def _thread_shares(costs: Sequence[float]) -> list[float]:
 
 def _slots(tree: Tree) -> int:
     """Roughly how many values the tree's laws hold."""
-    return int(mean_load(tree) * tree.branching / tree.channels)
+    return int(tree._source._mean * tree.branching / tree.channels)
 
 
 class Runner:

@@ -9,8 +9,9 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _checks, _core
+from .. import _core
 from .._distribution import Distribution
+from .._support import checks
 from .._tree import Tree, to_core
 
 MOST_LEVELS = 100
@@ -19,11 +20,11 @@ ROUNDING = _core.paper_rounding_error(0)
 
 
 def contenders(value: object, least: int = 0) -> int:
-    return _checks.integer("contenders", value, least, _core.paper_most_contenders)
+    return checks.integer("contenders", value, least, _core.paper_most_contenders)
 
 
 def level(value: object, least: int = 0) -> int:
-    return _checks.integer("level", value, least, MOST_LEVELS)
+    return checks.integer("level", value, least, MOST_LEVELS)
 
 
 def channels(tree: Tree) -> int:
@@ -38,7 +39,7 @@ def modelled(tree: Tree) -> tuple[int, int]:
 def integers(name: str, values: Iterable[int], least: int, most: int, longest: int) -> list[int]:
     if not isinstance(values, Iterable) or isinstance(values, bytes):
         raise TypeError(f"{name} must be a sequence of integers, not {type(values).__name__}")
-    found = [_checks.integer(name, value, least, most) for value in islice(values, longest + 1)]
+    found = [checks.integer(name, value, least, most) for value in islice(values, longest + 1)]
     if len(found) > longest:
         raise ValueError(f"{name} must have at most {longest} entries")
     return found

@@ -8,8 +8,9 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _checks, _core
-from .._execution import execution
+from .. import _core
+from .._support import checks
+from .._support.execution import execution
 from . import _arguments
 
 _MOST_BALLS = 5000
@@ -26,9 +27,9 @@ def psi(balls: int, bins: int, collisions: int) -> int:
 
     The result is exact, for up to 5,000 balls.
     """
-    balls = _checks.integer("balls", balls, 0, _MOST_BALLS)
-    bins = _checks.integer("bins", bins, 0)
-    collisions = _checks.integer("collisions", collisions, 0)
+    balls = checks.integer("balls", balls, 0, _MOST_BALLS)
+    bins = checks.integer("bins", bins, 0)
+    collisions = checks.integer("collisions", collisions, 0)
     singles = bins - collisions
     if singles < 0 or singles + 2 * collisions > balls:
         return 0
@@ -41,7 +42,7 @@ def psi_table(balls: int) -> list[list[int]]:
 
     It has ``balls + 1`` rows of ``balls // 2 + 1`` exact integers. Equation ``caramba``.
     """
-    balls = _checks.integer("balls", balls, 0, _MOST_TABLED_BALLS)
+    balls = checks.integer("balls", balls, 0, _MOST_TABLED_BALLS)
     table = [[0] * (balls // 2 + 1) for _ in range(balls + 1)]
     choices = [math.comb(balls, collided) for collided in range(balls + 1)]
     with execution(1, None) as settings:
@@ -55,7 +56,7 @@ def log_psi_table(balls: int) -> NDArray[np.float64]:
 
     It never overflows, and is ``-inf`` where Psi is 0. Equation ``caramba``.
     """
-    return _core.paper_log_psi_table(_checks.integer("balls", balls, 0, _MOST_BALLS))
+    return _core.paper_log_psi_table(checks.integer("balls", balls, 0, _MOST_BALLS))
 
 
 def gamma(balls: int, collided: int, bins: int, collisions: int) -> int:
@@ -67,10 +68,10 @@ def gamma(balls: int, collided: int, bins: int, collisions: int) -> int:
 
     The result is exact, for up to 5,000 balls.
     """
-    balls = _checks.integer("balls", balls, 0, _MOST_BALLS)
-    collided = _checks.integer("collided", collided, 0)
-    bins = _checks.integer("bins", bins, 0)
-    collisions = _checks.integer("collisions", collisions, 0)
+    balls = checks.integer("balls", balls, 0, _MOST_BALLS)
+    collided = checks.integer("collided", collided, 0)
+    bins = checks.integer("bins", bins, 0)
+    collisions = checks.integer("collisions", collisions, 0)
     used = collisions + balls - collided
     if not 2 * collisions <= collided <= balls or used > bins:
         return 0
@@ -83,8 +84,8 @@ def partitions(collided: int, collisions: int) -> dict[tuple[int, ...], float]:
     Parts are at least 2, in rising order. The set is ``tomatina``, and the probabilities are those
     of ``partition_probability``. It takes k up to 1,000 and lists at most two million parts.
     """
-    collided = _checks.integer("collided", collided, 0, _MOST_TABLED_BALLS)
-    collisions = _checks.integer("collisions", collisions, 0)
+    collided = checks.integer("collided", collided, 0, _MOST_TABLED_BALLS)
+    collisions = checks.integer("collisions", collisions, 0)
     if 2 * collisions > collided:
         return {}
     count = _core.paper_count_partitions(collided, collisions)

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 
-from .. import _checks, _core
+from .. import _core
 from .._distribution import Distribution
-from .._execution import execution
+from .._support import checks
+from .._support.execution import execution
 from .._tree import Tree
 from . import _arguments
 
@@ -35,7 +36,7 @@ def collided_contenders(contenders: int, level: int, collisions: int) -> Distrib
         p(k | x) = Gamma(N, k, 2^m, x) / sum over j of Gamma(N, j, 2^m, x)
     """
     contenders, level = _arguments.contenders(contenders), _arguments.level(level)
-    collisions = _checks.integer("collisions", collisions, 0, min(contenders // 2, 2**level))
+    collisions = checks.integer("collisions", collisions, 0, min(contenders // 2, 2**level))
     with execution(1, None) as settings:
         first, masses = _core.paper_collided(contenders, level, collisions, settings)
     if not masses.size:
@@ -63,7 +64,7 @@ def success_level(contenders: int) -> Distribution:
 
         p(h) = (1 - 2^-h)^(N-1) - (1 - 2^-(h-1))^(N-1)
     """
-    contenders = _checks.integer("contenders", contenders, 0, _MOST_CONTENDERS)
+    contenders = checks.integer("contenders", contenders, 0, _MOST_CONTENDERS)
     levels = _core.paper_levels_needed(contenders, -_UNFINISHED)
     return Distribution(*_core.paper_success_level(contenders, levels), _arguments.ROUNDING)
 
@@ -75,7 +76,7 @@ def last_level(contenders: int) -> Distribution:
 
         p(m) = mu(2^m, N) - mu(2^(m-1), N)
     """
-    contenders = _checks.integer("contenders", contenders, 0, _MOST_CONTENDERS)
+    contenders = checks.integer("contenders", contenders, 0, _MOST_CONTENDERS)
     levels = _core.paper_levels_needed(contenders, -_UNFINISHED)
     return Distribution(*_core.paper_last_level(contenders, levels), _arguments.ROUNDING)
 
@@ -87,8 +88,8 @@ def levels_needed(contenders: int, accuracy: float) -> int:
 
         the least M with mu(2^M, N) >= accuracy
     """
-    contenders = _checks.integer("contenders", contenders, 0, _MOST_CONTENDERS)
-    accuracy = _checks.real("accuracy", accuracy)
+    contenders = checks.integer("contenders", contenders, 0, _MOST_CONTENDERS)
+    accuracy = checks.real("accuracy", accuracy)
     if not 0 < accuracy < 1:
         raise ValueError(f"accuracy={accuracy} must be above 0 and below 1, such as 0.999")
     return _core.paper_levels_needed(contenders, math.log(accuracy))

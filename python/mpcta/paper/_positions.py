@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _checks
 from .._distribution import Distribution
+from .._support import checks
 from .._tree import Tree
 from . import _arguments
 from ._levels import collisions
@@ -65,7 +65,7 @@ def slot_position_given_nodes(channels: int | float, nodes: int) -> Distribution
         p(v | l) = 2G / l for v < t,    (l - 2G (t - 1)) / l for v = t
     """
     width = _arguments.channels(Tree(0, channels))
-    nodes = _checks.integer("nodes", nodes, 1, 10**6)
+    nodes = checks.integer("nodes", nodes, 1, 10**6)
     full = (nodes - 1) // width
     masses = np.append(np.full(full, width / nodes), (nodes - full * width) / nodes)
     return Distribution(1, masses, _arguments.ROUNDING)
@@ -81,7 +81,7 @@ def slot_position_given_slots(tree: Tree, level: int, slots: int) -> Distributio
     The paper divides by P(T_h = t), which gives a law only once it is conditioned as L_h is.
     """
     contenders, channels = _arguments.modelled(tree)
-    slots = _checks.integer("slots", slots, 1)
+    slots = checks.integer("slots", slots, 1)
     sizes = nodes(contenders, level)
     weights = _from_one(sizes)[: slots * channels]
     weights[: (slots - 1) * channels] = 0

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from .. import _checks, _core
+from .. import _core
 from .._distribution import Distribution
-from .._execution import execution
+from .._support import checks
+from .._support.execution import execution
 from .._tree import Tree
 from . import _arguments
 
@@ -46,10 +47,10 @@ def collisions_after(
     ``transitions="partitions"`` takes that sum, for k up to 100. ``"closed-form"`` gets the same
     numbers from a generating function, for k up to 200.
     """
-    route = _checks.choice("transitions", transitions, ("closed-form", "partitions"))
+    route = checks.choice("transitions", transitions, ("closed-form", "partitions"))
     most = _core.paper_most_partitions if route == "partitions" else _core.paper_most_closed_form
-    collided = _checks.integer("collided", collided, 0, most)
-    collisions = _checks.integer("collisions", collisions, min(collided, 1))
+    collided = checks.integer("collided", collided, 0, most)
+    collisions = checks.integer("collisions", collisions, min(collided, 1))
     if 2 * collisions > collided:
         raise ValueError(
             f"collisions={collisions} need {2 * collisions} contenders, but collided={collided}"
@@ -85,7 +86,7 @@ def slot_transition(tree: Tree, level: int, slots: int) -> Distribution:
 def _next_level(
     contenders: int, level: int, channels: int | None, name: str, given: int
 ) -> Distribution:
-    given = _checks.integer(name, given, 0)
+    given = checks.integer(name, given, 0)
     if given == 0 and 2**level >= contenders:
         return Distribution(0, [1.0])  # A tree that has ended stays so.
     with execution(1, None) as settings:

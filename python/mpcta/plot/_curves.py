@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from .. import _checks, _units
-from .._deadline import miss_chance
-from .._result import LAWS, Failure, Result, quantile
+from .._report.shapes import LAWS, quantile
+from .._report.summary import slots_text
+from .._result import Failure, Result
 from .._sampled import SampledDistribution
 from .._simulate import Simulation
-from .._summary import slots_text
-from .._tree import Binomial, mean_load
+from .._support import checks, units
+from .._tree import Binomial
 from . import _style
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ def _figure(
         interval = result.outage_ci() if isinstance(result, Simulation) else _UNKNOWN[1:]
         return (result.outage, *interval) if result.outage > 0 else _UNKNOWN
     if deadline is not None:
-        miss = miss_chance(result, deadline)
+        miss = result._miss(deadline)
         if miss.low == 0:
             return _UNKNOWN
         return miss if sampled else (miss.value, *_UNKNOWN[1:])
@@ -65,7 +65,7 @@ def _figure(
 def _point(result: Result, figure: tuple[float, ...]) -> _Point:
     tree, load = result.tree, result.tree.contenders
     places = {name: getattr(tree, name, None) or math.inf for name in _AXES}
-    places |= {"contenders": mean_load(tree), "frames": tree.channels / tree.branching}
+    places |= {"contenders": tree._source._mean, "frames": tree.channels / tree.branching}
     traits = _style.traits(result)
     traits["load"] = f"{type(load).__name__} load".replace("int", "fixed")
     if isinstance(load, Binomial):
@@ -95,8 +95,8 @@ def curves(
     x: str | None = None,
     y: str | float = "mean",
     quantity: str = "delay",
-    deadline: int | _units.Time | None = None,
-    slot: _units.Time | None = None,
+    deadline: int | units.Time | None = None,
+    slot: units.Time | None = None,
     labels: str | Sequence[str] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
@@ -117,20 +117,20 @@ def curves(
         labels: One for each curve. By default the legend names what differs between them.
         ax: Where to draw; a new figure by default.
     """
-    _checks.choice("quantity", quantity, LAWS)
+    checks.choice("quantity", quantity, LAWS)
     if x is not None:
-        _checks.choice("x", x, tuple(_AXES))
+        checks.choice("x", x, tuple(_AXES))
     if (y == "miss") != (deadline is not None):
         raise ValueError("y='miss' and deadline go together: give both or neither")
-    seconds = _units.slot_seconds(slot)
-    slots = None if deadline is None else _units.deadline_slots(deadline, slot)
+    seconds = units.slot_seconds(slot)
+    slots = None if deadline is None else units.deadline_slots(deadline, slot)
     wanted, name = read_figure("y", y, _FIGURES)
     if not isinstance(results, Iterable):
         raise TypeError(f"results must be an iterable of results, not {type(results).__name__}")
     points = [
         _point(one, _figure(one, wanted, quantity, slots))
         for one in results
-        if not isinstance(one, Failure) and _checks.instance("each of results", one, Result)
+        if not isinstance(one, Failure) and checks.instance("each of results", one, Result)
     ]
     x = x or min(_AXES, key=lambda name: len(_grouped(points, name)))
     points = [point for point in points if point.places[x] < math.inf]
@@ -164,13 +164,13 @@ def read_figure(argument: str, y: str | float, figures: Sequence[str]) -> tuple[
     if isinstance(y, str) and y in figures:
         return y, y.replace("std", "standard deviation of")
     try:
-        tail = _units.allowed_miss(y)
+        tail = units.allowed_miss(y)
     except (TypeError, ValueError) as error:
         advice = (
             f"{argument}={y!r} is unknown: use {', '.join(figures)} or a quantile such as 99.9%"
         )
         raise type(error)(advice) from None
-    return float(tail), _units.percent(1 - tail)
+    return float(tail), units.percent(1 - tail)
 
 
 def _draw(ax: Axes, rows: Sequence[tuple[float, ...]], scale: float, label: str) -> None:

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _checks, _units
-from .._deadline import miss_chances
 from .._distribution import Distribution
-from .._result import LAWS, Failure, Result
+from .._report.shapes import LAWS
+from .._result import Failure, Result
 from .._sampled import SampledDistribution
+from .._support import checks, units
 from . import _points, _style
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ class _Shape(NamedTuple):
 
 
 def _read(results: Drawable, quantity: str) -> list[_Law]:
-    _checks.choice("quantity", quantity, LAWS)
+    checks.choice("quantity", quantity, LAWS)
     laws = []
     for one in results if isinstance(results, Iterable) else [results]:
         if isinstance(one, Result | Distribution):
@@ -115,11 +115,11 @@ def _draw(
 def _picture(
     results: Drawable,
     quantity: str,
-    slot: _units.Time | None,
+    slot: units.Time | None,
     labels: str | Sequence[str] | None,
     ax: Axes | None,
 ) -> tuple[Axes, list[_Law], list[str], float, str]:
-    laws, seconds = _read(results, quantity), _units.slot_seconds(slot)
+    laws, seconds = _read(results, quantity), units.slot_seconds(slot)
     names, ax = _legend(laws, labels), _style.axes(ax)
     scale, label = _style.measure(ax, quantity, seconds, max(one.law.mean() for one in laws))
     if seconds is None or quantity == "attempts":
@@ -131,7 +131,7 @@ def pmf(
     results: Drawable,
     *,
     quantity: str = "delay",
-    slot: _units.Time | None = None,
+    slot: units.Time | None = None,
     labels: str | Sequence[str] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
@@ -165,7 +165,7 @@ def cdf(
     results: Drawable,
     *,
     quantity: str = "delay",
-    slot: _units.Time | None = None,
+    slot: units.Time | None = None,
     labels: str | Sequence[str] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
@@ -191,8 +191,8 @@ def tail(
     results: Drawable,
     *,
     quantity: str = "delay",
-    deadline: int | _units.Time | None = None,
-    slot: _units.Time | None = None,
+    deadline: int | units.Time | None = None,
+    slot: units.Time | None = None,
     labels: str | Sequence[str] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
@@ -201,7 +201,7 @@ def tail(
     A result's outage counts as exceeding every delay. An analysis is drawn down to its error, and a
     simulation, with its 95% band, down to one in its runs. See ``pmf`` for the other arguments.
     """
-    slots = None if deadline is None else _units.deadline_slots(deadline, slot)
+    slots = None if deadline is None else units.deadline_slots(deadline, slot)
 
     def shape(one: _Law) -> _Shape:
         law, (first, last) = one.law, one.law.support()
@@ -211,7 +211,7 @@ def tail(
             last += 1 + last // 10  # Far enough to show where it levels off.
         values = _points.for_tail(law, min(first, last), last)
         if one.has_outage and one.result is not None:
-            heights, low, high = miss_chances(one.result, values)
+            heights, low, high = one.result._misses(values)
         elif isinstance(law, SampledDistribution):
             heights, (low, high) = law.sf(values), law.sf_ci(values)
         else:

@@ -7,9 +7,9 @@ from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from .. import _checks, _units
 from .._result import Result
-from .._summary import counted
+from .._support import checks, units
+from .._support.words import counted
 from .._tree import Binomial, Poisson
 
 if TYPE_CHECKING:
@@ -25,12 +25,12 @@ _METHODS = {"exact": "exact", "paper": "paper's model", "simulate": "simulation"
 
 
 def axes(ax: Axes | None) -> Axes:
-    kind = _checks.optional_module("matplotlib.axes", "mpcta[plot]").Axes
+    kind = checks.optional_module("matplotlib.axes", "mpcta[plot]").Axes
     if ax is None:
         from matplotlib import pyplot
 
         return pyplot.subplots(figsize=(6.4, 4.0), layout="constrained")[1]
-    _checks.instance("ax", ax, kind)
+    checks.instance("ax", ax, kind)
     return ax
 
 
@@ -80,9 +80,9 @@ def measure(ax: Axes, quantity: str, slot: Fraction | None, slots: float) -> tup
     if slot is None:
         return 1.0, f"{quantity} (slots)"
     labels = ax.get_xlabel() + ax.get_ylabel()
-    suited = _units.unit_for(slot * Fraction(max(slots, 1)))
-    unit = next((unit for unit in _units.SECONDS if f"({_symbol(unit)})" in labels), suited)
-    return float(slot / _units.SECONDS[unit]), f"{quantity} ({_symbol(unit)})"
+    suited = units.unit_for(slot * Fraction(max(slots, 1)))
+    unit = next((unit for unit in units.SECONDS if f"({_symbol(unit)})" in labels), suited)
+    return float(slot / units.SECONDS[unit]), f"{quantity} ({_symbol(unit)})"
 
 
 def _symbol(unit: str) -> str:
@@ -120,4 +120,4 @@ def names(series: Sequence[Mapping[str, str]], labels: str | Sequence[str] | Non
     given = [labels] if isinstance(labels, str) else list(labels)
     if len(given) != len(series):
         raise ValueError(f"labels has length {len(given)}, but there are {len(series)} to draw")
-    return [_checks.instance("each of labels", label, str) for label in given]
+    return [checks.instance("each of labels", label, str) for label in given]

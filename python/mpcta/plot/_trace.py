@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _checks
+from .._support import checks
 from .._trace import Trace
 from . import _style
 
@@ -39,7 +39,7 @@ def trace(trace: Trace, *, ax: Axes | None = None) -> Axes:
 
     The numbers are left out where the axes are too small for them.
     """
-    nodes = _checks.instance("trace", trace, Trace).nodes
+    nodes = checks.instance("trace", trace, Trace).nodes
     if len(nodes) > _MOST_NODES:
         raise ValueError(
             f"the trace has {len(nodes)} nodes, but a picture holds {_MOST_NODES}: "

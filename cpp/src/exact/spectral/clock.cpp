@@ -13,22 +13,22 @@ namespace {
 
 // H S_m is Q times the collisions so far plus the channels left unused. So a window for those
 // collisions gives one for S_m, about half as wide as the sum of the levels' own windows.
-std::vector<Window> elapsed_windows(const Levels& levels, const std::vector<Grid>& grids) {
+std::vector<Range> elapsed_windows(const Levels& levels, const std::vector<Grid>& grids) {
   const Tree& tree = levels.tree;
   const auto branching = static_cast<double>(tree.branching);
   const auto channels = static_cast<double>(tree.channels);
   const double waste = channels - static_cast<double>(std::gcd(tree.branching, tree.channels));
   const double per_unit = channels * static_cast<double>(levels.unit);
 
-  std::vector<Window> windows{{}};
+  std::vector<Range> windows{{}};
   Forest forest{levels.nodes(0), levels.nodes(0), 0, branching};
 
   double least_unused = 0, most_unused = 0;
   for (const Grid& grid : grids) {
     const std::int64_t fewest = levels.slots(grid.window.low),
                        most = levels.slots(grid.window.high);
-    Window window{windows.back().low + fewest / levels.unit,
-                  windows.back().high + most / levels.unit};
+    Range window{windows.back().low + fewest / levels.unit,
+                 windows.back().high + most / levels.unit};
     const double unused =
         channels * static_cast<double>(most) - branching * static_cast<double>(grid.window.high);
     least_unused += grid.window.size() == 1 ? unused : 0;
@@ -36,7 +36,7 @@ std::vector<Window> elapsed_windows(const Levels& levels, const std::vector<Grid
     ++forest.levels;
 
     if (window.size() > 8 && ((grid.mean > 1 && most > fewest + 1) || &grid == &grids.back())) {
-      const Window total = collision_window(levels.population, forest, levels.cut);
+      const Range total = collision_window(levels.population, forest, levels.cut);
       const double least = branching * static_cast<double>(total.low) + least_unused;
       const double greatest = branching * static_cast<double>(total.high) + most_unused;
       window.low = std::max<std::int64_t>(window.low, std::llround(least / per_unit - 0.5));
@@ -54,7 +54,7 @@ std::vector<Window> elapsed_windows(const Levels& levels, const std::vector<Grid
 
 Clock make_clock(const Levels& levels, const std::vector<Grid>& grids) {
   Clock clock;
-  for (const Window& window : elapsed_windows(levels, grids)) {
+  for (const Range& window : elapsed_windows(levels, grids)) {
     const auto level = static_cast<int>(clock.stage_of.size());
     if (clock.stages.empty() || clock.stages.back().window.low != window.low) {
       clock.stages.push_back({level, level, window});
@@ -79,7 +79,7 @@ void choose_modes(Clock& clock, const Levels& levels, const Spread& spread, doub
       static_cast<double>(tree.channels) * static_cast<double>(levels.unit) / levels.branching();
 
   std::vector<std::vector<std::int64_t>> indices;
-  std::map<std::int64_t, Window> uses;  // The levels from a mode's first stage to its last.
+  std::map<std::int64_t, Range> uses;  // The levels from a mode's first stage to its last.
   for (const Stage& stage : clock.stages) {
     // Collisions come in chains, as a pair collides again and again, and chains decay more slowly.
     constexpr double chain = 5;
@@ -93,13 +93,13 @@ void choose_modes(Clock& clock, const Levels& levels, const Spread& spread, doub
     indices.push_back(modes_near_peaks(stage.period, peaks, std::llround(reach) + 1));
     for (const std::int64_t index : indices.back()) {
       const auto use =
-          uses.try_emplace(index * (clock.period / stage.period), Window{stage.first_level}).first;
+          uses.try_emplace(index * (clock.period / stage.period), Range{stage.first_level}).first;
       use->second.high = stage.last_level;
     }
   }
 
   // Modes that are needed together share panels, so that whole panels can be dropped.
-  std::vector<std::pair<std::int64_t, Window>> columns(uses.begin(), uses.end());
+  std::vector<std::pair<std::int64_t, Range>> columns(uses.begin(), uses.end());
   std::stable_sort(columns.begin(), columns.end(), [](const auto& left, const auto& right) {
     return std::pair(right.second.high, left.second.low) <
            std::pair(left.second.high, right.second.low);

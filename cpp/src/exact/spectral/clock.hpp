@@ -14,7 +14,7 @@ namespace mpcta::detail {
 struct Stage {
   int first_level;
   int last_level;
-  Window window;
+  Range window;
   std::int64_t period = 1;
   std::vector<std::size_t> columns = {};  ///< Its modes.
   std::vector<std::size_t> fringe = {};   ///< Those next to a mode that was left out, in order.

@@ -17,7 +17,7 @@ namespace mpcta::detail {
 /// Where the law of X is wide it is band-limited, so every `step`-th value determines the rest.
 /// That leaves about a hundred rows, whatever N is. X = 0 ends the tree and has no row.
 struct Grid {
-  Window window;
+  Range window;
   std::int64_t first;
   std::int64_t step;
   std::size_t rows;

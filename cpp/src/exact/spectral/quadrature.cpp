@@ -27,7 +27,7 @@ struct Batch {
   std::vector<double> sending, unused;  // The sums of sinc, by row and then by `elapsed`.
 };
 
-Batch make_batch(const Levels& levels, const Grid& grid, Window values) {
+Batch make_batch(const Levels& levels, const Grid& grid, Range values) {
   Batch batch;
   std::vector<std::size_t> place;
   std::vector<double> sines, unused;

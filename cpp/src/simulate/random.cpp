@@ -1,4 +1,4 @@
-#include "simulate/stream.hpp"
+#include "simulate/random.hpp"
 
 namespace mpcta::detail::simulation {
 namespace {
@@ -15,7 +15,7 @@ Word mix(Word word) {
 
 }  // namespace
 
-Stream::Stream(Word seed, Word block, const Routines& routines, Job& job)
+Random::Random(Word seed, Word block, const Routines& routines, Job& job)
     : routines_(routines), job_(job) {
   for (std::size_t lane = 0; lane < lanes; ++lane) {
     generators_.a[lane] = mix(seed);
@@ -26,18 +26,18 @@ Stream::Stream(Word seed, Word block, const Routines& routines, Job& job)
   draw(12);  // SFC64's own warm-up.
 }
 
-void Stream::fill(std::size_t steps, Word* words) {
+void Random::fill(std::size_t steps, Word* words) {
   if (generators_.counter % steps_between_polls + steps >= steps_between_polls) job_.advance();
   routines_.draw(generators_, steps, words);
 }
 
-const Word* Stream::draw(std::size_t steps) {
+const Word* Random::draw(std::size_t steps) {
   fill(steps, words_.data());
   words_[steps * lanes] = 0;
   return words_.data();
 }
 
-Word Stream::heads(Word coins) {
+Word Random::heads(Word coins) {
   constexpr Word per_step = 64 * lanes;
   Word sum = 0;
   while (coins > 0) {
@@ -48,18 +48,18 @@ Word Stream::heads(Word coins) {
   return sum;
 }
 
-void Stream::scatter(Count contenders, Count* nodes, Count size) {
+void Random::scatter(Count contenders, Count* nodes, Count size) {
   for_each(contenders,
            [this, nodes, size](std::size_t, Count bits) { ++nodes[below(size, bits)]; });
 }
 
-Count Stream::below_or_redraw(Count bound, Word product) {
+Count Random::below_or_redraw(Count bound, Word product) {
   const Count surplus = (Count{0} - bound) % bound;
   while (static_cast<Count>(product) < surplus) product = (next() >> 32) * bound;
   return static_cast<Count>(product >> 32);
 }
 
-Word Stream::below(Word bound) {
+Word Random::below(Word bound) {
   if (bound < Word{1} << 28) return below(static_cast<Count>(bound), static_cast<Count>(next()));
   for (;;) {
     const Word word = next(), rest = word % bound;
@@ -67,7 +67,7 @@ Word Stream::below(Word bound) {
   }
 }
 
-void Stream::refill() {
+void Random::refill() {
   fill(spare_.size() / lanes, spare_.data());
   used_ = 0;
 }

@@ -6,9 +6,10 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from . import _checks, _core
-from ._progress import Watch as Watch
-from ._progress import watching
+from .. import _core
+from . import checks
+from .progress import Watch as Watch
+from .progress import watching
 
 
 def kernel() -> str:
@@ -23,7 +24,7 @@ def kernel() -> str:
 def thread_count(threads: int | None) -> int:
     if threads is None:
         return _core.available_cores()
-    return _checks.integer("threads", threads, 1, 1024)
+    return checks.integer("threads", threads, 1, 1024)
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeAlias, TypeVar
 
-from . import _checks
+from . import checks
 
 T = TypeVar("T")
 Watch: TypeAlias = Callable[[float], None]
@@ -22,7 +22,7 @@ def wants_bar(progress: bool | Watch | None) -> bool:
     """``None`` means: when stderr is a terminal."""
     if progress is None:
         return bool(getattr(sys.stderr, "isatty", bool)())
-    return not callable(progress) and _checks.instance("progress", progress, bool)
+    return not callable(progress) and checks.instance("progress", progress, bool)
 
 
 @contextmanager

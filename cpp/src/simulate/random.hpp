@@ -12,12 +12,12 @@
 namespace mpcta::detail::simulation {
 
 /// All long work draws bits, so this is also where a call notices that it is to end.
-class Stream {
+class Random {
  public:
   static constexpr std::size_t most_steps = 128;
 
   /// No two pairs of `seed` and `block` ever share a generator's state.
-  Stream(Word seed, Word block, const Routines& routines, Job& job);
+  Random(Word seed, Word block, const Routines& routines, Job& job);
 
   /// Up to `most_steps` steps of fresh words, which last until the next draw of whole steps.
   const Word* draw(std::size_t steps);

@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import _checks, _paths
-from ._protocol import OUTCOMES, Resolver
-from ._tree import Binomial, Poisson, Tree, mean_load
+from .._protocol import OUTCOMES, Resolver
+from .._support import checks
+from .._tree import Binomial, Poisson, Tree
+from . import paths as _paths
 
 _MOST_CONTENDERS = 100_000
 _MOST_NODES = 1_000_000
@@ -78,7 +79,7 @@ class Trace:
 
 
 def trace(
-    tree: Tree, *, rng: _checks.Rng = None, paths: Iterable[str | Iterable[int]] | None = None
+    tree: Tree, *, rng: checks.Rng = None, paths: Iterable[str | Iterable[int]] | None = None
 ) -> Trace:
     """Resolves one burst on an ideal channel, and keeps every node.
 
@@ -89,9 +90,9 @@ def trace(
             several roots, the first choice is the root. Where ``branching`` or ``roots`` is above
             10, a string has dots between its choices: ``"3.11.0"``. Spare choices are ignored.
     """
-    load = _checks.instance("tree", tree, Tree).contenders
-    generator = _checks.generator(rng)
-    mean = mean_load(tree)
+    load = checks.instance("tree", tree, Tree).contenders
+    generator = checks.generator(rng)
+    mean = tree._source._mean
     if mean > _MOST_CONTENDERS:
         raise ValueError(
             f"contenders={load} is too many for a trace, which has at most {_MOST_CONTENDERS}: "

@@ -12,6 +12,8 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from .messages import Setting, refusal, setting
+
 T = TypeVar("T")
 Rng: TypeAlias = (
     "int | np.integer[Any] | Sequence[int] | np.random.SeedSequence | np.random.BitGenerator"
@@ -22,15 +24,15 @@ _LARGEST = 2**62  # The core takes 64-bit integers and has its own, tighter limi
 
 
 def real(name: str, value: object) -> float:
-    """Any real number but NaN. A boolean is not a number here."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    """Any real number but NaN. Neither a boolean nor a time is a number here."""
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name}={value!r} must be a number, not {type(value).__name__}")
     try:
         number = float(value)
     except OverflowError:
-        raise ValueError(f"{name} is too large") from None
+        raise refusal(Setting(name), " is too large") from None
     if math.isnan(number):
-        raise ValueError(f"{name}=nan must be a number")
+        raise refusal(setting(name, number), " must be a number")
     return number
 
 
@@ -38,13 +40,13 @@ def integer(name: str, value: object, least: int = -_LARGEST, most: int = _LARGE
     """A whole number: 3, numpy.int64(3) or 1e6."""
     number = real(name, value)
     if not number.is_integer():
-        raise ValueError(f"{name}={value} must be a whole number")
+        raise refusal(setting(name, value), " must be a whole number")
     whole = int(value) if isinstance(value, numbers.Integral) else int(number)
     if whole < least:
-        raise ValueError(f"{name}={value} must be at least {least}")
+        raise refusal(setting(name, value), f" must be at least {least}")
     if whole > most:
         limit = "is too large" if most == _LARGEST else f"must be at most {most}"
-        raise ValueError(f"{name}={value} {limit}")
+        raise refusal(setting(name, value), f" {limit}")
     return whole
 
 
@@ -65,8 +67,14 @@ def reals(name: str, values: object) -> NDArray[np.float64]:
 
 def choice(name: str, value: object, options: Sequence[str]) -> str:
     if not isinstance(value, str) or value not in options:
-        raise ValueError(f"{name}={value!r} is unknown: use {' or '.join(map(repr, options))}")
+        raise refusal(setting(name, value), f" is unknown: use {' or '.join(map(repr, options))}")
     return value
+
+
+def switch(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name}={value!r} must be True or False")
+    return bool(value)
 
 
 def instance(name: str, value: object, kind: type[T]) -> T:
@@ -78,7 +86,7 @@ def instance(name: str, value: object, kind: type[T]) -> T:
 def generator(rng: Rng) -> np.random.Generator:
     """The generator that ``rng`` stands for under Scientific Python's SPEC 7."""
     advice = f"rng={rng!r} must be None, an integer of 0 or more, or a NumPy Generator"
-    if isinstance(rng, bool):
+    if isinstance(rng, bool | np.timedelta64):
         raise TypeError(advice)
     try:
         return np.random.default_rng(rng)

@@ -10,8 +10,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from . import _checks
-from ._tree import Binomial, Tree
+from .._support import checks
+from .._tree import Binomial, Tree
 
 Path: TypeAlias = tuple[int, ...]
 
@@ -104,7 +104,7 @@ def _read(index: int, path: str | Iterable[int], tree: Tree) -> Path:
         choices = tuple(path.tolist() if isinstance(path, np.ndarray) else path)
         if set(map(type, choices)) != {int} or min(choices) < 0:  # Plain integers need no more.
             name = f"a choice in paths[{index}]"
-            choices = tuple(_checks.integer(name, choice, 0) for choice in choices)
+            choices = tuple(checks.integer(name, choice, 0) for choice in choices)
     elif path and (_needs_dots(tree) or "." in path):
         if not _DOTTED.fullmatch(path):
             raise ValueError(f"{_show(index, path)} must be numbers between dots, like '3.11.0'")

@@ -1,0 +1,41 @@
+#include <mpcta/traffic.hpp>
+
+#include "bindings.hpp"
+#include "traffic/limits.hpp"
+
+namespace mpcta::bindings {
+
+void bind_traffic(py::module_& module) {
+  module.attr("most_recorded_slots") = detail::traffic::most_slots;
+  module.attr("aloha_options") = std::vector<std::string_view>(detail::traffic::aloha_options);
+  py::class_<Stream>(module, "Stream").def(py::init<double>());
+  py::class_<Burst>(module, "Burst")
+      .def(py::init<std::int64_t, std::int64_t, std::array<double, 2>>());
+  py::class_<Recorded>(module, "Recorded").def(py::init([](const Array<std::int64_t>& counts) {
+    return Recorded{to_vector(counts)};
+  }));
+  py::class_<Gated>(module, "Gated").def(py::init<>());
+  py::class_<Window>(module, "Window").def(py::init<std::int64_t>());
+  py::class_<Free>(module, "Free").def(py::init<>());
+  py::class_<Aloha>(module, "Aloha").def(py::init<std::int64_t, double>());
+  py::class_<Traffic>(module, "Traffic")
+      .def(py::init([](Arrivals arrivals, const Tree& rules, const Access& access) {
+        Traffic traffic{std::move(arrivals), rules, access};
+        validate_traffic(traffic);
+        return traffic;
+      }));
+
+  py::class_<TrafficSimulation, Simulation>(module, "TrafficSimulation")
+      .def_property_readonly("backlog",
+                             [](const py::object& self) {
+                               return view(self.cast<const TrafficSimulation&>().backlog, self);
+                             })
+      .def_property_readonly("successes", [](const py::object& self) {
+        return view(self.cast<const TrafficSimulation&>().successes, self);
+      });
+  module.def("analyze_traffic", &analyze_traffic, WithoutGil());
+  module.def("simulate_traffic", &simulate_traffic, WithoutGil());
+  module.def("max_rate", &max_rate, WithoutGil());
+}
+
+}  // namespace mpcta::bindings

@@ -1,0 +1,1 @@
+"""Summaries, tables and exports of whatever they are handed."""

@@ -1,0 +1,1 @@
+"""What every layer needs: checks, messages, units, files, progress and execution."""

@@ -1,0 +1,171 @@
+"""Times, deadlines and reliabilities as people type them, in exact arithmetic."""
+
+from __future__ import annotations
+
+import numbers
+import re
+from datetime import timedelta
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from . import checks
+from .messages import WAY_OUT, Message, refusal, setting
+
+Time: TypeAlias = str | timedelta | np.timedelta64
+"""A time with its unit: ``"125us"``, ``"0.5 ms"``, or a Python, pandas or NumPy timedelta."""
+
+SECONDS = {
+    "s": Fraction(1),
+    "ms": Fraction(1, 10**3),
+    "us": Fraction(1, 10**6),
+    "ns": Fraction(1, 10**9),
+}
+_NUMPY_SECONDS = SECONDS | {
+    **{unit: Fraction(1, 10**places) for unit, places in (("ps", 12), ("fs", 15), ("as", 18))},
+    **{
+        unit: Fraction(size) for unit, size in (("m", 60), ("h", 3600), ("D", 86400), ("W", 604800))
+    },
+}
+_MOST_SLOTS = 10**15
+_LONGEST_NUMBER = 100
+_NUMBER = r"[+-]?(\d+(_\d+)*\.?|\.\d)(\d+(_\d+)*)?([eE][+-]?\d{1,3})?"
+
+
+def exact(text: str) -> Fraction | None:
+    """The value of ``26_500``, ``1e6`` or ``0.125``; ``None`` for anything else."""
+    text = text.strip()
+    if len(text) > _LONGEST_NUMBER or not re.fullmatch(_NUMBER, text, re.ASCII):
+        return None
+    return Fraction(Decimal(text))
+
+
+def _text_seconds(time: str) -> Fraction | None:
+    text = time.strip().replace("\N{MICRO SIGN}", "u").replace("\N{GREEK SMALL LETTER MU}", "u")
+    unit = text[-2:] if text[-2:] in SECONDS else text[-1:]
+    if unit not in SECONDS or (number := exact(text.removesuffix(unit))) is None:
+        return None
+    return number * SECONDS[unit]
+
+
+def _numpy_seconds(time: np.timedelta64) -> Fraction | None:
+    """None for NaT, and for units of no fixed length: months, years or none at all."""
+    unit, step = np.datetime_data(time.dtype)
+    if np.isnat(time) or unit not in _NUMPY_SECONDS:
+        return None
+    return int(time.astype(np.int64)) * step * _NUMPY_SECONDS[unit]
+
+
+def seconds(name: str, time: object) -> Fraction:
+    """A time from 0 to 10^9 seconds."""
+    advice = Message(
+        setting(name, time), " must be a time with a unit (s, ms, us or ns), such as 125us"
+    )
+    value: Fraction | None
+    if isinstance(time, str):
+        value = _text_seconds(time)
+    elif isinstance(time, np.timedelta64):
+        value = _numpy_seconds(time)
+    elif isinstance(time, timedelta):  # That of pandas also has nanoseconds.
+        value = Fraction(86400 * time.days + time.seconds) + time.microseconds * SECONDS["us"]
+        value += getattr(time, "nanoseconds", 0) * SECONDS["ns"]
+    else:
+        raise TypeError(advice)
+    if value is None:
+        raise ValueError(advice)
+    if not 0 <= value <= 10**9:
+        raise refusal(setting(name, time), " must be between 0s and 1e9s")
+    return value
+
+
+def slot_seconds(slot: Time | None) -> Fraction | None:
+    """The duration of a slot, if there is one."""
+    if slot is None:
+        return None
+    value = seconds("slot", slot)
+    if value < Fraction(1, 10**12):
+        raise refusal(setting("slot", slot), " must be at least 0.001ns")
+    return value
+
+
+def in_slots(name: str, time: object, slot: Time | None) -> Fraction:
+    """A time as a number of slots, which need not be whole."""
+    duration, value = slot_seconds(slot), seconds(name, time)
+    if duration is None:
+        raise refusal(
+            setting(name, time),
+            " is a time, so it needs a slot",
+            WAY_OUT,
+            "add ",
+            setting("slot", "125us"),
+        )
+    return value / duration
+
+
+def deadline_slots(deadline: int | Time, slot: Time | None) -> int:
+    """The last slot that meets the deadline. A time is rounded down to whole slots."""
+    if not isinstance(deadline, Time):
+        slot_seconds(slot)
+        return checks.integer("deadline", deadline, 0, _MOST_SLOTS)
+    slots = int(in_slots("deadline", deadline, slot))
+    if slots > _MOST_SLOTS:
+        raise refusal(setting("deadline", deadline), f" is more than {_MOST_SLOTS:.0e} slots")
+    return slots
+
+
+class Timing(NamedTuple):
+    """The seconds in a slot, and the deadline in slots."""
+
+    slot: Fraction | None = None
+    deadline: int | None = None
+
+    @classmethod
+    def of(cls, deadline: int | Time | None, slot: Time | None) -> Timing:
+        return cls(slot_seconds(slot), None if deadline is None else deadline_slots(deadline, slot))
+
+
+NO_TIMING = Timing()
+
+
+def allowed_miss(reliability: object) -> Fraction:
+    """1 - reliability. A float counts as its shortest decimal, so 0.99999 leaves exactly 1e-5."""
+    share: Fraction | None
+    if isinstance(reliability, str | Decimal):
+        text = str(reliability).strip()
+        share = exact(text.removesuffix("%"))
+        if share is not None and text.endswith("%"):
+            share /= 100
+    elif isinstance(reliability, Fraction):
+        share = reliability
+    else:
+        number = checks.real("reliability", reliability)
+        share = exact(str(number if isinstance(reliability, numbers.Integral) else reliability))
+    if share is None or not 0 < share < 1:
+        raise refusal(
+            setting("reliability", reliability),
+            " must be above 0 and below 1, such as 0.99999 or 99.999%",
+        )
+    return 1 - share
+
+
+def percent(share: Fraction) -> str:
+    """``99.999%``, with all the nines."""
+    for places in range(_LONGEST_NUMBER):
+        scaled = share * 10 ** (places + 2)
+        if abs(scaled - round(scaled)) <= min(share, 1 - share) * 10 ** (places - 4):
+            break
+    digits = str(round(scaled)).rjust(places + 1, "0")
+    return f"{digits[:-places]}.{digits[-places:]}%" if places else f"{digits}%"
+
+
+def unit_for(time: float | Fraction) -> str:
+    """The largest unit in which ``time`` is at least 1."""
+    return next((unit for unit, size in SECONDS.items() if time >= size), "ns" if time else "s")
+
+
+def time_text(time: Fraction) -> str:
+    """``4.875 ms``."""
+    unit = unit_for(time)
+    return f"{float(time / SECONDS[unit]):.10g} {unit}"

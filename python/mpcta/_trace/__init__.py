@@ -1,0 +1,5 @@
+"""One resolution, slot by slot."""
+
+from .resolution import Trace, TraceNode, trace
+
+__all__ = ["Trace", "TraceNode", "trace"]

@@ -1,0 +1,39 @@
+"""The descriptions of a scenario. Pickles of 0.1.0 look for the tree and its loads here."""
+
+from .access import Access, Aloha, Window
+from .arrivals import Arrivals, Burst, Recorded, Stream
+from .loads import Binomial, Load, Poisson, source_of
+from .options import Option, own_options
+from .rules import RULES, Receiver
+from .scenario import Scenario
+from .traffic import Traffic
+from .tree import Tree, to_core
+
+OPTIONS = RULES | {
+    one.name: one
+    for kind in (Binomial, Stream, Burst, Window, Aloha)
+    for one in own_options(kind).values()
+}
+"""The options of every description, by their flat names."""
+
+__all__ = [
+    "OPTIONS",
+    "RULES",
+    "Access",
+    "Aloha",
+    "Arrivals",
+    "Binomial",
+    "Burst",
+    "Load",
+    "Option",
+    "Poisson",
+    "Receiver",
+    "Recorded",
+    "Scenario",
+    "Stream",
+    "Traffic",
+    "Tree",
+    "Window",
+    "source_of",
+    "to_core",
+]

@@ -1,0 +1,60 @@
+"""What the layers above may ask of any scenario, so that none of them branches on its kind."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import Any, TypeVar
+
+from .._support.words import counted
+from .loads import Source
+from .options import own_options
+from .rules import Rules
+
+S = TypeVar("S", bound="Scenario")
+
+
+@dataclasses.dataclass(frozen=True, repr=False)
+class Scenario(Rules):
+    """A ``Tree`` or ``Traffic``: contenders from some source, and rules."""
+
+    @property
+    def _source(self) -> Source:
+        raise NotImplementedError
+
+    def _analyze(self, tolerance: float, execution: Any) -> Any:
+        """The core's exact laws."""
+        raise NotImplementedError
+
+    def _simulate(self, count: int, seed: int, execution: Any) -> Any:
+        """The core's simulation, of ``count`` of what its source is measured in."""
+        raise NotImplementedError
+
+    def _text(self) -> str:
+        channels = counted(self.channels, "channel")
+        return f"{self._source._text()} on {channels}, {self._rules_text()}".removesuffix(", ")
+
+    def _columns(self) -> dict[str, Any]:
+        whole = self.channels % self.branching == 0
+        frames = self.channels // self.branching if whole else self.channels / self.branching
+        return self._source._columns() | super()._columns() | {"frames": frames}
+
+    def _traits(self) -> dict[str, str]:
+        """For a legend, the words for each thing in which two scenarios may differ."""
+        traits = {"contenders": self._source._legend()}
+        for one, value in self._settings():
+            symbol = one.symbol and f"{one.symbol} = {value:,}".replace("inf", "\N{INFINITY}")
+            traits[one.name] = symbol or one.words(value)
+        return traits
+
+    def _with(self: S, **flat: Any) -> S:
+        """A copy with some fields or options changed, the receiver's too."""
+        heard = {name: flat.pop(name) for name in own_options(type(self.receiver)) if name in flat}
+        if heard:
+            flat["receiver"] = dataclasses.replace(self.receiver, **heard)
+        return dataclasses.replace(self, **flat)
+
+
+def checked(name: str, value: object) -> Scenario:
+    if not isinstance(value, Scenario):
+        raise TypeError(f"{name} must be a Tree or Traffic, not {type(value).__name__}")
+    return value
