@@ -5,7 +5,7 @@ import random
 
 from hypothesis import strategies as st
 
-from mpcta import Binomial, Poisson, Tree
+from mpcta import Binomial, Poisson, Receiver, Tree
 
 
 def random_tree(seed, least, most, *, branchings=(2, 2, 2, 3, 4, 6, 7, 18, 64), roots=60):
@@ -26,6 +26,48 @@ def random_tree(seed, least, most, *, branchings=(2, 2, 2, 3, 4, 6, 7, 18, 64), 
     return Tree(
         load, channels, roots=rng.choice([1, rng.randint(1, min(channels, roots))]), **options
     )
+
+
+def random_variant(seed, least, most):
+    """A valid tree with any of the options, and about ``least`` to ``most`` contenders.
+
+    With ``most`` up to 4, it is small enough for ``oracles.slots``. About two in three are depth
+    first, or breadth first on 1 or Q channels.
+    """
+    rng = random.Random(seed)
+    small = most <= 6
+
+    def sometimes(*values):
+        return rng.choice(values) if rng.random() < 0.4 else 0
+
+    size = round(math.exp(rng.uniform(math.log(least + 0.5), math.log(most + 1.49))) - 1)
+    size = min(max(size, least), most)
+    loads = [size, size, Binomial(size, rng.choice([0.3, 0.9]))]
+    branching = rng.choice([2, 2, 2, 3] if small else [2, 2, 2, 3, 3, 4, 7])
+    options = {"branching": branching, "order": rng.choice(["depth", "depth", "breadth", "queue"])}
+    depth = options["order"] == "depth"
+    channels = rng.choice([1, 1, branching] if depth else [1, branching, 3, 4, 5, math.inf])
+    if channels == 1 or not depth:
+        options["roots"] = 1 + sometimes(1, 2, 4 if small else 20)
+    if rng.random() < 0.4:
+        shares = [rng.randint(2, 5) for _ in range(branching)]
+        options["split"] = tuple(share / sum(shares) for share in shares)
+    receiver = {
+        "capacity": 1 + sometimes(1, 1, 2 if small else 7),
+        "packet_error": sometimes(0.02, 0.1 if small else 0.3),
+        "false_alarm": sometimes(0.002, 0.01 if small else 0.4) / branching,
+        "capture": sometimes(0.2, 0.7, 1),
+    }
+    inference = rng.choice(["", "skip", "cancellation"]) if depth and channels == 1 else ""
+    if inference == "cancellation":
+        receiver = {"capacity": receiver["capacity"], "cancellation": True}
+        options["skip"] = rng.random() < 0.2
+    elif inference == "skip":
+        receiver["false_alarm"], options["skip"] = 0, True
+    elif rng.random() < 0.4:
+        options["max_attempts"] = rng.randint(1, int(math.log(size + 2, branching)) + 3)
+    load = rng.choice(loads if small else [*loads, Poisson(size)])
+    return Tree(load, channels, receiver=Receiver(**receiver), **options)
 
 
 @st.composite
