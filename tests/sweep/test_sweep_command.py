@@ -14,7 +14,7 @@ from sweep_helpers import child, files, stored_count, wait_until
 
 import mpcta
 from mpcta import Binomial, Poisson, Tree
-from mpcta._cli import sweep
+from mpcta._cli import cluster
 
 
 @pytest.fixture
@@ -136,7 +136,7 @@ def test_bad_input_exits_2_with_one_line_and_changes_no_file(run, flags, message
 
 def test_an_unreachable_scheduler_is_a_clear_error(run, monkeypatch, tmp_path):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(sweep, "_CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.2)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"

@@ -14,6 +14,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .. import __version__
+from .._support.messages import Message
 from . import analyze, compare, config, plan, reproduce, simulate, sweep, trace
 from .messages import in_flags
 
@@ -42,7 +43,7 @@ def _parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"mpcta {__version__}")
-    commands = parser.add_subparsers(dest="command", required=True, title="commands")
+    commands = parser.add_subparsers(dest="command", title="commands")
     for module in _COMMANDS:
         text = module.__doc__ or ""
         command = commands.add_parser(
@@ -59,13 +60,17 @@ def _parser() -> argparse.ArgumentParser:
 
 def _run(argv: Sequence[str] | None) -> int:
     try:
-        args = _parser().parse_args(argv)
+        parser = _parser()
+        args = parser.parse_args(argv)
+        if args.command is None:
+            parser.print_help(sys.stderr)
+            parser.error("the following arguments are required: command")
     except SystemExit as stop:
         return int(stop.code or 0)
     try:
         return int(args.run(args) or 0)
     except (ValueError, TypeError, ImportError, RuntimeError) as error:
-        sys.stderr.write(_error_line(f"mpcta {args.command}", in_flags(str(error), args)))
+        sys.stderr.write(_error_line(f"mpcta {args.command}", in_flags(Message.of(error), args)))
         return _FAILED if isinstance(error, RuntimeError) else _BAD_INPUT
 
 

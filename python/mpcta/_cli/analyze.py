@@ -13,6 +13,7 @@ from . import flags, report
 
 def add_flags(parser: ArgumentParser) -> None:
     flags.add_tree(parser)
+    flags.add_traffic(parser)
     parser.add_argument(
         "--method",
         choices=("exact", "paper"),
@@ -24,10 +25,10 @@ def add_flags(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    tree, timing = flags.tree(args), flags.timing(args)
-    report.check(args)
+    point, timing = flags.scenario(args), flags.timing(args)
+    report.check(args, sampled=False)
     result = analyze(
-        tree,
+        point,
         method=args.method,
         tolerance=args.tolerance,
         transitions=args.transitions,

@@ -12,16 +12,16 @@ from functools import partial
 from itertools import combinations
 from typing import Any
 
-from .._analyze import analyze
+from .._analyze import DEFAULT_TOLERANCE, analyze
 from .._distribution import ks_distance
 from .._report import summary
 from .._report.export import json_record, write_csv
 from .._report.table import DASH, Table
 from .._result import Result
-from .._simulate import simulate
-from .._support import checks
+from .._simulate import sample_size, simulate
 from .._support.chance import chance_text
 from .._support.messages import Message
+from .._tree import Tree
 from . import flags, output, report
 from .messages import in_flags
 
@@ -30,26 +30,32 @@ _LAWS = ("delay", "length")
 
 def add_flags(parser: ArgumentParser) -> None:
     flags.add_tree(parser)
+    flags.add_traffic(parser)
     flags.add_analysis(parser)
     flags.add_runs(parser)
+    flags.add_slots(parser)
     flags.add_seed(parser)
     report.add_flags(parser)
 
 
 def run(args: Namespace) -> None:
-    tree, timing = flags.tree(args), flags.timing(args)
-    checks.integer("runs", args.runs, 1)
-    report.check(args)
+    point, timing = flags.scenario(args), flags.timing(args)
+    sizes = flags.sizes(args, point)
+    sample_size(point, **sizes)
+    report.check(args, sampled=False)
+    results: list[Result] = []
+    left_out = []
     settings = {"tolerance": args.tolerance, "threads": args.threads}
-    results, left_out = [analyze(tree, **settings)], []
-    try:
-        results.append(analyze(tree, method="paper", transitions=args.transitions, **settings))
-    except ValueError as refusal:
-        if args.transitions is not None:
-            raise
-        reason = Message.of(refusal).reason()  # What follows points to the exact method.
-        left_out.append(f"the paper's approximation is left out: {in_flags(reason, args)}")
-    results.append(simulate(tree, args.runs, rng=args.seed, threads=args.threads))
+    analyze(Tree(0, 1), **settings)  # A bad setting is an error, and no reason to leave one out.
+    for method, name in summary.ANALYSES.items():
+        transitions = args.transitions if method == "paper" else None
+        try:
+            results.append(analyze(point, method=method, transitions=transitions, **settings))
+        except ValueError as refusal:
+            if transitions or (method == "exact" and args.tolerance != DEFAULT_TOLERANCE):
+                raise  # It was asked for.
+            left_out.append(f"{name} is left out: {in_flags(Message.of(refusal).reason(), args)}")
+    results.append(simulate(point, **sizes, rng=args.seed, threads=args.threads))
     output.emit(
         args,
         text=lambda: _text(args, results, left_out, timing),
@@ -77,7 +83,8 @@ def _record(results: Sequence[Result], timing: flags.Timing) -> dict[str, Any]:
 def _table(results: Sequence[Result], name: str, slot: Fraction | None) -> Table:
     analyses = results[:-1]
     rows = [*summary.figure_names(True), *(f"KS to {other.method}" for other in analyses)]
-    columns, times = [[f"{name} (slots)", *rows]], []
+    heading = summary.delay_name(results) if name == "delay" else name
+    columns, times = [[f"{heading} (slots)", *rows]], []
     for result in results:
         law = getattr(result, name)
         gaps = [_distance(result, other, name) for other in analyses]
@@ -89,13 +96,16 @@ def _table(results: Sequence[Result], name: str, slot: Fraction | None) -> Table
         if slot is not None:
             column = summary.time_column(result.method, law, True, slot, getattr(results[0], name))
             times.append(column + [""] * len(cells))
-    return Table((), list(zip(*columns, *times, strict=True)))
+    table = list(zip(*columns, *times, strict=True))
+    if heading != name:
+        table.insert(1, ("outage", *map(summary.outage_cell, results), *[""] * len(times)))
+    return Table((), table)
 
 
 def _text(
     args: Namespace, results: Sequence[Result], left_out: list[str], timing: flags.Timing
 ) -> str:
-    title = [results[0].tree._text()]
+    title = [results[0].scenario._text()]
     title += [summary.method_text(result) for result in results] + left_out
     notes = []
     if results[0].scenario._can_give_up:
@@ -106,6 +116,8 @@ def _text(
         for result in results:
             chance, sampled = result._miss(timing.deadline), result._sampled
             notes.append(f"  {result.method}: {chance_text(chance, sampled)}")
+    notes.append(f"{summary.THROUGHPUT}:")
+    notes += [f"  {result.method}: {summary.throughput_text(result)}" for result in results]
     for result in results:
         lines = summary.dash_notes(
             result, (result.delay, result.length), partial(in_flags, args=args)

@@ -2,31 +2,38 @@
 
 from __future__ import annotations
 
-import argparse
-import re
+from argparse import Namespace
+
+from .._support.messages import Message, Setting
+from .._tree import OPTIONS
 
 _ALIASES = {"mean": "contenders", "devices": "contenders", "probability": "binomial", "rng": "seed"}
-_ALWAYS = ("channels", "max_attempts", "method", "runs", "tolerance")
-
-# A tree's repr stays as it is, and so does a path that happens to hold an equals sign.
-_SETTING = re.compile(
-    r"Tree\((?:[^()]|\([^()]*\))*\)"
-    r"|(?<![^\s(])(?P<name>[a-z_]+)=(?:(?P<quote>['\"])(?P<text>.+?)(?P=quote))?"
-    r"|\bmax_attempts\b"
-)
+_OF_OTHER_COMMANDS = ("access", "method", "runs", "slots", "tolerance", *OPTIONS)
 
 
-def in_flags(message: str, args: argparse.Namespace) -> str:
-    def rewrite(match: re.Match[str]) -> str:
-        if match[0] == "max_attempts":
-            return "--max-attempts"
-        name = _ALIASES.get(match["name"], match["name"])
-        if name is None or not (name in _ALWAYS or hasattr(args, name)):
-            return match[0]
-        return f"--{name.replace('_', '-')} {match['text'] or ''}"
+def flag_of(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
 
-    message = _SETTING.sub(rewrite, message)
+
+def in_flags(message: str, args: Namespace) -> str:
+    """Plain text stays as it is; a ``Message`` has its settings spelled as flags."""
+
+    def spell(setting: Setting) -> str:
+        name = _ALIASES.get(setting.name, setting.name)
+        if name == "slots" and getattr(args, "span", None) is not None:
+            name = "span"  # Those of a burst, which is never measured in slots.
+        if not (name in _OF_OTHER_COMMANDS or hasattr(args, name)):
+            return str(setting)
+        value = setting.value
+        if name in OPTIONS and value is not None:
+            form = OPTIONS[name].kind.form
+            value = value.strip("()").replace(" ", "") if form == "reals" else value
+            value = None if form == "switch" else value
+        return flag_of(name) if value is None else f"{flag_of(name)} {value}"
+
+    parts = Message(message)
+    text: str = parts.respelled(spell)
     frames = getattr(args, "frames", None)
-    if isinstance(frames, int) and "--channels" in message:
-        message += f" (the channels are --frames {frames} times the branching)"
-    return message
+    if isinstance(frames, int) and any(one.name == "channels" for one in parts.settings()):
+        text += f" (the channels are --frames {frames} times the branching)"
+    return text

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import sys
+import textwrap
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -16,6 +17,7 @@ from .._support.files import export_path, replacing
 Writer: TypeAlias = Callable[[TextIO], None]
 
 STDOUT = "-"
+_TITLE_WIDTH = 72
 _PICTURES = (".png", ".svg", ".pdf")
 
 
@@ -41,7 +43,7 @@ def check(args: Namespace) -> None:
         raise ValueError("--json and --csv cannot both go to stdout: give one of them a file")
     if (picture := given["plot"]) is not None:
         if not picture.lower().endswith(_PICTURES):
-            raise ValueError(f"plot={picture!r} must end in .png, .svg or .pdf")
+            raise ValueError(f"--plot {picture} must end in .png, .svg or .pdf")
         checks.optional_module("matplotlib", "mpcta[plot]")
     seen: dict[str, str] = {}
     for name, path in given.items():
@@ -57,11 +59,11 @@ def require_writable(name: str, path: str) -> None:
     try:
         target = export_path(name, path)
         if os.path.exists(path) and not os.access(path, os.W_OK):
-            raise ValueError(f"{name}={path} cannot be written: it is read-only")
+            raise ValueError(f"--{name} {path} cannot be written: it is read-only")
         if os.path.isfile(path) or not os.path.exists(path):
             tempfile.TemporaryFile(dir=target.parent).close()
     except OSError as error:
-        raise ValueError(f"{name}={path} cannot be written: {error.strerror}") from None
+        raise ValueError(f"--{name} {path} cannot be written: {error.strerror}") from None
 
 
 @contextmanager
@@ -86,6 +88,10 @@ def emit(
     if plot is not None:
         draw(args, plot)
     write(args, text, lambda file: print(json.dumps(record(), allow_nan=False), file=file), csv)
+
+
+def entitle(ax: Any, words: str) -> None:
+    ax.set_title(textwrap.fill(words, _TITLE_WIDTH), fontsize="medium")
 
 
 def draw(args: Namespace, plot: Callable[[Any], object]) -> None:

@@ -22,11 +22,15 @@ def add_flags(parser: ArgumentParser) -> None:
         parser, json="the figures and the full pmfs", csv="the full pmfs", plot="the delay"
     )
     group.add_argument(
-        "--plot-kind", choices=("tail", "cdf", "pmf"), help="what --plot draws (default: tail)"
+        "--plot-kind",
+        choices=("tail", "cdf", "pmf", "backlog"),
+        help="what --plot draws (default: tail)",
     )
 
 
-def check(args: Namespace) -> None:
+def check(args: Namespace, sampled: bool) -> None:
+    if args.plot_kind == "backlog" and not (sampled and (args.span or args.counts)):
+        raise ValueError("--plot-kind backlog is for simulate, with --span or --counts")
     if args.plot_kind is not None and args.plot is None:
         raise ValueError("--plot-kind needs --plot")
     output.check(args)
@@ -37,6 +41,7 @@ def draw(args: Namespace, results: Sequence[Result], ax: Any) -> None:
         plot.tail(results, deadline=args.deadline, slot=args.slot, ax=ax)
     else:
         getattr(plot, args.plot_kind)(results, slot=args.slot, ax=ax)
+    output.entitle(ax, results[0].scenario._text())
 
 
 def show(args: Namespace, result: Result, timing: flags.Timing) -> None:

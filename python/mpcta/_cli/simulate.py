@@ -1,4 +1,4 @@
-"""Estimate the laws of delay, length and attempts from random trees.
+"""Estimate the laws of delay, length and attempts by simulation.
 
 example: mpcta simulate -N 60 -G 4 --runs 26_500 --seed 1
 """
@@ -13,12 +13,15 @@ from . import flags, report
 
 def add_flags(parser: ArgumentParser) -> None:
     flags.add_tree(parser)
+    flags.add_traffic(parser)
     flags.add_runs(parser)
+    flags.add_slots(parser)
     flags.add_seed(parser)
     report.add_flags(parser)
 
 
 def run(args: Namespace) -> None:
-    tree, timing = flags.tree(args), flags.timing(args)
-    report.check(args)
-    report.show(args, simulate(tree, args.runs, rng=args.seed, threads=args.threads), timing)
+    point, timing = flags.scenario(args), flags.timing(args)
+    report.check(args, sampled=True)
+    sample = simulate(point, **flags.sizes(args, point), rng=args.seed, threads=args.threads)
+    report.show(args, sample, timing)

@@ -1,73 +1,72 @@
-"""Compute many trees, and resume from a store.
+"""Compute many trees or much traffic, and resume from a store.
 
-Each number of the tree may be a list such as 1,2,4, or a range
-FIRST:LAST[:STEP] that includes its end. With --store and no tree, it shows or
-exports what the store holds.
+Each value may be a list such as 1,2,4, or a range FIRST:LAST[:STEP] that
+includes its end. For several splits or shapes, repeat the flag. With --store
+alone, it shows or exports what the store holds.
 
 example: mpcta sweep -N 1000:30000:1000 -G 1,2,4,8 --store study.db
 """
 
 from __future__ import annotations
 
-import math
 import sys
 import warnings
 from argparse import ArgumentParser, Namespace
+from typing import Any
 
 from .. import plot
 from .._report import export
 from .._support.files import checked_path
-from .._sweep import Sweep, grid, load, sweep
-from .._sweep.axes import require_few
-from .._tree import Tree
-from ..plot._curves import read_figure
+from .._sweep import Sweep, load, sweep
+from ..plot._curves import AXES, FIGURES, read_figure
+from ..plot._style import shared_words
 from . import cluster, flags, output, ranges
 from .messages import in_flags
 from .sweep_table import table
 
 _FAILURES_SHOWN = 20
-_WORK_FLAGS = (
-    *("channels", "frames", *flags.RULES, "poisson", "binomial"),
-    *("method", "tolerance", "transitions", "runs", "seed", "scheduler"),
-)
+_WORK_FLAGS = ("method", "tolerance", "transitions", "runs", "slots", "seed", "scheduler")
 
 
 def add_flags(parser: ArgumentParser) -> None:
     flags.add_tree(parser, required=False, each=ranges.several)
+    flags.add_traffic(parser, each=ranges.several)
     add = parser.add_argument
     add("--method", choices=("exact", "paper", "simulate"), help="for every point (default: exact)")
     flags.add_analysis(parser, tolerance=None)
-    flags.add_runs(parser, default=None)
+    flags.add_runs(parser)
+    flags.add_slots(parser)
     flags.add_seed(parser)
     flags.add_threads(parser)
     add("--store", metavar="FILE", help="keeps each finished point, and is resumed from")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    flags.add_timing(parser)
     add = output.add_flags(
         parser, json="each point with its full pmfs", csv="a row for each point", plot="curves"
     ).add_argument
-    add(
-        "--plot-y",
-        metavar="Y",
-        help="mean (the default), std, outage, or a quantile such as 99.9%%",
-    )
+    add("--plot-x", choices=AXES, metavar="X", help=f"{', '.join(AXES)} (default: what varies)")
+    text = f"{', '.join(FIGURES)}, or a quantile such as 99.9%% (default: mean)"
+    add("--plot-y", metavar="Y", help=text)
     add("--pmfs", action="store_true", help="with --csv, a row for each value of each law")
 
 
 def run(args: Namespace) -> int:
     _check_outputs(args)
+    timing = flags.timing(args)
+    has_load = any(getattr(args, name) is not None for name in flags.LOAD_FLAGS)
     try:
-        results = _stored(args) if args.contenders is None else _computed(args)
+        results = _computed(args) if has_load else _stored(args)
     except (FileNotFoundError, NotADirectoryError, PermissionError) as error:
-        raise ValueError(f"store={args.store} cannot be used: {error.strerror}") from None
+        raise ValueError(f"--store {args.store} cannot be used: {error.strerror}") from None
     _report_failures(results, args)
     try:
-        output.draw(args, lambda ax: plot.curves(results, y=args.plot_y or "mean", ax=ax))
+        output.draw(args, lambda ax: _draw(results, args, ax))
     finally:  # A picture that is refused does not cost the results.
         output.write(
             args,
-            text=lambda: table(results).text(),
-            json=lambda file: export.write_json(results, file),
-            csv=lambda file: export.write_csv(results, file, args.pmfs),
+            text=lambda: table(results, timing).text(),
+            json=lambda file: export.write_json(results, file, timing),
+            csv=lambda file: export.write_csv(results, file, args.pmfs, timing),
         )
     return 1 if results.failures else 0
 
@@ -75,10 +74,12 @@ def run(args: Namespace) -> int:
 def _check_outputs(args: Namespace) -> None:
     if args.pmfs and args.csv is None:
         raise ValueError("--pmfs needs --csv")
+    if args.plot is None and (args.plot_x or args.plot_y is not None):
+        raise ValueError(f"--plot-{'x' if args.plot_x else 'y'} needs --plot")
     if args.plot_y is not None:
-        if args.plot is None:
-            raise ValueError("--plot-y needs --plot")
-        read_figure("plot_y", args.plot_y, ("mean", "std", "outage"))
+        read_figure("plot_y", args.plot_y)
+    if args.plot_y == "miss" and args.deadline is None:
+        raise ValueError("--plot-y miss needs --deadline")
     if args.store is not None:
         store = checked_path("store", args.store)
         for name in ("json", "csv", "plot"):
@@ -89,35 +90,28 @@ def _check_outputs(args: Namespace) -> None:
 
 
 def _stored(args: Namespace) -> Sweep:
-    given = (getattr(args, name) for name in _WORK_FLAGS)
+    given = (getattr(args, name) for name in (*flags.SCENARIO_FLAGS, *_WORK_FLAGS))
     if args.store is None or any(value is not None and value is not False for value in given):
-        raise ValueError("give -N with -H or -G to compute, or --store alone to read a store")
+        raise ValueError(
+            "give -N or --rate with -H or -G to compute, or --store alone to read a store"
+        )
     return load(args.store)
 
 
-def _trees(args: Namespace) -> list[Tree]:
-    if args.channels is None and args.frames is None:
-        raise ValueError("-N needs -H or -G")
-    axes = {"channels": args.channels} if args.frames is None else {"frames": args.frames}
-    axes |= flags.rules(args)
-    chances = args.binomial or [None]
-    lists = [axis for axis in (args.contenders, chances, *axes.values()) if isinstance(axis, list)]
-    require_few("the flags", math.prod(map(len, lists)))
-    loads = [flags.load(n, args.poisson, chance) for n in args.contenders for chance in chances]
-    return grid(contenders=loads, **axes)
-
-
 def _computed(args: Namespace) -> Sweep:
-    trees = _trees(args)
-    default_runs = args.runs is None and args.method == "simulate"
+    if args.channels is None and args.frames is None:
+        raise ValueError("the load needs -H or -G")
+    points = flags.scenarios(args)
+    simulated = args.method == "simulate"
+    sizes = flags.sizes(args, points[0]) if simulated else {"runs": args.runs, "slots": args.slots}
     with cluster.executor(args.scheduler) as executor, warnings.catch_warnings():
         warnings.filterwarnings("ignore", r"\d+ of \d+ points failed")  # Each gets its own line.
         return sweep(
-            trees,
+            points,
             method=args.method or "exact",
             tolerance=args.tolerance,
             transitions=args.transitions,
-            runs=flags.DEFAULT_RUNS if default_runs else args.runs,
+            **sizes,
             rng=args.seed,
             store=args.store,
             executor=executor,
@@ -125,10 +119,18 @@ def _computed(args: Namespace) -> Sweep:
         )
 
 
+def _draw(results: Sweep, args: Namespace, ax: Any) -> None:
+    y = args.plot_y or "mean"
+    deadline = args.deadline if y == "miss" else None
+    plot.curves(results, x=args.plot_x, y=y, deadline=deadline, slot=args.slot, ax=ax)
+    output.entitle(ax, shared_words(results._scenarios()))
+
+
 def _report_failures(results: Sweep, args: Namespace) -> None:
     failures = results.failures
     for failure in failures[:_FAILURES_SHOWN]:
-        print(f"mpcta sweep: {in_flags(str(failure), args)}", file=sys.stderr)
+        reason = in_flags(failure.reason, args)
+        print(f"mpcta sweep: {failure.scenario} failed: {reason}", file=sys.stderr)
     if len(failures) > _FAILURES_SHOWN:
         more = len(failures) - _FAILURES_SHOWN
         print(f"mpcta sweep: {more:,} more failed; --csv gives each reason", file=sys.stderr)

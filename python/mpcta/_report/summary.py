@@ -26,6 +26,10 @@ TAILS = {
 }
 
 
+ANALYSES = {"exact": "exact analysis", "paper": "the paper's approximation"}
+THROUGHPUT = "Throughput, in successes per slot and channel"
+
+
 def slots_text(slots: int, slot: Fraction | None) -> str:
     """``39 slots (4.875 ms)``."""
     time = "" if slot is None else f" ({units.time_text(slots * slot)})"
@@ -37,10 +41,14 @@ def outage_share(outage: float, anyone_succeeds: bool) -> str:
     return "> 0.999999999999999" if outage == 1 and anyone_succeeds else share_text(outage)
 
 
+def outage_cell(result: Laws) -> str:
+    return outage_share(result._outage().value, bool(result.delay.probabilities.size))
+
+
 def outage_text(result: Laws) -> str:
     if result._sampled:
         return chance_text(result._outage(), sampled=True)
-    return outage_share(result._outage().value, bool(result.delay.probabilities.size))
+    return outage_cell(result)
 
 
 def throughput_text(result: Laws) -> str:
@@ -58,9 +66,8 @@ def method_text(result: Laws) -> str:
         measure = result.scenario._source._measure
         size = counted(recipe[measure], measure.removesuffix("s"))
         return f"simulation of {size}, seed {recipe['seed']}"
-    name = "exact analysis" if recipe["method"] == "exact" else "the paper's approximation"
     error = max(result.delay.error, result.length.error)  # A delay with no values has no error.
-    return f"{name}, computed to within {bound_text(error)}"
+    return f"{ANALYSES[recipe['method']]}, computed to within {bound_text(error)}"
 
 
 def delay_name(results: Sequence[Laws]) -> str:
@@ -133,13 +140,12 @@ def summary(
 
     notes = []
     if can_give_up:
-        failed = outage_share(result._outage().value, bool(result.delay.probabilities.size))
-        rows.insert(1, ("outage", failed, *[""] * (len(columns) - 2)))
+        rows.insert(1, ("outage", outage_cell(result), *[""] * (len(columns) - 2)))
         notes.append(f"Outage, which the delay leaves out: {outage_text(result)}")
     if deadline is not None:
         chance = chance_text(result._miss(deadline), sampled)
         notes.append(f"{missing_text(deadline, slot)}: {chance}")
-    notes.append(f"Throughput, in successes per slot and channel: {throughput_text(result)}")
+    notes.append(f"{THROUGHPUT}: {throughput_text(result)}")
     if result.nodes is not None:
         notes.append(
             "Mean nodes: {:,.3f} idle, {:,.3f} successful, {:,.3f} collided".format(*result.nodes)

@@ -12,7 +12,7 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from .messages import Setting, refusal, setting
+from .messages import Message, Setting, refusal, setting
 
 T = TypeVar("T")
 Rng: TypeAlias = (
@@ -85,7 +85,9 @@ def instance(name: str, value: object, kind: type[T]) -> T:
 
 def generator(rng: Rng) -> np.random.Generator:
     """The generator that ``rng`` stands for under Scientific Python's SPEC 7."""
-    advice = f"rng={rng!r} must be None, an integer of 0 or more, or a NumPy Generator"
+    advice = Message(
+        setting("rng", rng), " must be None, an integer of 0 or more, or a NumPy Generator"
+    )
     if isinstance(rng, bool | np.timedelta64):
         raise TypeError(advice)
     try:

@@ -2,13 +2,24 @@
 
 from __future__ import annotations
 
+import importlib
+import io
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TextIO, TypeAlias
+from typing import BinaryIO, TextIO, TypeAlias
+
+from .messages import WAY_OUT, Setting, refusal, setting
 
 PathLike: TypeAlias = str | os.PathLike[str]
+
+_COMPRESSORS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
+# Readers go by these endings, and would not find the text that an export is.
+_OTHER_FORMATS = (
+    *(".zip", ".zst", ".7z", ".tar", ".tgz", ".tar.gz", ".tar.bz2", ".tar.xz"),
+    *(".xlsx", ".xls", ".ods", ".parquet", ".feather", ".pkl", ".npz", ".h5", ".mat"),
+)
 
 
 def checked_path(name: str, path: object) -> Path:
@@ -17,22 +28,46 @@ def checked_path(name: str, path: object) -> Path:
         raise TypeError(f"{name} must be a path, not {type(path).__name__}")
     text = os.fsdecode(path)
     if not text or "\0" in text:
-        raise ValueError(f"{name}={text!r} must name a file")
+        raise refusal(setting(name, text), " must name a file")
     return Path(os.path.realpath(os.path.expanduser(text)))
 
 
 def export_path(name: str, path: object) -> Path:
     """A path that an export may replace: not a database, such as the sweep's own store."""
     target = checked_path(name, path)
+    if str(path).lower().endswith(_OTHER_FORMATS):
+        raise refusal(
+            Setting(name, str(path)),
+            " names a format that mpcta does not write",
+            WAY_OUT,
+            "end it in .csv or .json, with .gz, .bz2 or .xz after that to compress it",
+        )
     if target.is_file():
         with target.open("rb") as file:
             if file.read(16) == b"SQLite format 3\0":
-                raise ValueError(f"{name}={path} is a database, which an export would overwrite")
+                raise refusal(
+                    Setting(name, str(path)), " is a database, which an export would overwrite"
+                )
     elif target.is_dir():
-        raise ValueError(f"{name}={path} is a folder: name a file")
+        raise refusal(Setting(name, str(path)), " is a folder", WAY_OUT, "name a file")
     else:
         target.parent.stat()
     return target
+
+
+@contextmanager
+def _as_text(file: BinaryIO, path: PathLike) -> Iterator[TextIO]:
+    """Compresses if the name says so. It leaves ``file`` open."""
+    module = _COMPRESSORS.get(Path(path).suffix.lower())
+    if module == "gzip":  # Its header would otherwise name the draft.
+        packed = importlib.import_module(module).GzipFile("", "wb", fileobj=file, mtime=0)
+    else:
+        packed = module and importlib.import_module(module).open(file, "wb")
+    text = io.TextIOWrapper(packed or file, encoding="utf-8", newline="")
+    try:
+        yield text
+    finally:
+        text.close() if packed else text.detach()
 
 
 @contextmanager
@@ -40,13 +75,14 @@ def replacing(path: PathLike) -> Iterator[TextIO]:
     """A text file that takes the place of ``path`` once it is complete."""
     target = export_path("path", path)
     if os.path.exists(path) and not os.path.isfile(path):  # A pipe or a device is written into.
-        with open(path, "w", encoding="utf-8", newline="") as file:
-            yield file
+        with open(path, "wb") as file, _as_text(file, path) as text:
+            yield text
         return
     draft = target.with_name(f".mpcta-{os.urandom(6).hex()}.part")
     try:
-        with draft.open("x", encoding="utf-8", newline="") as file:
-            yield file
+        with draft.open("xb") as file:
+            with _as_text(file, path) as text:
+                yield text
             file.flush()
             os.fsync(file.fileno())
         if target.exists():

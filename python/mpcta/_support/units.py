@@ -90,17 +90,21 @@ def slot_seconds(slot: Time | None) -> Fraction | None:
     return value
 
 
+def _needs_slot(name: str, value: object) -> ValueError:
+    return refusal(
+        setting(name, value),
+        " has a unit of time, so it needs a slot",
+        WAY_OUT,
+        "add ",
+        setting("slot", "125us"),
+    )
+
+
 def in_slots(name: str, time: object, slot: Time | None) -> Fraction:
     """A time as a number of slots, which need not be whole."""
     duration, value = slot_seconds(slot), seconds(name, time)
     if duration is None:
-        raise refusal(
-            setting(name, time),
-            " is a time, so it needs a slot",
-            WAY_OUT,
-            "add ",
-            setting("slot", "125us"),
-        )
+        raise _needs_slot(name, time)
     return value / duration
 
 
@@ -113,6 +117,20 @@ def deadline_slots(deadline: int | Time, slot: Time | None) -> int:
     if slots > _MOST_SLOTS:
         raise refusal(setting("deadline", deadline), f" is more than {_MOST_SLOTS:.0e} slots")
     return slots
+
+
+def per_slot(name: str, rate: str, slot: Time | None) -> float:
+    """A rate in real time, such as ``500/s`` or ``3/ms``, in arrivals per slot."""
+    count, _, unit = rate.partition("/")
+    number, time = (
+        exact(count),
+        _text_seconds(f"1{unit.strip()}" if unit.strip().isalpha() else unit),
+    )
+    if number is None or not time or time < 0 or abs(number / time) > 10**100:
+        raise refusal(setting(name, rate), " must be a number per slot, or a rate such as 500/s")
+    if (duration := slot_seconds(slot)) is None:
+        raise _needs_slot(name, rate)
+    return float(number / time * duration)
 
 
 class Timing(NamedTuple):

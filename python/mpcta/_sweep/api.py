@@ -14,7 +14,7 @@ from .._support import checks
 from .._support.execution import Watch, kernel, thread_count
 from .._support.files import PathLike, checked_path
 from .._support.progress import wants_bar, watching
-from .._tree import Tree
+from .._tree import OPTIONS, Scenario, scenario
 from . import codec
 from .axes import listed
 from .codec import Key
@@ -28,30 +28,32 @@ if TYPE_CHECKING:
 
 
 def sweep(
-    trees: Iterable[Tree],
+    trees: Iterable[Scenario],
     *,
     method: str = "exact",
     tolerance: float | None = None,
     transitions: str | None = None,
     runs: int | None = None,
+    slots: int | None = None,
     rng: checks.Rng = None,
     store: PathLike | None = None,
     executor: Executor | None = None,
     threads: int | None = None,
     progress: bool | Watch | None = None,
 ) -> Sweep:
-    """Computes every tree, and returns the results in the same order.
+    """Computes every scenario, and returns the results in the same order.
 
     A point that fails does not stop the others. A ``Failure`` takes its place, with a warning.
 
     Args:
-        trees: The points, such as a ``grid``. One that is repeated is computed once.
+        trees: The points, trees or traffic, such as a ``grid``. A repeated one is computed once.
         method: ``"exact"``, ``"paper"`` or ``"simulate"``.
         tolerance: As in ``analyze``.
         transitions: As in ``analyze``.
-        runs: The number of simulated trees at each point.
+        runs: The number of simulated trees, bursts or records at each point.
+        slots: The slots over which each stream is simulated.
         rng: A seed, or a NumPy generator to draw one from. A point depends on it and on its own
-            tree alone. ``None`` takes the store's own seed, or a fresh one without a store.
+            scenario alone. ``None`` takes the store's own seed, or a fresh one without a store.
         store: An SQLite file that keeps each finished point. Those already in it are not computed.
         executor: Any ``concurrent.futures.Executor``, such as Dask's; local threads by default.
         threads: How many to use; all available cores by default. With an ``executor``, the most
@@ -63,7 +65,10 @@ def sweep(
     from .store import Store
 
     points = _checked_trees(trees)
-    recipe = Recipe.checked(method, tolerance, transitions, runs)
+    measures = {point._source._measure for point in points}
+    recipe = Recipe.checked(
+        method, tolerance, transitions, {"runs": runs, "slots": slots}, measures
+    )
     if executor is not None:
         _check_executor(executor)
     thread_count(threads)  # These three refuse a bad setting before a store is made.
@@ -79,10 +84,9 @@ def sweep(
         seed = seed_of(None) if storage is None else storage.seed()
     recipe = dataclasses.replace(recipe, seed=seed)
 
-    recipe_text = recipe.text()
-    keys = {tree: Key(codec.tree_text(tree), recipe_text) for tree in points}
+    keys = {tree: Key(codec.tree_text(tree), recipe.text(tree)) for tree in points}
     missing = [tree for tree, key in keys.items() if key not in stored]
-    held: dict[Tree, Outcome | Key] = {tree: key for tree, key in keys.items() if key in stored}
+    held: dict[Scenario, Outcome | Key] = {tree: key for tree, key in keys.items() if key in stored}
 
     def keep(outcomes: dict[int, Outcome]) -> None:
         results = {keys[one.tree]: one for one in outcomes.values() if isinstance(one, Result)}
@@ -117,15 +121,18 @@ def load(store: PathLike) -> Sweep:
 
 
 def _rank(storage: Store, key: Key) -> tuple[Any, ...]:
-    tree = storage.tree(key)
-    load, attempts = tree._source._mean, tree.max_attempts or math.inf
-    return key.recipe, load, tree.channels, tree.branching, tree.roots, attempts, key.tree
+    point = storage.tree(key)
+    columns = {"max_attempts": math.inf} | {
+        k: v for k, v in point._columns().items() if v is not None
+    }
+    names = (name for name, one in OPTIONS.items() if one.axis and one.kind.form != "reals")
+    return key.recipe, point._source._mean, *(columns.get(name, 0) for name in names), key.tree
 
 
-def _checked_trees(trees: Iterable[Tree]) -> list[Tree]:
+def _checked_trees(trees: Iterable[Scenario]) -> list[Scenario]:
     if not isinstance(trees, Iterable):
         raise TypeError(f"trees must be a list of trees, not {type(trees).__name__}")
-    return [checks.instance("each of trees", tree, Tree) for tree in listed("trees", trees)]
+    return [scenario.checked("each of trees", tree) for tree in listed("trees", trees)]
 
 
 def _check_executor(executor: object) -> None:

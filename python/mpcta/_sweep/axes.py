@@ -1,14 +1,18 @@
-"""Lists of trees from axes."""
+"""Lists of scenarios from axes."""
 
 from __future__ import annotations
 
 import dataclasses
 import itertools
 import math
+import numbers
 from collections.abc import Iterable
 from typing import Any
 
-from .._tree import Tree
+from .. import _core
+from .._tree import RULES, Traffic, Tree
+from .._tree.access import rule_of
+from .._tree.rules import channels_of, nested
 
 MOST_POINTS = 1_000_000
 
@@ -30,29 +34,51 @@ def require_few(axes: str, points: int) -> None:
 
 def _axis(name: str, values: Any) -> list[Any]:
     try:
-        items = iter([values] if isinstance(values, str | bytes) else values)
+        items = listed(name, iter([values] if isinstance(values, str | bytes) else values))
     except TypeError:
+        if isinstance(values, Iterable) and getattr(values, "ndim", None) != 0:
+            raise
         return [values]
-    return listed(name, items)
+    takes_several = name in RULES and RULES[name].kind.form == "reals"
+    return [items] if takes_several and items and isinstance(items[0], numbers.Real) else items
 
 
-def grid(**axes: Any) -> list[Tree]:
-    """The tree for every combination of the axes. The last axis given varies fastest.
+def _arguments(point: dict[str, Any], beside_trees: bool) -> dict[str, Any]:
+    if "frames" in point:
+        point["channels"] = channels_of(point.pop("frames"), point.get("branching", 2))
+    if beside_trees and not rule_of(point["access"])._grows_trees:
+        unused = RULES.keys() - _core.aloha_options
+        point = {name: value for name, value in point.items() if name not in unused}
+    return nested(point)
+
+
+def grid(**axes: Any) -> list[Any]:
+    """The ``Tree`` or ``Traffic`` for every combination of the axes. The last varies fastest.
+
+    Where ``access`` compares ALOHA with trees, the options of a tree are for the trees alone, and
+    each ALOHA point is listed once.
 
     Args:
-        **axes: The arguments of ``Tree``, with ``frames`` in place of ``channels`` if you like.
-            Each is one value or an iterable of values.
+        **axes: The arguments of ``Tree``, or with ``arrivals`` those of ``Traffic``. ``frames`` may
+            stand for ``channels``, and the fields of a ``Receiver`` for ``receiver``. Each is one
+            value or an iterable of values.
     """
-    names = [field.name for field in dataclasses.fields(Tree)] + ["frames"]
+    kind = Traffic if "arrivals" in axes else Tree
+    fields = [field.name for field in dataclasses.fields(kind)]
+    names = list(dict.fromkeys([*fields, *RULES, "frames"]))
     for name in axes:
         if name not in names:
-            raise TypeError(f"{name} is not an axis: use {', '.join(names)}")
-    if "contenders" not in axes:
-        raise TypeError("grid needs contenders")
+            raise TypeError(f"{name} is not an axis of {kind.__name__}: use {', '.join(names)}")
+    if fields[0] not in axes:
+        raise TypeError("grid needs contenders or arrivals")
     if ("channels" in axes) == ("frames" in axes):
         raise TypeError("grid needs either channels or frames")
 
-    values = [_axis(name, axis) for name, axis in axes.items()]
-    require_few(" and ".join(axes), math.prod(map(len, values)))
-    build = Tree.from_frames if "frames" in axes else Tree
-    return [build(**dict(zip(axes, point, strict=True))) for point in itertools.product(*values)]
+    values = {name: _axis(name, axis) for name, axis in axes.items()}
+    require_few(" and ".join(axes), math.prod(map(len, values.values())))
+    mixed = len({rule_of(access)._grows_trees for access in values.get("access", ())}) > 1
+    points = [
+        kind(**_arguments(dict(zip(axes, point, strict=True)), mixed))
+        for point in itertools.product(*values.values())
+    ]
+    return list(dict.fromkeys(points)) if mixed else points

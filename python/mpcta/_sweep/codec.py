@@ -1,11 +1,10 @@
-"""Trees and results as the text and bytes of a store, format 1. See docs/store.md.
+"""Scenarios and results as the text and bytes of a store, format 1. See docs/store.md.
 
 Stores outlive the code: a change here is a change of format.
 """
 
 from __future__ import annotations
 
-import dataclasses
 import json
 import math
 from typing import Any, NamedTuple
@@ -14,12 +13,25 @@ import numpy as np
 
 from .._distribution import Distribution
 from .._report.shapes import LAWS
-from .._result import Result
-from .._sampled import SampledDistribution
-from .._simulate import Simulation
-from .._tree import Binomial, Poisson, Tree
+from .._result import NodeCounts, Result, Simulation
+from .._sampled import SampledDistribution, StreamDistribution
+from .._tree import (
+    Aloha,
+    Binomial,
+    Burst,
+    Poisson,
+    Receiver,
+    Recorded,
+    Scenario,
+    Stream,
+    Traffic,
+    Tree,
+    Window,
+)
+from .._tree.options import Described
 
 _DOUBLE = np.dtype("<f8")
+_KINDS = {kind._tag: kind for kind in (Poisson, Binomial, Stream, Burst, Recorded, Window, Aloha)}
 
 
 class Key(NamedTuple):
@@ -42,31 +54,29 @@ def _inf_if_null(number: float | None) -> float:
     return math.inf if number is None else number
 
 
-def tree_text(tree: Tree) -> str:
+def _record(value: object) -> Any:
+    if not isinstance(value, Described):
+        return None if value == math.inf else value
+    record = {name: _record(item) for name, item in value._given().items()}
+    return record | ({"law": value._tag} if value._tag else {})
+
+
+def _described(record: dict[str, Any]) -> Any:
+    if "law" in record:
+        return _KINDS[record.pop("law")](**record)
+    if "channels" not in record:
+        return Receiver(**record)
+    record["channels"] = _inf_if_null(record["channels"])
+    return (Traffic if "arrivals" in record else Tree)(**record)
+
+
+def tree_text(point: Scenario) -> str:
     """An option at its default is left out, so a new option changes no old key and no seed."""
-    values = ((field, getattr(tree, field.name)) for field in dataclasses.fields(Tree))
-    options = {field.name: value for field, value in values if value != field.default}
-    options["channels"] = _null_if_inf(tree.channels)
-    load = tree.contenders
-    if isinstance(load, Poisson):
-        options["contenders"] = {"law": "poisson", "mean": load.mean}
-    elif isinstance(load, Binomial):
-        options["contenders"] = {
-            "law": "binomial",
-            "devices": load.devices,
-            "probability": load.probability,
-        }
-    return canonical(options)
+    return canonical(_record(point))
 
 
-def parse_tree(text: str) -> Tree:
-    options = json.loads(text)
-    options["channels"] = _inf_if_null(options["channels"])
-    load = options["contenders"]
-    if isinstance(load, dict):
-        kind = {"poisson": Poisson, "binomial": Binomial}[load.pop("law")]
-        options["contenders"] = kind(**load)
-    return Tree(**options)
+def parse_tree(text: str) -> Any:
+    return json.loads(text, object_hook=_described)
 
 
 def encode(result: Result) -> tuple[str, bytes]:
@@ -86,12 +96,17 @@ def encode(result: Result) -> tuple[str, bytes]:
             arrays.append(state["tail_errors"])
         else:
             scalars[name]["error"] = law.error
+    if result.nodes is not None:
+        scalars["nodes"] = result.nodes
+    if isinstance(result, Simulation) and result.backlog is not None:
+        scalars["profile"] = result.backlog.size
+        arrays += [result.backlog, result.successes]
     return canonical(scalars), b"".join(np.asarray(array, _DOUBLE).data for array in arrays)
 
 
-def decode(tree: Tree, recipe_text: str, scalars_text: str, arrays: bytes) -> Result:
+def decode(tree: Scenario, recipe_text: str, scalars_text: str, arrays: bytes) -> Result:
     recipe, scalars = json.loads(recipe_text), json.loads(scalars_text)
-    simulated = recipe["method"] == "simulate"
+    simulated, slots = recipe["method"] == "simulate", recipe.get("slots")
     rest = np.frombuffer(arrays, _DOUBLE)
     laws: dict[str, Any] = {}
     for name in LAWS:
@@ -99,22 +114,27 @@ def decode(tree: Tree, recipe_text: str, scalars_text: str, arrays: bytes) -> Re
         probabilities, rest = rest[: law["size"]], rest[law["size"] :]
         if simulated:
             tail_errors, rest = rest[: law["size"]], rest[law["size"] :]
-            laws[name] = SampledDistribution(
+            laws[name] = (SampledDistribution if slots is None else StreamDistribution)(
                 law["first"],
                 probabilities,
-                runs=recipe["runs"],
+                runs=slots or recipe["runs"],
                 effective_runs=law["effective_runs"],
                 mean_error=_inf_if_null(law["mean_se"]),
                 tail_errors=tail_errors,
             )
         else:
             laws[name] = Distribution(law["first"], probabilities, law["error"])
+    if "nodes" in scalars:
+        laws["nodes"] = NodeCounts(*scalars["nodes"])
+    if "profile" in scalars:
+        laws["backlog"], laws["successes"] = rest.reshape(2, scalars["profile"])
     if simulated:
         return Simulation(
             tree=tree,
             outage=scalars["outage"],
             outage_se=_inf_if_null(scalars["outage_se"]),
-            runs=recipe["runs"],
+            runs=recipe.get("runs", 1),
+            slots=slots,
             seed=scalars["seed"],
             **laws,
         )

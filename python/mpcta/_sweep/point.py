@@ -4,23 +4,33 @@ from __future__ import annotations
 
 import dataclasses
 import math
+import sys
+from collections.abc import Collection
+from typing import Any
 
+from .. import _core
 from .._analyze import DEFAULT_TOLERANCE, analyze
 from .._result import Failure, Outcome
 from .._simulate import simulate
 from .._support import checks
 from .._support.execution import Watch, thread_count
-from .._tree import Tree
+from .._support.messages import Message, Setting, refusal, setting
+from .._tree import Scenario, Tree
 from . import codec
 
+_SIZES = {
+    "runs": "the number of times to repeat each tree, burst or record",
+    "slots": "the time to measure each stream",
+}
 
-def failure(tree: Tree, error: BaseException) -> Failure:
+
+def failure(tree: Scenario, error: BaseException) -> Failure:
     if isinstance(error, ValueError):  # A refusal, whose message says it all.
-        return Failure(tree, str(error))
+        return Failure(tree, Message.of(error))
     return Failure(tree, f"{type(error).__name__}: {error}".removesuffix(": "))
 
 
-def point_seed(seed: int, tree: Tree) -> int:
+def point_seed(seed: int, tree: Scenario) -> int:
     """53 bits that depend on the sweep's seed and the tree alone. Stores rely on this formula."""
     import hashlib  # It loads OpenSSL, which is too slow for `import mpcta`.
 
@@ -37,36 +47,58 @@ class Recipe:
     transitions: str | None = None
     runs: int | None = None
     seed: int | None = None
+    slots: int | None = None
 
     @classmethod
     def checked(
-        cls, method: str, tolerance: float | None, transitions: str | None, runs: int | None
+        cls,
+        method: str,
+        tolerance: float | None,
+        transitions: str | None,
+        sizes: dict[str, int | None],
+        measures: Collection[str],
     ) -> Recipe:
-        """Refuses at once what would fail at every point. The seed is still to be set."""
+        """Refuses at once what would fail at every point. The seed is still to be set.
+
+        ``sizes`` has ``runs`` and ``slots``, and ``measures`` those that the points call for.
+        """
+        simulating = setting("method", "simulate")
+        given: dict[str, Any] = {name: size for name, size in sizes.items() if size is not None}
         if checks.choice("method", method, ("exact", "paper", "simulate")) == "simulate":
             for name, value in ("tolerance", tolerance), ("transitions", transitions):
                 if value is not None:
-                    raise ValueError(f"{name}={value!r} does not apply to method='simulate'")
-            if runs is None:
-                raise ValueError("method='simulate' needs runs, the number of trees at each point")
-            return cls(method, runs=checks.integer("runs", runs, 1, 10**15))
-        if runs is not None:
-            raise ValueError(f"runs={runs!r} needs method='simulate'")
+                    raise refusal(setting(name, value), " does not apply to ", simulating)
+            for name, what in _SIZES.items():
+                if name in given:
+                    given[name] = checks.integer(name, given[name], 1, _core.largest_count)
+                if name in measures and name not in given:
+                    raise refusal(simulating, " needs ", Setting(name), f", {what}")
+                if measures and name in given and name not in measures:
+                    raise refusal(setting(name, given[name]), f" is {what}, and there is none")
+            return cls(method, **given)
+        for name, size in given.items():
+            raise refusal(setting(name, size), " needs ", simulating)
         tolerance = DEFAULT_TOLERANCE if tolerance is None else checks.real("tolerance", tolerance)
         analyze(Tree(2, 2), method=method, tolerance=tolerance, transitions=transitions, threads=1)
         return cls(method, tolerance, None if transitions == "closed-form" else transitions)
 
-    def text(self) -> str:
-        return codec.canonical({key: item for key, item in vars(self).items() if item is not None})
+    def size(self, tree: Scenario) -> dict[str, Any]:
+        """The one of ``runs`` and ``slots`` that applies."""
+        return {tree._source._measure: getattr(self, tree._source._measure)}
 
-    def cost(self, tree: Tree) -> float:
+    def text(self, tree: Scenario) -> str:
+        settings = vars(self) | dict.fromkeys(_SIZES) | self.size(tree)
+        given = {name: value for name, value in settings.items() if value is not None}
+        return sys.intern(codec.canonical(given))
+
+    def cost(self, tree: Scenario) -> float:
         """A rough guess at the relative time, to share out threads and to tell the time left."""
         load = tree._source._mean
         return math.sqrt(load + 1) if self.method == "exact" else load + 10
 
 
 def compute(
-    tree: Tree, recipe: Recipe, threads: int | None, share: float, watch: Watch | bool = False
+    tree: Scenario, recipe: Recipe, threads: int | None, share: float, watch: Watch | bool = False
 ) -> Outcome:
     """Runs on a worker, on the ``share`` of its ``threads`` that the point deserves."""
     try:
@@ -80,9 +112,8 @@ def compute(
                 threads=threads,
                 progress=watch,
             )
-        assert recipe.runs is not None
         assert recipe.seed is not None
         seed = point_seed(recipe.seed, tree)
-        return simulate(tree, recipe.runs, rng=seed, threads=threads, progress=watch)
+        return simulate(tree, **recipe.size(tree), rng=seed, threads=threads, progress=watch)
     except Exception as error:
         return failure(tree, error)

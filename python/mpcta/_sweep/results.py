@@ -11,7 +11,9 @@ from .._report import export
 from .._result import Failure, Result
 from .._support import checks
 from .._support.files import PathLike, checked_path, replacing
-from .codec import Key
+from .._support.units import Time, Timing
+from .._tree import Scenario
+from .codec import Key, parse_tree
 
 if TYPE_CHECKING:
     from .store import Store
@@ -72,20 +74,44 @@ class Sweep(Sequence[Result | Failure]):
         place = "" if self._store is None else f", in {self._store.path}"
         return f"<Sweep of {len(self):,} point{'s' * (len(self) != 1)}{failed}{place}>"
 
-    def to_csv(self, path: PathLike, *, pmfs: bool = False) -> None:
-        """Writes a row for each point, or with ``pmfs`` for each value of each of its laws."""
-        checks.instance("pmfs", pmfs, bool)
-        with self._replacing(path) as file:
-            export.write_csv(self, file, pmfs)
+    def to_csv(
+        self,
+        path: PathLike,
+        *,
+        pmfs: bool = False,
+        deadline: int | Time | None = None,
+        slot: Time | None = None,
+    ) -> None:
+        """Writes a row for each point, or with ``pmfs`` for each value of each of its laws.
 
-    def to_json(self, path: PathLike) -> None:
-        """Writes an array with an object for each point, whole laws included."""
+        A ``deadline`` adds the chance of a ``miss``. A path that ends in ``.gz``, ``.bz2`` or
+        ``.xz`` is compressed.
+        """
+        pmfs, timing = checks.instance("pmfs", pmfs, bool), Timing.of(deadline, slot)
         with self._replacing(path) as file:
-            export.write_json(self, file)
+            export.write_csv(self, file, pmfs, timing)
 
-    def to_pandas(self, *, pmfs: bool = False) -> Any:
+    def to_json(
+        self, path: PathLike, *, deadline: int | Time | None = None, slot: Time | None = None
+    ) -> None:
+        """Writes an array with an object for each point, whole laws included. See ``to_csv``."""
+        timing = Timing.of(deadline, slot)
+        with self._replacing(path) as file:
+            export.write_json(self, file, timing)
+
+    def to_pandas(
+        self, *, pmfs: bool = False, deadline: int | Time | None = None, slot: Time | None = None
+    ) -> Any:
         """The table of ``to_csv`` as a pandas ``DataFrame``."""
-        return export.data_frame(self, checks.instance("pmfs", pmfs, bool))
+        return export.data_frame(
+            self, checks.instance("pmfs", pmfs, bool), Timing.of(deadline, slot)
+        )
+
+    def _scenarios(self) -> Iterator[Scenario]:
+        """Of every point, without reading its result."""
+        return (
+            parse_tree(one.tree) if isinstance(one, Key) else one.scenario for one in self._points
+        )
 
     def _replacing(self, path: PathLike) -> AbstractContextManager[TextIO]:
         if self._store is not None and checked_path("path", path) == self._store.path:

@@ -34,6 +34,7 @@ __all__ = [
     "Traffic",
     "Tree",
     "Window",
+    "own_options",
     "source_of",
     "to_core",
 ]

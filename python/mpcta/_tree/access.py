@@ -8,16 +8,17 @@ from typing import Any, ClassVar, TypeAlias
 from .. import _core
 from .._support.messages import refusal, setting
 from .._support.words import counted, number
-from .options import COUNT, REAL, Described, option
+from .options import REAL, SLOTS, Described, option
 
 
 @dataclass(frozen=True, repr=False)
 class AccessRule(Described):
     _grows_trees: ClassVar[bool] = True
 
-    def _text(self) -> str:
-        given = [one.words(value) for one, value in self._settings() if value != one.default]
-        return ", ".join(given) or f"{self._tag} access"
+    def _text(self, but: str = "") -> str:
+        usual = f"{self._tag} access" if self._grows_trees else "ALOHA"
+        words = self._words(but)
+        return ", ".join(words if words and self._grows_trees else [usual, *words])
 
     def _columns(self) -> dict[str, Any]:
         return {"access": self._tag} | super()._columns()
@@ -50,7 +51,7 @@ class Window(AccessRule):
 
     _tag = "window"
     slots: int = option(
-        COUNT,
+        SLOTS,
         "each tree takes the arrivals of at most so many slots",
         lambda count: f"window of {counted(count, 'slot')}",
         axis="window (slots)",
@@ -74,9 +75,9 @@ class Aloha(AccessRule):
     _tag = "aloha"
     _grows_trees = False
     backoff: int = option(
-        COUNT,
+        SLOTS,
         "ALOHA, with a retry in one of so many next slots",
-        "ALOHA with backoff {}".format,
+        "backoff {}".format,
         axis="backoff (slots)",
     )
     _: KW_ONLY

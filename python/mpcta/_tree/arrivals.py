@@ -15,7 +15,7 @@ from .._support import checks
 from .._support.messages import refusal, setting
 from .._support.words import counted, number, numbers
 from .loads import Source
-from .options import COUNT, REAL, REALS, option
+from .options import COUNT, RATE, REALS, SLOTS, option
 
 _COUNTS_SHOWN = 20
 
@@ -32,7 +32,7 @@ class Stream(Source):
     _tag = "stream"
     _measure = "slots"
     rate: float = option(
-        REAL,
+        RATE,
         "a Poisson stream: arrivals in a slot, or with --slot such as 500/s",
         lambda rate: f"rate {number(rate)}",
         axis="arrivals per slot",
@@ -65,7 +65,7 @@ class Burst(Source):
     _tag = "burst"
     devices: int = option(COUNT, "the devices", lambda count: counted(count, "device"))
     slots: int = option(
-        COUNT,
+        SLOTS,
         "the N devices arrive over so many slots, or with --slot a time",
         lambda count: f"over {counted(count, 'slot')}",
         axis="span of the burst (slots)",
@@ -87,9 +87,6 @@ class Burst(Source):
     @property
     def _mean(self) -> float:
         return self.devices
-
-    def _words(self) -> list[str]:
-        return [one.words(value) for one, value in self._settings() if value != one.default]
 
     def _text(self) -> str:
         devices, span, *shape = self._words()

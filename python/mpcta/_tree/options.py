@@ -20,7 +20,8 @@ class Kind(NamedTuple):
     """How a value is checked and handed to the core, which checks its range.
 
     ``form`` says how it is written: as a ``"count"``, a ``"count or inf"``, a ``"count or all"``,
-    a ``"real"``, ``"reals"``, a ``"word"`` from ``choices``, or a ``"switch"``.
+    ``"slots"``, a ``"rate"``, a ``"real"``, ``"reals"``, a ``"word"`` from ``choices``, or a
+    ``"switch"``.
     """
 
     form: str
@@ -68,10 +69,12 @@ def word(members: Mapping[str, Any]) -> Kind:
 
 
 COUNT = Kind("count", checks.integer)
+SLOTS = Kind("slots", checks.integer)
 COUNT_OR_ALL = Kind("count or all", checks.integer)
 COUNT_OR_INF = Kind("count or inf", _count_or_inf, _core_count)
 LIMIT = Kind("count or inf", _limit, _core_count)
 REAL = Kind("real", lambda name, value: checks.real(name, value) + 0.0)  # -0.0 becomes 0.0.
+RATE = Kind("rate", REAL.check)
 REALS = Kind("reals", _reals)
 REALS_OR_NONE = Kind(
     "reals", lambda name, value: None if _is_missing(value) else _reals(name, value)
@@ -95,14 +98,18 @@ class Option(NamedTuple):
     default: Any = dataclasses.MISSING
 
 
-def option(*description: Any, default: Any = dataclasses.MISSING, **more: str) -> Any:
+def option(*description: Any, default: Any = dataclasses.MISSING, **more: Any) -> Any:
     """A field with this ``Option``."""
     return dataclasses.field(default=default, metadata={"option": Option(*description, **more)})
 
 
-@functools.cache
 def own_options(kind: type) -> dict[str, Option]:
     """By the name of the field."""
+    return _own_options(kind)
+
+
+@functools.cache
+def _own_options(kind: Any) -> dict[str, Option]:
     return {
         field.name: one._replace(name=one.name or field.name, default=field.default)
         for field in dataclasses.fields(kind)
@@ -139,6 +146,11 @@ class Described:
     def _settings(self) -> Iterator[tuple[Option, Any]]:
         """Each option with its value."""
         return ((one, getattr(self, name)) for name, one in own_options(type(self)).items())
+
+    def _words(self, but: str = "") -> list[str]:
+        """For each option that is not at its default."""
+        settings = ((one, value) for one, value in self._settings() if one.name != but)
+        return [one.words(value) for one, value in settings if value != one.default]
 
     def _columns(self) -> dict[str, Any]:
         """What it adds to a row of a table."""

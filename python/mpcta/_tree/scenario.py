@@ -29,6 +29,10 @@ class Scenario(Rules):
         """The core's simulation, of ``count`` of what its source is measured in."""
         raise NotImplementedError
 
+    def _stable_rate(self, execution: Any) -> float:
+        """The greatest rate of a stream that these rules carry."""
+        raise NotImplementedError
+
     def _text(self) -> str:
         channels = counted(self.channels, "channel")
         return f"{self._source._text()} on {channels}, {self._rules_text()}".removesuffix(", ")
@@ -38,10 +42,15 @@ class Scenario(Rules):
         frames = self.channels // self.branching if whole else self.channels / self.branching
         return self._source._columns() | super()._columns() | {"frames": frames}
 
-    def _traits(self) -> dict[str, str]:
-        """For a legend, the words for each thing in which two scenarios may differ."""
-        traits = {"contenders": self._source._legend()}
-        for one, value in self._settings():
+    def _traits(self, but: str = "") -> dict[str, str]:
+        """For a legend, the words for each way in which scenarios differ, ``but`` for a column."""
+        source = self._source
+        traits = {"contenders": source._legend()}
+        if but in ("contenders", "rate"):
+            traits["contenders"] = source._family()
+        elif any(one.name == but for one, _ in source._settings()):
+            traits["contenders"] = ", ".join(source._words(but))
+        for one, value in (pair for pair in self._settings() if pair[0].name != but):
             symbol = one.symbol and f"{one.symbol} = {value:,}".replace("inf", "\N{INFINITY}")
             traits[one.name] = symbol or one.words(value)
         return traits

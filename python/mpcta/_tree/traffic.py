@@ -55,6 +55,9 @@ class Traffic(Scenario, _Arrivals):
     def _simulate(self, count: int, seed: int, execution: _core.Execution) -> _core.Simulation:
         return _core.simulate_traffic(self._to_core(), count, seed, execution)
 
+    def _stable_rate(self, execution: _core.Execution) -> float:
+        return _core.max_rate(self._core_rules(), rule_of(self.access)._to_core(), execution)
+
     def _rules_text(self) -> str:
         rule, tree = rule_of(self.access), super()._rules_text()
         if not rule._grows_trees:
@@ -64,8 +67,9 @@ class Traffic(Scenario, _Arrivals):
     def _columns(self) -> dict[str, Any]:
         return super()._columns() | rule_of(self.access)._columns()
 
-    def _traits(self) -> dict[str, str]:
-        rule, traits = rule_of(self.access), super()._traits()
+    def _traits(self, but: str = "") -> dict[str, str]:
+        rule, traits = rule_of(self.access), super()._traits(but)
         if not rule._grows_trees:
-            traits = {name: traits[name] for name in ("contenders", *_core.aloha_options)}
-        return {"access": rule._text()} | traits
+            kept = ("contenders", *_core.aloha_options)
+            traits = {name: words for name, words in traits.items() if name in kept}
+        return {"access": rule._text(but)} | traits

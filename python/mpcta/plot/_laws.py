@@ -67,13 +67,13 @@ def _partner(one: _Law, laws: Sequence[_Law]) -> int | None:
     """The index of the first analysis of the tree that ``one`` simulates."""
     if one.sampled and one.result:
         for index, other in enumerate(laws):
-            if not other.sampled and other.result and other.result.tree == one.result.tree:
+            if not other.sampled and other.result and other.result.scenario == one.result.scenario:
                 return index
     return None
 
 
 def _legend(laws: Sequence[_Law], labels: str | Sequence[str] | None) -> list[str]:
-    """Simulations drawn over their analyses share one entry."""
+    """Simulations drawn over their analyses share one entry, unless two are over the same."""
     traits = [_style.traits(one.result) if one.result else {} for one in laws]
     if labels is not None:
         return _style.names(traits, labels)
@@ -82,7 +82,18 @@ def _legend(laws: Sequence[_Law], labels: str | Sequence[str] | None) -> list[st
     if riding := [index for index in range(len(laws)) if index not in names]:
         names = {index: name or traits[index].get("method", "") for index, name in names.items()}
         names[riding[0]] = "simulation"
+        if len({_partner(laws[index], laws) for index in riding}) < len(riding):
+            return _style.names(traits, None)
     return [names.get(index, "") for index in range(len(laws))]
+
+
+def _among_successes(laws: Sequence[_Law], names: Sequence[str]) -> list[str]:
+    return [
+        _style.with_outage(name, [(one.result.outage, True)])
+        if one.result and one.has_outage
+        else name
+        for one, name in zip(laws, names, strict=True)
+    ]
 
 
 def _draw(
@@ -93,6 +104,7 @@ def _draw(
     scale: float,
 ) -> None:
     partners, used = [_partner(one, laws) for one in laws], _style.styles_used(ax)
+    partners = [None if one in partners[:index] else one for index, one in enumerate(partners)]
     own = [index for index, partner in enumerate(partners) if partner is None]
     for index in sorted(range(len(laws)), key=lambda index: index not in own):
         values, heights, band = shape(laws[index])
@@ -155,7 +167,7 @@ def pmf(
         return _Shape(values, one.law.pmf(values), None)
 
     ax, laws, names, scale, label = _picture(results, quantity, slot, labels, ax)
-    _draw(ax, laws, names, shape, scale)
+    _draw(ax, laws, _among_successes(laws, names), shape, scale)
     ax.set_ylim(0, 1.05 * ax.dataLim.y1)
     among = " among successes" * any(one.has_outage for one in laws)
     return _style.finish(ax, label, f"probability{among}")
@@ -181,7 +193,7 @@ def cdf(
         return _Shape(values, law.cdf(values), (1 - high, 1 - low))
 
     ax, laws, names, scale, label = _picture(results, quantity, slot, labels, ax)
-    _draw(ax, laws, names, shape, scale)
+    _draw(ax, laws, _among_successes(laws, names), shape, scale)
     ax.set_ylim(0, 1.02)
     among = " among successes" * any(one.has_outage for one in laws)
     return _style.finish(ax, label, f"cumulative probability{among}", "lower right")

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
+from .._report.summary import outage_share
 from .._result import Result
 from .._support import checks, units
-from .._support.words import counted
-from .._tree import Binomial, Poisson
+from .._support.words import counted, number
+from .._tree import Scenario, Tree
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,6 +23,12 @@ _COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#
 _DASHES = ((), (5, 2), (1, 1.2), (6, 1.5, 1, 1.5), (2.5, 2.5), (4, 1, 1, 1, 1, 1), (10, 2), (1, 3))
 _MARKERS = "os^Dv<>Px"
 _METHODS = {"exact": "exact", "paper": "paper's model", "simulate": "simulation"}
+_SETTINGS: dict[str, Callable[[Any], str]] = {
+    "tolerance": lambda tolerance: f"tolerance {number(tolerance)}",
+    "runs": lambda runs: counted(runs, "run"),
+    "slots": lambda slots: counted(slots, "slot"),
+    "seed": "seed {}".format,
+}
 
 
 def axes(ax: Axes | None) -> Axes:
@@ -89,32 +96,58 @@ def _symbol(unit: str) -> str:
     return unit.replace("u", "\N{MICRO SIGN}")
 
 
-def traits(result: Result) -> dict[str, str]:
-    """The words for each thing in which two results may differ."""
-    tree, load = result.tree, result.tree.contenders
-    if isinstance(load, Poisson):
-        contenders = f"N ~ Poisson({load.mean:g})"
-    elif isinstance(load, Binomial):
-        contenders = f"N ~ Binomial({load.devices}, {load.probability:g})"
-    else:
-        contenders = f"N = {load:,}"
-    return {
-        "contenders": contenders,
-        "channels": f"H = {tree.channels:,}".replace("inf", "\N{INFINITY}"),
-        "branching": f"Q = {tree.branching}",
-        "roots": counted(tree.roots, "root"),
-        "max_attempts": counted(tree.max_attempts or math.inf, "attempt"),
-        "order": f"{tree.order} first",
-        "method": _METHODS.get(result.method, result.method),
-    }
+def traits(result: Result, but: str = "") -> dict[str, str]:
+    """The words for each thing in which two results may differ, ``but`` for one column."""
+    recipe = result._recipe()
+    settings = {name: words(recipe[name]) for name, words in _SETTINGS.items() if name in recipe}
+    scenario: Scenario = result.scenario
+    return scenario._traits(but) | {"method": _METHODS.get(result.method, result.method)} | settings
+
+
+def shared_words(scenarios: Iterable[Scenario]) -> str:
+    """For a title: what all of them have in common, less the options at their defaults."""
+    shared: dict[str, str] | None = None
+    for traits in (scenario._traits() for scenario in scenarios):
+        shared = (
+            traits
+            if shared is None
+            else dict(one for one in shared.items() if one in traits.items())
+        )
+    usual = Tree(0, 1)._traits()
+    shown = ("contenders", "channels", "branching", "order")
+    return ", ".join(
+        words for name, words in (shared or {}).items() if name in shown or words != usual.get(name)
+    )
+
+
+def with_outage(name: str, results: Sequence[tuple[float, bool]]) -> str:
+    """A legend that says how many fail, given each outage and whether anyone succeeds."""
+    least, most = (outage_share(*pick(results)) for pick in (min, max))
+    if most == "0":
+        return name
+    return f"{name}{', ' * bool(name)}outage {most if least == most else f'{least} to {most}'}"
+
+
+def _differences(series: Sequence[Mapping[str, str]]) -> list[str]:
+    """The settings of a method are named only where nothing else tells two series apart."""
+    keys = dict.fromkeys(key for one in series for key in one)
+    # A trait that some lack, as ALOHA lacks a branching, does not differ for that alone.
+    differing = [key for key in keys if len({one[key] for one in series if key in one}) > 1]
+
+    def named(chosen: Sequence[str]) -> list[str]:
+        return [", ".join(one[key] for key in chosen if key in one) for one in series]
+
+    chosen = [key for key in differing if key not in _SETTINGS]
+    for key in (key for key in _SETTINGS if key in differing):
+        if len(set(named([*chosen, key]))) > len(set(named(chosen))):
+            chosen.append(key)
+    return named(chosen)
 
 
 def names(series: Sequence[Mapping[str, str]], labels: str | Sequence[str] | None) -> list[str]:
     """``labels``, or else the traits in which the series differ."""
     if labels is None:
-        keys = dict.fromkeys(key for one in series for key in one)
-        differing = [key for key in keys if len({one.get(key) for one in series}) > 1]
-        return [", ".join(one[key] for key in differing if key in one) for one in series]
+        return _differences(series)
     if not isinstance(labels, Collection):
         raise TypeError(f"labels must be a list of strings, not {type(labels).__name__}")
     given = [labels] if isinstance(labels, str) else list(labels)
