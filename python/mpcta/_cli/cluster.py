@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from .._support import checks
+from .._support.messages import WAY_OUT, Setting, refusal
 
 _CONNECT_SECONDS = 3
 
@@ -20,11 +21,16 @@ def executor(scheduler: str | None) -> Iterator[Any]:
     distributed = checks.optional_module("distributed", "mpcta[dask]")
     advice = "give the address of a running Dask scheduler, such as tcp://HOST:8786"
     if not scheduler.strip():
-        raise ValueError(f"--scheduler is empty: {advice}")
+        raise refusal(Setting("scheduler"), " is empty", WAY_OUT, advice)
+    import logging
+
+    # It logs a traceback when the scheduler is lost, which the sweep reports in its own words.
+    logging.getLogger("distributed.batched").setLevel(logging.WARNING)
     try:
         client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise ValueError(f"scheduler={scheduler} cannot be reached ({error}): {advice}") from None
+        named = Setting("scheduler", scheduler)
+        raise refusal(named, f" cannot be reached ({error})", WAY_OUT, advice) from None
     with client:
         if not client.nthreads():
             print(f"mpcta sweep: waiting for {scheduler} to get a worker", file=sys.stderr)

@@ -8,7 +8,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Executor, Future
 from contextlib import ExitStack
 from functools import partial
 from typing import TypeAlias
@@ -16,6 +16,7 @@ from typing import TypeAlias
 from .._result import Outcome
 from .._support.execution import Watch, thread_count
 from .._tree import Tree
+from .executors import Cluster, Threads, is_dask, shares_memory
 from .interrupts import uninterrupted
 from .point import Recipe, compute, failure
 
@@ -63,10 +64,13 @@ class Runner:
         total, kept = sum(self._costs), 0.0
         with ExitStack() as stack:
             if executor is None:
-                pool = ThreadPoolExecutor(thread_count(self._threads), "mpcta")
-                executor = stack.enter_context(pool)
+                executor = stack.enter_context(Threads(thread_count(self._threads)))
+            elif is_dask(executor):
+                executor = Cluster(executor)
             stack.callback(self._wind_up)
             while self._waiting or self._running:
+                if isinstance(executor, Cluster):
+                    executor.check()
                 self._round(executor)
                 if self._finished:
                     self._keep(self._finished)
@@ -105,7 +109,7 @@ class Runner:
     @uninterrupted()
     def _submit(self, executor: Executor, index: int) -> None:
         tree, share = self._trees[index], self._shares[index]
-        watch = isinstance(executor, ThreadPoolExecutor) and partial(self._watch, index)
+        watch = shares_memory(executor) and partial(self._watch, index)
         try:
             future = executor.submit(compute, tree, self._recipe, self._threads, share, watch)
         except Exception as error:  # A broken pool, or a lost cluster.
