@@ -2,6 +2,7 @@
 
 Each transaction has a connection of its own, so an idle store holds no lock and no handle. The
 journal is SQLite's default, not WAL, which needs side files to read and fails on network disks.
+Where the file system has no locks, a transaction first takes its turn by ``locks.py``.
 """
 
 from __future__ import annotations
@@ -16,8 +17,11 @@ import time
 import weakref
 from collections.abc import Callable
 from contextlib import closing
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any, TypeVar
+from urllib.parse import quote
+
+from . import locks
 
 T = TypeVar("T")
 
@@ -25,11 +29,26 @@ APPLICATION_ID = int.from_bytes(b"MPCT", "big")
 FORMAT = 1
 
 _PATIENCE_SECONDS = 60.0
+_LONGEST_PATH = 504  # SQLite's 512 bytes on Unix, less "-journal".
+# SQLite's words for faults of the system, which say nothing about the file's content.
+_NOT_DAMAGE = (
+    "invalid uri",
+    "no such vfs",
+    "locking protocol",
+    "permission denied",
+    "large file support",
+)
 
 
-def _connect(path: Path, options: str) -> closing[sqlite3.Connection]:
+def _uri(path: PurePath) -> str:
+    """SQLite allows no host in a URI, so a Windows share is spelled ``file:////server/share``."""
+    name = quote(os.fsencode(path.as_posix()), safe="/:")
+    return f"file://{name}" if name.startswith("/") else f"file:///{name}"
+
+
+def _connect(path: PurePath, options: str) -> closing[sqlite3.Connection]:
     # Ctrl-C cannot end SQLite's own wait for a lock, so that wait is short and is repeated.
-    uri = f"{path.as_uri()}?{options}"
+    uri = f"{_uri(path)}?{options}"
     return closing(sqlite3.connect(uri, uri=True, timeout=0.2, isolation_level=None))
 
 
@@ -50,6 +69,7 @@ class Database:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._recovered: dict[tuple[int, int], Path] = {}
+        self._has_locks: bool | None = None  # Found out when SQLite first fails to get one.
         if path.parent.is_dir() and not path.exists():
             return
         status = path.stat()
@@ -86,7 +106,8 @@ class Database:
             self._check(connection)
 
     def _transact(self, path: Path, mode: str, action: Callable[[sqlite3.Connection], T]) -> T:
-        with _connect(path, f"mode={mode}") as connection:
+        vfs = "&vfs=unix-none" if self._has_locks is False else ""
+        with _connect(path, f"mode={mode}{vfs}") as connection:
             connection.execute("PRAGMA cell_size_check = ON")
             connection.execute("BEGIN" if mode == "ro" else "BEGIN IMMEDIATE")
             if not is_blank(connection):
@@ -95,14 +116,20 @@ class Database:
             connection.execute("COMMIT")
             return answer
 
-    def _patiently(self, attempt: Callable[[], T]) -> T:
+    def _patiently(self, attempt: Callable[[], T], *, writing: bool = False) -> T:
         """Repeats ``attempt`` while the file is locked, and translates SQLite's errors."""
         deadline = time.monotonic() + _PATIENCE_SECONDS
         while True:
             try:
-                return attempt()
+                if self._has_locks is not False:
+                    return attempt()
+                with locks.turn(self.path, _PATIENCE_SECONDS, writing=writing):
+                    return attempt()
             except (sqlite3.Error, UnicodeDecodeError) as error:
                 message = str(error)
+            if self._has_locks is None and ("is locked" in message or "I/O error" in message):
+                self._has_locks = locks.has_locks(self.path)
+                continue
             if "is locked" not in message:
                 raise self._translated(message)
             if time.monotonic() > deadline:
@@ -112,6 +139,9 @@ class Database:
     def _translated(self, message: str) -> Exception:
         if "not a database" in message:
             return self._foreign()
+        if "unable to open" in message and len(os.fsencode(self.path)) > _LONGEST_PATH:
+            reason = f"SQLite takes paths of up to {_LONGEST_PATH} bytes: use a shorter one"
+            return OSError(errno.ENAMETOOLONG, reason, str(self.path))
         if "unable to open" in message or "readonly" in message:
             code = errno.EACCES if self.path.parent.exists() else errno.ENOENT
             return OSError(code, f"cannot use the store ({message})", str(self.path))
@@ -120,11 +150,14 @@ class Database:
                 f"cannot use {self.path} ({message}). The points in it are safe: "
                 "check that the disk has room, and run the sweep again"
             )
+        if any(sign in message for sign in _NOT_DAMAGE):
+            return OSError(f"SQLite cannot use {self.path} ({message}): keep it on a local disk")
         return self.damaged(message)
 
     def write(self, action: Callable[[sqlite3.Connection], T], *, create: bool = False) -> T:
         """Runs ``action`` in one transaction, which is on the disk when this returns."""
-        return self._patiently(lambda: self._transact(self.path, "rwc" if create else "rw", action))
+        mode = "rwc" if create else "rw"
+        return self._patiently(lambda: self._transact(self.path, mode, action), writing=True)
 
     def read(self, action: Callable[[sqlite3.Connection], T]) -> T:
         """Runs ``action`` in one transaction that changes no file."""
