@@ -15,25 +15,50 @@ TREE = {
     "--channels": ["1", "2", "5", "8", "inf"],
     "--frames": ["1", "3", "inf"],
     "--branching": ["2", "3", "64"],
-    "--roots": ["1", "2"],
+    "--roots": ["1", "2", "all"],
     "--max-attempts": ["1", "2", "9", "1e6"],
-    "--order": ["breadth", "depth"],
+    "--order": ["breadth", "depth", "queue"],
     "--poisson": [None],
     "--binomial": ["0", "0.5", "1"],
 }
+RULES = {
+    "--split": ["0.3,0.7", "1/2,1/4,1/4"],
+    "--skip": [None],
+    "--capacity": ["1", "3"],
+    "--packet-error": ["0", "0.2"],
+    "--false-alarm": ["0.01", "0.5"],
+    "--capture": ["0.3", "1"],
+    "--cancellation": [None],
+}
+TRAFFIC = {
+    "--rate": ["0", "0.1", "20/s"],
+    "--span": ["1", "9", "2s"],
+    "--shape": ["1,1"],
+    "--counts": ["0", "2,0,3"],
+    "--access": ["gated", "free", "window", "aloha"],
+    "--window": ["1", "3"],
+    "--backoff": ["3"],
+    "--barring": ["0.5"],
+}
+TREE |= RULES
 TIME = {"--slot": ["125us", "1s", "0.5 ms"], "--deadline": ["0", "12", "1e9", "5ms", "20s"]}
 FILES = {"--json": [None, "a.json"], "--csv": [None, "a.csv"], "--plot": ["a.svg"]}
 THREADS = {"--threads": ["1", "2"]}
-REPORT = TREE | TIME | FILES | THREADS | {"--plot-kind": ["tail", "cdf", "pmf"]}
+REPORT = TREE | TRAFFIC | TIME | FILES | THREADS | {"--plot-kind": ["tail", "cdf", "pmf"]}
 ANALYSIS = {"--tolerance": ["0.5", "1e-6", "1e-20"], "--transitions": ["closed-form", "partitions"]}
-SAMPLE = {"--runs": ["1", "2", "1e2"], "--seed": ["0", "1", "1e30"]}
+SAMPLE = {"--slots": ["1e4"], "--runs": ["1", "2", "1e2"], "--seed": ["0", "1", "1e30"]}
 TARGET = {"--reliability": ["0.5", "99.9%", "0.999999999"], "--burst": [None], "--json": [None]}
 FLAGS = {
     "analyze": REPORT | ANALYSIS | {"--method": ["exact", "paper"]},
     "simulate": REPORT | SAMPLE,
     "compare": REPORT | ANALYSIS | SAMPLE,
     "trace": TREE | FILES | {"--seed": ["0", "1e30"], "--paths": ["0,1", "10,11,000,001"]},
-    "plan": TREE | THREADS | TARGET | {"--slot": ["1ms"], "--deadline": ["0", "3", "12", "9ms"]},
+    "plan": TREE
+    | TRAFFIC
+    | SAMPLE
+    | THREADS
+    | TARGET
+    | {"--slot": ["1ms"], "--deadline": ["0", "3", "12", "9ms"]},
 }
 ODD = ["-1", "0", "1.5", "nan", "inf", "True", "", " ", "x", "1e999", "1e99999999", "1e18", "1__0"]
 ODD += [
@@ -84,22 +109,26 @@ def check(command, chosen):
 
 def usual(command):
     chosen = {"--contenders": "5", "--channels": "2"}
-    chosen |= {"--runs": "20"} if "--runs" in FLAGS[command] else {}
-    chosen |= {"--seed": "1"} if command in ("simulate", "compare") else {}
+    chosen |= {"--runs": "20", "--seed": "1"} if command in ("simulate", "compare") else {}
     return chosen | ({"--reliability": "0.9", "--branching": "2"} if command == "plan" else {})
 
 
 @pytest.mark.parametrize("command", FLAGS)
 def test_random_flags(command, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    rare = {"--plot", "--slots", *RULES, *TRAFFIC}
     rng, taken = random.Random(command), 0
-    for _ in range(120):
+    for _ in range(160):
         chosen = usual(command)
         for flag, texts in FLAGS[command].items():
-            if rng.random() < (0.9 if flag in chosen else 0.06 if flag == "--plot" else 0.17):
+            if rng.random() < (0.9 if flag in chosen else 0.04 if flag in rare else 0.17):
                 chosen[flag] = rng.choice(texts)
         if "--frames" in chosen:
             del chosen["--channels"]
+        if "--rate" in chosen or "--counts" in chosen:
+            del chosen["--contenders"]
+        if "--rate" in chosen:
+            chosen.pop("--runs", None)
         if command == "plan" and "--deadline" in chosen:
             chosen.pop(rng.choice(["--contenders", "--channels"]), None)
         taken += check(command, chosen)
@@ -127,7 +156,21 @@ def test_odd_text_in_each_flag(command, tmp_path, monkeypatch):
         ("analyze -N 60", "-H/--channels -G/--frames is required"),
         ("analyze -N 6 -H unlimited", "or inf for no limit"),
         ("analyze -N 6.5 -G 4", "--contenders 6.5 must be a whole number"),
-        ("analyze -N 6 -H 8 --roots 12", "--roots 12 needs at least 12 channels, but --channels 8"),
+        ("", "reproduce"),
+        ("analyze -H 8", "give -N, --rate or --counts"),
+        ("analyze -N 6 -H -1", "--channels -1 must be at least 1"),
+        ("analyze -N 6 -G -1", "--frames -1 must be at least 1"),
+        ("analyze -N 6 -H 8 -Q -1", "--branching -1 must be at least 2"),
+        ("simulate -N 6 -H 8 --runs -1", "--runs -1 must be at least 1"),
+        ("analyze -N 6 -H 8 --skip", "--skip must hear"),
+        ("analyze -N 6 -H 8 --split .5,.6", "--split 0.5,0.6 must add up to 1"),
+        ("analyze --rate 5/s -H 8", "add --slot 125us"),
+        ("analyze --rate 1 -H 8 --access window", "--access window needs --window"),
+        ("analyze --rate 1 -H 8 --window 2 --backoff 2", "give one, or sweep"),
+        ("analyze -N 6 -H 8 --window 2", "give --rate, or -N with --span"),
+        ("simulate -N 6 -H 8 --span 0", "--span 0 must be at least 1"),
+        ("simulate -N 6 -H 8 --span 7ms --slot 2ms", "a multiple of --slot 2ms"),
+        ("simulate --rate 1 -H 8 --runs 9", "give --slots"),
         ("analyze -N 1e8 -H 8", "--contenders 100000000 is past the exact method's limit"),
         ("analyze -N 1000 -H 8 --tolerance 1e-20", "the best is --tolerance 1e-13"),
         ("analyze -N 6 -H 8 --binomial 2", "--binomial 2 must be between 0 and 1"),

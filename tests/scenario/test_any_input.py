@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import re
 from fractions import Fraction
 
 import numpy as np
@@ -11,7 +12,7 @@ from hypothesis import strategies as st
 from random_trees import random_tree
 
 import mpcta
-from mpcta import Distribution, Tree, paper
+from mpcta import Distribution, Traffic, Tree, paper
 
 TREE = Tree(12, 4)
 LAW = mpcta.analyze(TREE).delay
@@ -20,6 +21,10 @@ SAMPLE = mpcta.simulate(TREE, 200, rng=1)
 # A good value for each argument's name. Every function is called with these, but for one.
 GOOD = {
     "accuracy": 0.99,
+    "arrivals": mpcta.Burst(12, 3),
+    "backoff": 3,
+    "counts": [3, 0, 2],
+    "rate": 0.5,
     "balls": 12,
     "bins": 5,
     "channels": 4,
@@ -47,6 +52,7 @@ GOOD = {
     "trees": [TREE],
 }
 SPECIAL = {
+    mpcta.simulate: {"runs": 5},
     paper.slot_sequence_probability: {"slots": (1, 1, 2)},
     mpcta.load: {"store": "study.db"},
     Distribution: {"first": 0, "probabilities": [0.5, 0.5]},
@@ -57,11 +63,12 @@ def public_functions():
     for module in (mpcta, paper):
         members = (getattr(module, name) for name in module.__all__)
         yield from filter(inspect.isfunction, members)
-    for owner in (LAW, SAMPLE, SAMPLE.delay):
+    for owner in (LAW, mpcta.analyze(TREE), SAMPLE, SAMPLE.delay):
         names = (name for name in vars(type(owner)) if not name.startswith("_"))
         yield from filter(inspect.ismethod, (getattr(owner, name) for name in names))
     yield from (Tree, Tree.from_frames, mpcta.Poisson, mpcta.Binomial, Distribution)
-    yield from (mpcta.Resolver, mpcta.Device)
+    yield from (Traffic, mpcta.Stream, mpcta.Burst, mpcta.Recorded, mpcta.Window, mpcta.Aloha)
+    yield from (mpcta.Receiver, mpcta.Resolver, mpcta.Device)
 
 
 def arguments_of(function):
@@ -89,6 +96,7 @@ ODD = [
     ),
     *(math.nan, math.inf, -math.inf, 1e300, 2**63 - 1, 2**63, 2**64, -(2**70), 10**400, 2j),
     *("", "7", "é\0", b"7", [], [None], [[1], [2, 3]], (-1,), {}, object(), int, np.zeros((2, 2))),
+    *(np.timedelta64(3, "ns"), np.timedelta64("NaT", "ms"), Traffic(mpcta.Stream(0.1), 1)),
     *(Tree(0, 1), Tree(10**15, 10**15, roots=10**15), Tree(mpcta.Poisson(3), 3, branching=3)),
 ]
 
@@ -118,6 +126,7 @@ def test_one_odd_argument(function, tmp_path, monkeypatch):
     arguments = arguments_of(function)
     values = GOOD | SPECIAL.get(function, {})
     good = {each.name: values[each.name] for each in arguments if each.default is each.empty}
+    good |= SPECIAL.get(function, {})
     check(function(**good))
 
     unclear = []
@@ -129,8 +138,16 @@ def test_one_odd_argument(function, tmp_path, monkeypatch):
                 assert function is mpcta.load
             except (TypeError, ValueError) as error:
                 # A tree's error names its field, and a clash may name the other argument.
-                named = [name, *good, *(Tree.__dataclass_fields__ if isinstance(odd, Tree) else ())]
-                if not any(word in str(error) for word in [*named, "a tail of"]):
+                named = [
+                    name,
+                    *good,
+                    *(
+                        [*Tree.__dataclass_fields__, "arrivals"]
+                        if isinstance(odd, Tree | Traffic)
+                        else ()
+                    ),
+                ]
+                if not any(re.search(rf"\b{word}\b", str(error)) for word in [*named, "a tail of"]):
                     unclear.append((name, number, str(error)))
     assert unclear == []
 

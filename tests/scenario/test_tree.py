@@ -1,11 +1,32 @@
 import dataclasses
+import itertools
 import math
 import pickle
 
 import numpy as np
 import pytest
 
-from mpcta import Binomial, Poisson, Tree
+from mpcta import Binomial, Poisson, Receiver, Tree
+
+
+def serial(**options):
+    return Tree(60, 1, order="depth", **options)
+
+
+def test_all_roots_are_as_many_as_channels():
+    assert Tree(60, 8, roots="all") == Tree(60, 8, roots=8)
+    assert Tree.from_frames(60, 2, branching=3, roots="all").roots == 6
+
+
+def test_a_split_is_kept_as_a_tuple():
+    trees = {
+        serial(split=given) for given in ([0.25, 0.75], np.array([0.25, 0.75]), (1 / 4, 3 / 4))
+    }
+    assert [tree.split for tree in trees] == [(0.25, 0.75)]
+
+
+def test_the_released_fields_keep_their_places():
+    assert dataclasses.astuple(Tree(60, 8))[:6] == (60, 8, 2, 1, None, "breadth")
 
 
 def test_equal_trees_are_one_key():
@@ -38,7 +59,24 @@ def test_bad_count_is_named(name, value):
 @pytest.mark.parametrize(
     ("build", "message"),
     [
-        (lambda: Tree(60, 8, roots=12), "roots=12 needs at least 12 channels, but channels=8"),
+        (lambda: Tree(60, math.inf, roots="all"), "give a number of roots"),
+        (lambda: Tree(60, 8, roots="any"), "use 'all'"),
+        (lambda: Tree(60, 8, split=(0.5, 0.6)), "must add up to 1, but adds up to 1.1"),
+        (lambda: Tree(60, 8, split=(0, 1)), "a chance above 0"),
+        (lambda: Tree(60, 8, split=(math.nan, 0.5)), "split=nan"),
+        (lambda: Tree(60, 8, split=(0.5, 0.25, 0.25)), "use branching=3"),
+        (lambda: Tree(60, 8, split=itertools.repeat(0.1)), "split must have 2 to 64"),
+        (lambda: Tree(60, 8, skip=True), 'use order="depth" and channels=1'),
+        (lambda: serial(skip=True, max_attempts=9), "leave out max_attempts"),
+        (lambda: serial(skip=True, receiver=Receiver(false_alarm=0.1)), "for ever"),
+        (lambda: Tree(60, 1, receiver=Receiver(cancellation=True)), 'use order="depth"'),
+        (lambda: serial(max_attempts=9, receiver=Receiver(cancellation=True)), "max_attempts"),
+        (lambda: Receiver(cancellation=True, capture=0.1), "without errors or capture"),
+        (lambda: serial(branching=3, receiver=Receiver(false_alarm=1 / 3)), "below 1/3"),
+        (lambda: serial(receiver=Receiver(packet_error=1)), "or set max_attempts"),
+        (lambda: Receiver(65), "capacity=65 must be at most 64"),
+        (lambda: Receiver(capture=1.5), "capture=1.5 must be between 0 and 1"),
+        (lambda: Receiver(packet_error=math.nan), "packet_error=nan"),
         (lambda: Tree(60, 0), "channels=0"),
         (lambda: Tree(math.inf, 8), "contenders=inf"),
         (lambda: Tree(60, 8, branching=65), "branching=65 must be at most 64"),

@@ -51,7 +51,7 @@ def test_an_axis_is_a_value_or_any_iterable():
         ({"N": 1, "channels": 2}, TypeError, "N is not an axis"),
         ({"contenders": [1, -1], "channels": 2}, ValueError, "contenders=-1"),
         ({"contenders": "60", "channels": 2}, TypeError, "contenders='60'"),
-        ({"contenders": 5, "channels": [8, 2], "roots": 4}, ValueError, "channels=2"),
+        ({"contenders": 5, "channels": [2, 8], "order": "depth"}, ValueError, "channels=8"),
         ({"contenders": itertools.count(), "channels": 2}, ValueError, "contenders has more"),
         ({"contenders": range(10**4), "channels": range(1, 10**4)}, ValueError, "past the limit"),
     ],

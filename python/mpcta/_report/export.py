@@ -43,8 +43,7 @@ _LATER_COLUMNS = (
 
 _NO_NUMBERS: tuple[str, ...] = ("load", "method", "quantity", "failure", "record", "access")
 _NO_NUMBERS += tuple(name for name, one in OPTIONS.items() if one.kind.form in ("word", "reals"))
-_COUNTS: tuple[str, ...] = ("runs", "seed", "slots", "max_attempts")
-_COUNTS += tuple(name for name, one in OPTIONS.items() if one.kind.form in ("count", "slots"))
+_COUNTS = ("runs", "seed", "slots", "max_attempts")
 _ROWS_AT_ONCE = 10_000
 
 

@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar, TypeAlias
 
 from .. import _core
-from .._support.messages import refusal, setting
+from .._support.messages import Message, refusal, setting
 from .._support.words import counted, number
 from .options import REAL, SLOTS, Described, option
 
@@ -59,7 +59,10 @@ class Window(AccessRule):
     )
 
     def _to_core(self) -> Any:
-        return self._checked(_core.Window(self.slots))
+        try:
+            return self._checked(_core.Window(self.slots))
+        except ValueError as error:  # The core names it as its flag does.
+            raise refusal("the slots of ", Message.of(error)) from None
 
 
 @dataclass(frozen=True, repr=False)

@@ -1,0 +1,92 @@
+"""``miss``, ``throughput``, and the outage beside every delay."""
+
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pytest
+from command_helpers import succeed
+
+import mpcta
+from mpcta import Binomial, Poisson, Tree, analyze, simulate
+from mpcta._support.chance import share_text
+
+
+def test_two_contenders_by_hand():
+    # They part at level m with chance 2^-m, which two channels send in slot m.
+    result = analyze(Tree(2, 2, max_attempts=4))
+    assert [result.miss(slot) for slot in (0, 1, 2, 3, 99)] == pytest.approx(
+        [1, 0.5, 0.25, 0.125, 0.125]
+    )
+    assert result.miss("1ms", slot="400us") == result.miss(2)
+    assert result.throughput == pytest.approx(2 * 0.875 / (2 * 2.75))
+    assert result.scenario is result.tree
+    assert analyze(Tree(2, 2, max_attempts=1)).miss(9) == 1
+
+
+@pytest.mark.parametrize(("channels", "throughput"), [(1, 0.3485868444), (8, 0.2752978058)])
+def test_reference_throughput(channels, throughput):
+    assert analyze(Tree(60, channels)).throughput == pytest.approx(throughput, abs=1e-10)
+
+
+@pytest.mark.parametrize("tree", [Tree(20, 4), Tree(Poisson(9), 4, max_attempts=5)], ids=repr)
+def test_intervals_cover_and_are_not_idle(tree):
+    exact, samples = analyze(tree), [simulate(tree, 400, rng=seed) for seed in range(200)]
+    for truth, ends in [
+        (exact.miss(5), [one.miss_ci(5) for one in samples]),
+        (exact.throughput, [one.throughput_ci() for one in samples]),
+    ]:
+        low, high = np.array(ends).T
+        assert np.mean((low <= truth) & (truth <= high)) >= 0.91
+        assert np.mean(high - low) < 0.25 * truth
+
+
+@pytest.mark.parametrize(
+    ("share", "text"),
+    [
+        (0.9999996, "0.9999996"),
+        (0.634516, "0.635"),
+        (5.5124e-5, "5.51e-05"),
+        (1 - 2**-53, "0.9999999999999999"),
+    ],
+)
+def test_a_share_never_rounds_to_one(share, text):
+    assert share_text(share) == text
+
+
+@pytest.mark.parametrize("command", ["analyze", "compare --runs 20 --seed 1", "sweep"])
+def test_every_table_of_delays_shows_the_outage(command):
+    out = succeed(f"{command} -N 30000 -H 64 --max-attempts 12").out
+    table = next(part for part in out.split("\n\n") if "99.999%" in part)
+    assert "delay of successes" in table
+    assert "outage" in table
+    assert "0.99999957" in table  # 1 - (1 - 2^-11)^29999
+
+
+def test_a_success_too_rare_for_a_double_is_not_hidden():
+    assert "> 0.999999999999999" in repr(analyze(Tree(300, 8, max_attempts=3)))
+
+
+def test_pickles_of_the_first_release_load():
+    old = pickle.loads((Path(__file__).parents[1] / "data" / "pickles-0.1.0.pickle").read_bytes())
+    inf = float("inf")
+    trees = [
+        Tree(60, 8),
+        Tree(Poisson(2.5), inf, max_attempts=3),
+        Tree(Binomial(10, 0.3), 3, branching=3, order="depth"),
+        Tree(9, 4, roots=2),
+    ]
+    assert old["trees"] == trees
+    assert list(map(hash, old["trees"])) == list(map(hash, trees))
+    for name, fresh in ("exact", analyze(trees[1])), ("paper", analyze(Tree(6, 2), method="paper")):
+        assert old[name].scenario == fresh.scenario
+        assert mpcta.ks_distance(old[name].delay, fresh.delay) < 1e-14
+        assert old[name].throughput == pytest.approx(fresh.throughput)
+    sample = old["simulation"]
+    assert (sample.runs, sample.seed, sample.slots, sample.nodes) == (50, 1, None, None)
+    assert sample.delay.mean_se() > 0
+    assert [bool(point) for point in old["sweep"]] == [True, False]
+    assert old["trace"] == mpcta.trace(Tree(3, 2), rng=1)
+    assert old["feedback"] == mpcta.Feedback(0, 0, ("collision",))
+    for one in old.values():
+        assert repr(pickle.loads(pickle.dumps(one))) == repr(one)
