@@ -1,0 +1,123 @@
+// docs/subtrees.md: "What is left out" for the period, and "Limits".
+#include "exact/subtrees/block.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+#include "exact/subtrees/limits.hpp"
+#include "exact/subtrees/recursion.hpp"
+#include "support/fourier.hpp"
+
+namespace mpcta::detail::subtrees {
+namespace {
+
+// In terms of sums, which take a few nanoseconds each.
+constexpr double most_terms = 5e10;          // The transforms: a minute or two of one core.
+constexpr double most_attempt_terms = 1e10;  // The attempts: much less than that.
+constexpr double most_mean_terms = 2e8;  // These two run before a refusal, which must be prompt.
+constexpr double most_bound_terms = 1e7;
+constexpr double most_attempt_values = 3e7;  // 240 MB.
+
+// Chernoff's bound tries w = e^t for falling t. From here, e^(t length) stays within a double.
+constexpr double largest_exponent = 400;
+constexpr double largest_rate = 4;
+constexpr double rate_step = 0.75;  // The period is then at most a third longer than the best.
+
+Rules checked_rules(const Tree& tree, std::int64_t top) {
+  Rules rules(tree, top);
+  const auto levels = static_cast<double>(rules.levels);
+  require_short(rules, std::max(levels, static_cast<double>(rules.root_slots())));
+  require_quick(rules, levels * static_cast<double>(top), most_attempt_values);
+  return rules;
+}
+
+// A length that no tree of the block reaches, but for a negligible chance.
+double longest(const Block& block, double mean, Job& job) {
+  const Rules& rules = block.rules;
+  const double odds = -std::log(negligible), endless = std::numeric_limits<double>::infinity();
+  Recursion recursion(rules, block.groups, block.frame_successes);
+  std::vector<double> bounds(rules.fates.size(), endless);
+  double bound = endless, rate = std::min(largest_rate, largest_exponent / mean);
+  while (odds / rate < std::min(bound, static_cast<double>(most_slots))) {
+    job.advance();
+    double rates[lane_count];
+    for (double& own : rates) own = std::exchange(rate, rate * rate_step);
+    const auto powers = [&](std::int64_t slots) {
+      return from_excess(each_lane([&](std::size_t lane) {
+        return Complex(std::expm1(rates[lane] * static_cast<double>(slots)));
+      }));
+    };
+    const Table& roots = recursion.depth_first(powers, job);  // The order changes no length.
+    for (std::int64_t size = 0; size <= rules.top; ++size) {
+      const Lanes moments = roots[size].slots.value;
+      for (std::size_t lane = 0; lane < lane_count; ++lane) {
+        bounds[size] = std::fmin(bounds[size], (std::log(moments.real[lane]) + odds) / rates[lane]);
+      }
+    }
+    const double before = std::exchange(bound, *std::max_element(bounds.begin(), bounds.end()));
+    if (bound == before && bound < endless) break;
+  }
+  return static_cast<double>(rules.root_slots()) + bound;
+}
+
+}  // namespace
+
+Block::Block(const Tree& tree, std::int64_t top, double tolerance, Job& job)
+    : rules(checked_rules(tree, top)), groups(rules, job) {
+  require_quick(rules, terms(false), rules.cut_short ? most_bound_terms : most_terms);
+  const std::vector<Offspring> offspring = offspring_of(rules, job);
+  double mean_terms = 0;
+  for (const Offspring& children : offspring) {
+    double sum = 0;
+    for (std::int64_t size = children.sent.first; size < children.sent.end(); ++size) {
+      sum += children.sent.masses[size - children.sent.first] * rules.fates[size].successes;
+    }
+    frame_successes.push_back(sum);
+    mean_terms += static_cast<double>(children.sent.size() + children.unsent.size());
+  }
+  require_quick(rules, mean_terms * static_cast<double>(rules.levels),
+                rules.cut_short ? most_mean_terms : most_attempt_terms);
+  nodes = count_nodes(rules, offspring, job);
+
+  // The slots after the roots', were the contenders spread evenly over them. It is only a scale.
+  const auto below = [&](std::int64_t size) {
+    return nodes[size][idle_nodes] + nodes[size][successful_nodes] + nodes[size][collided_nodes] -
+           1;
+  };
+  const std::int64_t taken = std::min(tree.roots, top);
+  const double mean = (static_cast<double>(taken) * below(top / taken) +
+                       static_cast<double>(tree.roots - taken) * below(0)) /
+                      static_cast<double>(tree.channels);
+  const auto take_period = [&](double slots) {
+    require_short(rules, slots);
+    period = fast_period(static_cast<std::int64_t>(slots) + 1);
+    require_quick(rules, static_cast<double>(panels()) * terms(rules.by_levels), most_terms);
+  };
+  take_period(static_cast<double>(rules.root_slots()) + mean);
+  take_period(longest(*this, std::max(mean, 1.0), job));
+  error = promised_error(rules, tolerance);
+  attempts = count_attempts(rules, offspring, job);
+}
+
+std::int64_t Block::panels() const {
+  return (modes() - 1) / static_cast<std::int64_t>(lane_count) + 1;
+}
+
+double Block::terms(bool by_levels) const {
+  const auto levels = static_cast<double>(rules.levels);
+  if (by_levels) return levels * (groups.frame_terms(0) + groups.root_terms());
+  if (!rules.cut_short) return groups.frame_terms(0) + groups.root_terms();
+  double sum = groups.root_terms();
+  for (std::int64_t level = 0; level + 1 < rules.levels; ++level) sum += groups.frame_terms(level);
+  return sum;
+}
+
+double Block::slots(double sent_nodes) const {
+  return static_cast<double>(rules.root_slots()) +
+         (sent_nodes - static_cast<double>(rules.tree.roots)) /
+             static_cast<double>(rules.tree.channels);
+}
+
+}  // namespace mpcta::detail::subtrees

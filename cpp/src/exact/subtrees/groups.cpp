@@ -1,0 +1,106 @@
+// docs/subtrees.md, "Groups".
+#include "exact/subtrees/groups.hpp"
+
+#include <algorithm>
+
+#include "support/options.hpp"
+
+namespace mpcta::detail::subtrees {
+namespace {
+
+constexpr double terms_per_row = 20;  // Starting and storing a sum takes about as long as these.
+
+}  // namespace
+
+Groups::Groups(const Rules& rules, Job& job) : groups_(2) {
+  Alike children, root_groups;
+  if (rules.tree.receiver.cancellation) {
+    frame_ = peeled(rules, 0);
+  } else {
+    frame_ = is_uniform(rules.tree.split) ? alike(rules.branching(), children)
+                                          : unlike(rules, 0, rules.branching());
+  }
+  roots_ = alike(rules.tree.roots, root_groups);
+
+  Reach reach(size(), -1);
+  std::int64_t largest = descend(rules, roots_, rules.top, reach, job);
+  for (;;) {
+    const std::int64_t child = descend(rules, frame_, largest, reach, job);
+    reach[node] = reach[collision] = largest;
+    reaches_.push_back(reach);
+    frame_terms_.push_back(terms(collision + 1, frame_ + 1, reach));
+    if (child == largest || !rules.cut_short) break;
+    largest = child;
+  }
+}
+
+const Reach& Groups::reach(std::int64_t level) const {
+  return reaches_[std::min(static_cast<std::size_t>(level), reaches_.size() - 1)];
+}
+
+double Groups::frame_terms(std::int64_t level) const {
+  return frame_terms_[std::min(static_cast<std::size_t>(level), frame_terms_.size() - 1)];
+}
+
+double Groups::root_terms() const { return terms(frame_ + 1, size(), reach(0)); }
+
+std::size_t Groups::join(std::size_t first, std::size_t second, Precise odds) {
+  groups_.push_back({groups_[first].nodes + groups_[second].nodes, first, second, odds});
+  return size() - 1;
+}
+
+// Equally likely nodes are halved, and halves of one size are one group.
+std::size_t Groups::alike(std::int64_t nodes, Alike& known) {
+  if (nodes == 1) return node;
+  if (const auto found = known.find(nodes); found != known.end()) return found->second;
+  const std::int64_t half = nodes / 2;
+  const std::size_t first = alike(half, known), second = alike(nodes - half, known);
+  const Precise odds =
+      Precise{static_cast<double>(half)} / Precise{static_cast<double>(nodes - half)};
+  return known[nodes] = join(first, second, odds);
+}
+
+std::size_t Groups::unlike(const Rules& rules, std::int64_t begin, std::int64_t end) {
+  if (end - begin == 1) return node;
+  const std::int64_t middle = (begin + end) / 2;
+  const std::size_t first = unlike(rules, begin, middle), second = unlike(rules, middle, end);
+  return join(first, second, rules.share(begin, middle) / rules.share(middle, end));
+}
+
+// Cancellation looks at all later children after each one, so they are taken one by one.
+std::size_t Groups::peeled(const Rules& rules, std::int64_t begin) {
+  if (begin + 1 == rules.branching()) return collision;
+  return join(node, peeled(rules, begin + 1),
+              rules.share(begin, begin + 1) / rules.share(begin + 1, rules.branching()));
+}
+
+// Finds the reach and the weights of the groups within `whole`, and returns the largest node.
+std::int64_t Groups::descend(const Rules& rules, std::size_t whole, std::int64_t contenders,
+                             Reach& reach, Job& job) {
+  Reach within(size(), -1);
+  within[whole] = contenders;
+  for (std::size_t index = whole; index > collision; --index) {
+    if (within[index] < 0) continue;
+    job.advance();
+    Group& group = groups_[index];
+    const std::int64_t most = reach[index] = within[index];
+    for (auto next = static_cast<std::int64_t>(group.weights.size()); next <= most; ++next) {
+      group.weights.push_back(rules.weights(next, group.odds));
+    }
+    within[group.first] = std::max(within[group.first], group.weights[most].end() - 1);
+    within[group.second] = std::max(within[group.second], most - group.weights[most].first);
+  }
+  return within[node];
+}
+
+double Groups::terms(std::size_t begin, std::size_t end, const Reach& reach) const {
+  double sum = 0;
+  for (std::size_t index = begin; index < end; ++index) {
+    for (std::int64_t contenders = 0; contenders <= reach[index]; ++contenders) {
+      sum += terms_per_row + static_cast<double>(groups_[index].weights[contenders].size());
+    }
+  }
+  return sum;
+}
+
+}  // namespace mpcta::detail::subtrees

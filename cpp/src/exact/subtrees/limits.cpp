@@ -1,0 +1,131 @@
+// docs/subtrees.md, "Limits" and "Accuracy".
+#include "exact/subtrees/limits.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <vector>
+
+#include "support/options.hpp"
+
+namespace mpcta::detail::subtrees {
+namespace {
+
+constexpr double most_depth_first = 2000;
+constexpr double most_breadth_first = 200;  // It costs a pass for each of about 70 levels.
+constexpr double ordinary_levels = 150;     // A uniform binary split has 75.
+
+constexpr double loosest_tolerance = 1e-6;
+constexpr double finest_tolerance = 1e-13;
+// Measured errors stay below a fifth of this, and a fifth of the allowance for each level.
+constexpr double usual_rounding = 5e-14;
+constexpr double rounding_per_level = 5e-18;
+
+constexpr const char* by_simulation = "estimate it with simulate(tree, 10_000)";
+
+// The first option that only this engine and the simulator take.
+Part rule_of(const Tree& tree) {
+  return unsupported(tree, {"channels", "branching", "roots", "max_attempts", "order", "capacity"})
+      .value_or(setting("order", tree.order));
+}
+
+Part load_of(const Tree& tree) {
+  if (const auto* fixed = std::get_if<std::int64_t>(&tree.contenders)) {
+    return setting("contenders", *fixed);
+  }
+  return to_part(message("a mean of ", mean_contenders(tree.contenders), " contenders"));
+}
+
+// Why the tree is not modelled, if it is not.
+std::optional<std::vector<Part>> objection(const Tree& tree) {
+  using Parts = std::vector<Part>;
+  if (const auto option = unsupported(
+          tree, {"channels", "branching", "roots", "max_attempts", "order", "split", "skip",
+                 "capacity", "packet_error", "false_alarm", "capture", "cancellation"})) {
+    return Parts{to_part("the exact method does not model "), *option};
+  }
+  if (tree.channels != 1 && tree.channels != tree.branching) {
+    return Parts{rule_of(tree),
+                 to_part(" is exact only with "),
+                 setting("channels", 1),
+                 to_part(" or "),
+                 setting("channels", tree.branching),
+                 to_part(" (the branching), but "),
+                 count_setting("channels", tree.channels)};
+  }
+  double most = most_breadth_first;
+  switch (tree.order) {
+    case Order::depth:
+      most = most_depth_first;
+      break;
+    case Order::queue:  // It is breadth-first order unless the roots' last slot has room for more.
+      if (tree.roots > tree.channels && tree.roots % tree.channels != 0) {
+        return Parts{setting("order", tree.order), to_part(" has no exact method where "),
+                     setting("roots", tree.roots), to_part(" share a slot with their children")};
+      }
+      break;
+    case Order::breadth:
+      break;
+  }
+  if (mean_contenders(tree.contenders) <= most) return std::nullopt;
+  return Parts{load_of(tree), to_part(" is past the exact method's limit of "),
+               to_part(most), to_part(" for "),
+               rule_of(tree), to_part(tree.order == Order::depth ? "" : " in this order")};
+}
+
+// The option that does most to make the tree long.
+Part culprit(const Rules& rules) {
+  const Tree& tree = rules.tree;
+  const Depth& depth = rules.depth;
+  const double worst = std::max({depth.parting, depth.retrying, depth.alarms});
+  const double levels = std::min(worst, static_cast<double>(rules.levels));
+  if (static_cast<double>(tree.roots) > levels * static_cast<double>(rules.top)) {
+    return setting("roots", tree.roots);
+  }
+  if (worst <= ordinary_levels) {
+    return tree.roots > rules.top ? setting("roots", tree.roots)
+                                  : setting("branching", tree.branching);
+  }
+  if (worst == depth.alarms) return setting("false_alarm", tree.receiver.false_alarm);
+  if (worst == depth.retrying) return setting("packet_error", tree.receiver.packet_error);
+  return setting("split", tree.split);
+}
+
+}  // namespace
+
+bool is_modelled(const Tree& tree) { return !objection(tree); }
+
+void require_modelled(const Tree& tree) {
+  if (auto parts = objection(tree)) {
+    parts->insert(parts->end(), {to_part(way_out), to_part(by_simulation)});
+    throw Refusal(*std::move(parts));
+  }
+}
+
+void require_short(const Rules& rules, double slots) {
+  if (slots <= static_cast<double>(most_slots)) return;
+  refuse(culprit(rules), " makes the tree too long for the exact method, which holds ", most_slots,
+         " slots", way_out, "use a milder value, or ", by_simulation);
+}
+
+void require_quick(const Rules& rules, double work, double limit) {
+  if (work <= limit) return;
+  refuse(culprit(rules), " makes the tree too slow to analyze exactly", way_out,
+         "use a milder value or fewer contenders, or ", by_simulation);
+}
+
+double promised_error(const Rules& rules, double tolerance) {
+  // A quarter of the tolerance is for what is left out. The best is rounded up to a power of ten.
+  const double rounding = usual_rounding + rounding_per_level * static_cast<double>(rules.levels);
+  const double aim = std::min(tolerance, loosest_tolerance);
+  double inverse = 1 / finest_tolerance;
+  while (rounding * inverse > 0.75) inverse /= 10;
+  if (const double best = 1 / std::round(inverse); tolerance < best) {
+    const Part cause = best > finest_tolerance ? culprit(rules) : rule_of(rules.tree);
+    refuse(setting("tolerance", tolerance), " cannot be met with ", cause, way_out, "the best is ",
+           setting("tolerance", best));
+  }
+  return aim / 4 + rounding;
+}
+
+}  // namespace mpcta::detail::subtrees

@@ -1,0 +1,25 @@
+// What the recursion refuses, and the way out: docs/subtrees.md, "Limits".
+#pragma once
+
+#include <cstdint>
+
+#include "exact/subtrees/rules.hpp"
+
+namespace mpcta::detail::subtrees {
+
+/// The longest law. Each thread takes about 100 bytes per slot to turn a transform into masses.
+inline constexpr std::int64_t most_slots = std::int64_t{1} << 21;
+
+/// Whether the recursion takes these rules, and this load under them.
+bool is_modelled(const Tree& tree);
+void require_modelled(const Tree& tree);
+
+/// Each refuses the rules, and names the option that is most to blame, unless the amount is within
+/// the limit. NaN is not.
+void require_short(const Rules& rules, double slots);
+void require_quick(const Rules& rules, double work, double limit);
+
+/// The `error` of every law of a block, or a refusal with the best tolerance that can be met.
+double promised_error(const Rules& rules, double tolerance);
+
+}  // namespace mpcta::detail::subtrees

@@ -1,0 +1,160 @@
+// docs/subtrees.md, "Means and attempts".
+#include "exact/subtrees/means.hpp"
+
+#include <algorithm>
+
+namespace mpcta::detail::subtrees {
+namespace {
+
+using Tallies = std::vector<Tally>;
+
+void add(Tally& sum, double weight, const Tally& term) {
+  for (std::size_t part = 0; part < sum.size(); ++part) sum[part] += weight * term[part];
+}
+
+void add(Tally& sum, const Series& weights, const Tallies& terms) {
+  Tally own{};  // A local sum stays in registers.
+  for (std::int64_t index = 0; index < weights.size(); ++index) {
+    add(own, weights.masses[index], terms[weights.first + index]);
+  }
+  add(sum, 1, own);
+}
+
+double weight_at(const Series& weights, std::int64_t size) {
+  return size >= weights.first && size < weights.end() ? weights.masses[size - weights.first] : 0;
+}
+
+// Child `child` and the later ones are recovered, and not sent, if they hold few enough together.
+void cancel_from(const Rules& rules, std::int64_t child, std::vector<Offspring>& offspring) {
+  const std::int64_t capacity = rules.tree.receiver.capacity, branching = rules.branching();
+  const Precise own = rules.share(child, child + 1), rest = rules.share(child, branching);
+  std::vector<Series> in_child;  // By the number in the rest.
+  for (std::int64_t few = 0; few <= capacity; ++few) {
+    const bool last = child + 1 == branching;
+    in_child.push_back(last ? Series{few, {1}}
+                            : rules.weights(few, own / rules.share(child + 1, branching)));
+  }
+  for (std::int64_t size = capacity + 1; size <= rules.top; ++size) {
+    const Series in_rest = rules.weights(size, rest / rules.share(0, child));
+    if (in_rest.first > capacity) break;
+    Offspring& children = offspring[size];
+    for (std::int64_t few = in_rest.first; few <= capacity; ++few) {
+      const double weight = weight_at(in_rest, few);
+      children.recovered += weight * static_cast<double>(few) * (own / rest).high;
+      (child + 1 == branching ? children.unsent : children.sent).add(in_child[few], -weight);
+    }
+  }
+}
+
+// What a sent node adds by colliding.
+Tally below(const Rules& rules, const Tallies& collisions, std::int64_t size) {
+  Tally sum{};
+  add(sum, rules.fates[size].collision, collisions[size]);
+  if (size > 0) add(sum, rules.fates[size].capture, collisions[size - 1]);
+  return sum;
+}
+
+// The tally of a collision, from those of nodes and of smaller collisions. It comes back to itself
+// with chance `loop`, besides through a child that is not sent.
+void collide(const Offspring& children, const Tallies& nodes, Tally sum, double loop,
+             std::int64_t size, Tallies& collisions) {
+  collisions[size] = {};
+  add(sum, children.sent, nodes);
+  add(sum, children.unsent, collisions);
+  add(collisions[size], 1 / (1 - loop - weight_at(children.unsent, size)), sum);
+}
+
+Tally own_tally(const Fate& fate) {
+  return {fate.idle, fate.success, fate.collision + fate.capture, fate.successes};
+}
+
+}  // namespace
+
+std::vector<Offspring> offspring_of(const Rules& rules, Job& job) {
+  const std::int64_t last = rules.branching() - 1;
+  const bool cancels = rules.tree.receiver.cancellation;
+  std::vector<Offspring> offspring(rules.fates.size());
+  // With cancellation, no node within the capacity ever splits.
+  for (std::int64_t size = cancels ? rules.tree.receiver.capacity + 1 : 0; size <= rules.top;
+       ++size) {
+    job.advance();
+    Offspring& children = offspring[size];
+    Series in_child;
+    for (std::int64_t child = 0; child <= last; ++child) {
+      if (child == 0 || rules.chances[child] != rules.chances[child - 1]) {
+        const Precise others = rules.share(0, child) + rules.share(child + 1, last + 1);
+        in_child = rules.weights(size, rules.share(child, child + 1) / others);
+      }
+      (cancels && child == last ? children.unsent : children.sent).add(in_child);
+    }
+    if (rules.tree.skip && !cancels && size > 0 && in_child.end() > size) {
+      children.unsent = {size, {in_child.masses.back()}};
+      children.sent.add(children.unsent, -1);
+    }
+  }
+  for (std::int64_t child = 1; cancels && child <= last; ++child) {
+    job.advance();
+    cancel_from(rules, child, offspring);
+  }
+  return offspring;
+}
+
+std::vector<Tally> count_nodes(const Rules& rules, const std::vector<Offspring>& offspring,
+                               Job& job) {
+  Tallies nodes, collisions(offspring.size());
+  for (const Fate& fate : rules.fates) nodes.push_back(own_tally(fate));
+  const auto sum_up = [&](std::int64_t size) {
+    nodes[size] = own_tally(rules.fates[size]);
+    add(nodes[size], 1, below(rules, collisions, size));
+  };
+  if (rules.cut_short) {
+    for (std::int64_t level = 1; level < rules.levels; ++level) {
+      job.advance();
+      for (std::int64_t size = 0; size <= rules.top; ++size) {
+        collide(offspring[size], nodes, {}, 0, size, collisions);
+      }
+      for (std::int64_t size = 0; size <= rules.top; ++size) sum_up(size);
+    }
+    return nodes;
+  }
+  for (std::int64_t size = 0; size <= rules.top; ++size) {
+    const Offspring& children = offspring[size];
+    sum_up(size);
+    collide(children, nodes, {0, 0, 0, children.recovered},
+            rules.fates[size].collision * weight_at(children.sent, size), size, collisions);
+    sum_up(size);
+  }
+  return nodes;
+}
+
+Attempts count_attempts(const Rules& rules, const std::vector<Offspring>& offspring, Job& job) {
+  // After so many transmissions: the contenders that send no more, those that do, and the nodes.
+  enum Part : std::uint8_t { ending, going_on, nodes_on };
+  Tallies nodes, collisions(offspring.size());
+  for (std::int64_t size = 0; size <= rules.top; ++size) {
+    nodes.push_back({0, static_cast<double>(size), 1, 0});
+  }
+  Attempts attempts;
+  for (std::int64_t level = 0; level < rules.levels; ++level) {
+    job.advance();
+    for (std::int64_t size = 0; size <= rules.top; ++size) {
+      const Tally recovered{level == 0 ? offspring[size].recovered : 0, 0, 0, 0};
+      collide(offspring[size], nodes, recovered, 0, size, collisions);
+    }
+    const bool last = level + 1 == rules.tree.max_attempts;
+    std::vector<double>& ended = attempts.ending.emplace_back();
+    attempts.giving_up.clear();
+    double deeper = 0;
+    for (std::int64_t size = 0; size <= rules.top; ++size) {
+      Tally& node = nodes[size] = below(rules, collisions, size);
+      if (level == 0) node[ending] += rules.fates[size].successes;
+      attempts.giving_up.push_back(last ? node[going_on] : 0);
+      ended.push_back(node[ending] + attempts.giving_up.back());
+      deeper = std::max(deeper, node[nodes_on]);
+    }
+    if (deeper * static_cast<double>(rules.tree.roots) <= negligible) break;
+  }
+  return attempts;
+}
+
+}  // namespace mpcta::detail::subtrees

@@ -1,0 +1,44 @@
+// What adds up over nodes, by a real and linear recursion: docs/subtrees.md, "Means and attempts".
+// It shares only the rules with the transforms, so it is also their check.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "exact/subtrees/rules.hpp"
+#include "support/job.hpp"
+
+namespace mpcta::detail::subtrees {
+
+/// Four means that go through the same recursion.
+using Tally = std::array<double, 4>;
+
+/// The parts of a tally of nodes.
+enum Counted : std::uint8_t { idle_nodes, successful_nodes, collided_nodes, successes };
+
+/// The mean numbers of a collision's children, by the contenders in each.
+struct Offspring {
+  Series sent;
+  Series unsent;         ///< Split at once, by skipping or cancellation.
+  double recovered = 0;  ///< Contenders that succeed by cancellation.
+};
+
+/// Of collisions of every size.
+std::vector<Offspring> offspring_of(const Rules& rules, Job& job);
+
+/// For a root of each size, the tally of its whole subtree.
+std::vector<Tally> count_nodes(const Rules& rules, const std::vector<Offspring>& offspring,
+                               Job& job);
+
+/// The mean numbers of a root's contenders, by its size.
+struct Attempts {
+  /// `ending[a]` send `a + 1` times, whether they succeed or not. No node lies deeper than these
+  /// levels, but for a negligible chance.
+  std::vector<std::vector<double>> ending;
+  std::vector<double> giving_up;
+};
+
+Attempts count_attempts(const Rules& rules, const std::vector<Offspring>& offspring, Job& job);
+
+}  // namespace mpcta::detail::subtrees

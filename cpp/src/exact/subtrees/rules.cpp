@@ -1,0 +1,151 @@
+// docs/subtrees.md: "The recursion", and "What is left out" for the depth and the weights.
+#include "exact/subtrees/rules.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "support/options.hpp"
+
+namespace mpcta::detail::subtrees {
+namespace {
+
+// A tree has about a million splits at most, and together they may lose `negligible`.
+constexpr double usual_least_weight = negligible / 1e6;
+// A double still has all its digits here, and so has the low part of a `Precise`.
+constexpr double smallest_weight = 1e-290;
+
+Fate fate_of(const Receiver& receiver, std::int64_t contenders) {
+  Fate fate;
+  if (contenders == 0) {
+    fate.collision = receiver.false_alarm;
+    fate.idle = 1 - fate.collision;
+  } else if (contenders <= receiver.capacity) {
+    fate.collision = receiver.packet_error;
+    fate.success = 1 - fate.collision;
+  } else {
+    fate.capture = receiver.capture;
+    fate.collision = 1 - fate.capture;
+  }
+  fate.successes = fate.success * static_cast<double>(contenders) + fate.capture;
+  return fate;
+}
+
+bool is_by_levels(Order order) {
+  switch (order) {
+    case Order::depth:
+      return false;
+    case Order::breadth:
+    case Order::queue:  // `require_modelled` lets it through only where it is the same.
+      break;
+  }
+  return true;
+}
+
+// The levels until e^log_count things are gone, if each outlives a level with chance 1 - leaving.
+double levels_to_lose(double log_count, double leaving) {
+  if (leaving <= 0) return std::numeric_limits<double>::infinity();
+  if (leaving >= 1) return 0;
+  return std::ceil((log_count - std::log(negligible)) / -std::log1p(-leaving));
+}
+
+Depth depth_of(const Rules& rules) {
+  const Receiver& receiver = rules.tree.receiver;
+  const auto top = static_cast<double>(rules.top);
+  const auto branching = static_cast<double>(rules.branching());
+  Depth depth;
+  if (const std::int64_t crowd = receiver.capacity + 1; rules.top >= crowd) {
+    double log_crowds = 0;
+    for (std::int64_t member = 0; member < crowd; ++member) {
+      log_crowds +=
+          std::log(static_cast<double>(rules.top - member) / static_cast<double>(member + 1));
+    }
+    depth.parting = std::max(1.0, levels_to_lose(log_crowds, rules.parted(crowd)));
+    if (receiver.capture > 0) {  // By Chernoff's bound, these levels see `top` captures.
+      const double emptied = 2 * (top + std::log(top / negligible)) / receiver.capture;
+      depth.parting = std::min(depth.parting, std::ceil(emptied));
+    }
+  }
+  depth.retrying = levels_to_lose(std::log(top), 1 - receiver.packet_error);
+  const double dying = 1 - branching * receiver.false_alarm;
+  const double empty_nodes = static_cast<double>(rules.tree.roots) + branching * top / dying;
+  depth.alarms = levels_to_lose(dying > 0 ? std::log(empty_nodes) : 0, dying);
+  return depth;
+}
+
+// A lower bound: the chance to be alone in the last level, by Jensen's inequality, and then heard.
+double least_success(const Rules& rules) {
+  if (!rules.cut_short) return 1;
+  const double meeting = std::pow(1 - rules.parted(2), static_cast<double>(rules.levels - 1)) /
+                         static_cast<double>(rules.tree.roots);
+  return std::pow(1 - meeting, static_cast<double>(rules.top - 1)) * rules.fates[1].success;
+}
+
+}  // namespace
+
+Rules::Rules(const Tree& rules, std::int64_t most_contenders)
+    : tree(rules),
+      top(most_contenders),
+      chances(child_chances(tree)),
+      by_levels(is_by_levels(tree.order)),
+      one_channel(tree.channels == 1) {
+  for (std::int64_t child = 0; child < branching(); ++child) {
+    const Precise all = share(0, branching()), own = share(child, child + 1);
+    const double others = ((all - own) / all).high;
+    log_chances_.push_back(others < 0.5 ? std::log1p(-others) : std::log(own.high));
+  }
+  for (std::int64_t contenders = 0; contenders <= top; ++contenders) {
+    fates.push_back(fate_of(tree.receiver, contenders));
+  }
+  depth = depth_of(*this);
+  const double deepest = std::min(depth.total(), static_cast<double>(largest_count) + 1);
+  levels = std::min(tree.max_attempts, static_cast<std::int64_t>(deepest));
+  cut_short = levels == tree.max_attempts;
+  // The delay is that of those who succeed, so the fewer they are, the less may be left out.
+  least_weight = std::max(smallest_weight, usual_least_weight * least_success(*this));
+}
+
+Precise Rules::share(std::int64_t begin, std::int64_t end) const {
+  Precise sum;
+  for (std::int64_t child = begin; child < end; ++child) sum = sum + Precise{chances[child]};
+  return sum;
+}
+
+double Rules::together(std::int64_t contenders, std::int64_t child) const {
+  return std::exp(static_cast<double>(contenders) * log_chances_[child]);
+}
+
+double Rules::parted(std::int64_t contenders) const {
+  double sum = 0;
+  for (std::int64_t child = 0; child < branching(); ++child) {
+    sum -= chances[child] * std::expm1(static_cast<double>(contenders - 1) * log_chances_[child]);
+  }
+  return sum;
+}
+
+Series Rules::weights(std::int64_t contenders, Precise odds) const {
+  const auto count = static_cast<double>(contenders);
+  const double mode = std::min(count, std::floor((count + 1) / (1 + 1 / odds.high)));
+  std::vector<Precise> terms{Precise{1}};  // From the mode outwards, as the ends may underflow.
+  const auto extend = [&](double picked, Precise step_odds) {
+    for (; picked < count; ++picked) {
+      const Precise term =
+          terms.back() * (step_odds * Precise{count - picked} / Precise{picked + 1});
+      if (!(term.high >= least_weight)) break;
+      terms.push_back(term);
+    }
+  };
+  extend(count - mode, Precise{1} / odds);
+  std::reverse(terms.begin(), terms.end());
+  Series law{static_cast<std::int64_t>(mode) + 1 - static_cast<std::int64_t>(terms.size())};
+  extend(mode, odds);
+
+  Precise total;
+  for (const Precise term : terms) total = total + term;
+  const Precise scale = Precise{1} / total;
+  law.masses.reserve(terms.size());
+  for (const Precise term : terms) law.masses.push_back((term * scale).high);
+  return law;
+}
+
+}  // namespace mpcta::detail::subtrees

@@ -1,0 +1,71 @@
+// The rules of a tree as the recursion reads them: docs/subtrees.md, "The recursion".
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include <mpcta/tree.hpp>
+
+#include "support/precise.hpp"
+#include "support/series.hpp"
+
+namespace mpcta::detail::subtrees {
+
+/// What each of the few truncations may leave out: far below the finest tolerance.
+inline constexpr double negligible = 1e-16;
+
+/// The chances of what the receiver makes of a node that is sent.
+struct Fate {
+  double idle = 0;
+  double success = 0;    ///< All its contenders succeed.
+  double collision = 0;  ///< All split.
+  double capture = 0;    ///< One succeeds, and the others split.
+  double successes = 0;  ///< The mean number that succeed in it.
+};
+
+/// The levels after which, but for a `negligible` chance, no node is above the capacity; the
+/// further ones until every contender has succeeded; and those until false alarms have died out.
+/// Each may be infinite.
+struct Depth {
+  double parting = 0;
+  double retrying = 0;
+  double alarms = 0;
+
+  double total() const { return 1 + parting + retrying + alarms; }
+};
+
+/// The rules of a tree for up to `top` contenders.
+struct Rules {
+  Rules(const Tree& rules, std::int64_t most_contenders);
+
+  Tree tree;
+  std::int64_t top;
+  std::vector<double> chances;  ///< Of each child.
+  std::vector<Fate> fates;      ///< By the contenders in the node.
+  bool by_levels;               ///< Breadth first, and not depth first.
+  bool one_channel;             ///< Otherwise a slot is one frame.
+  Depth depth;
+  bool cut_short;       ///< Whether a tree can live to `max_attempts`.
+  std::int64_t levels;  ///< The most that are sent.
+  double least_weight;  ///< Less likely ways to split are left out.
+
+  std::int64_t branching() const { return tree.branching; }
+  std::int64_t root_slots() const { return (tree.roots - 1) / tree.channels + 1; }
+  std::int64_t frame_slots() const { return tree.branching / tree.channels; }
+
+  /// The chance that a contender picks one of the children from `begin` to before `end`.
+  Precise share(std::int64_t begin, std::int64_t end) const;
+
+  /// The chance that all of `contenders` pick `child`, and the chance that they pick more than one.
+  double together(std::int64_t contenders, std::int64_t child) const;
+  double parted(std::int64_t contenders) const;
+
+  /// The law of how many of `contenders` pick one side, whose chance is to the other's as `odds`
+  /// is to 1. Each weight is correctly rounded, since thousands of nodes share its error.
+  Series weights(std::int64_t contenders, Precise odds) const;
+
+ private:
+  std::vector<double> log_chances_;
+};
+
+}  // namespace mpcta::detail::subtrees
