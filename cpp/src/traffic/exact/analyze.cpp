@@ -8,8 +8,4 @@ Result analyze_traffic(const Traffic&, double, const Execution&) {
   detail::refuse("no exact engine models traffic");
 }
 
-double max_rate(const Tree&, const Access&, const Execution&) {
-  detail::refuse("no exact engine models traffic");
-}
-
 }  // namespace mpcta

@@ -1,0 +1,51 @@
+// What becomes of a node and how a collision splits, in the mean: docs/steady-state.md, "The mean
+// number of nodes".
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include <mpcta/tree.hpp>
+
+namespace mpcta::detail::traffic {
+
+class Fates {
+ public:
+  /// The children that have one chance.
+  struct Kind {
+    double chance;
+    double children;
+  };
+  /// The chances that all contenders of a node split, and that all but a captured one do.
+  struct Splitting {
+    double all;
+    double all_but_one;
+  };
+
+  /// Refuses an option that it does not know. It leaves `max_attempts` to its caller.
+  explicit Fates(const Tree& rules);
+
+  const std::vector<Kind>& kinds() const { return kinds_; }
+  Splitting splitting(std::size_t contenders) const;
+
+  /// At [n][k], for n up to `most`: the mean number of children with k, when n contenders split.
+  std::vector<std::vector<double>> children(std::size_t most) const;
+
+  /// The chance of a last child that is split unsent when it has everyone; 0 without `skip`.
+  double skipped_chance() const { return skipped_chance_; }
+
+  /// The mean number of children that cancellation leaves unsent, when so many contenders split.
+  double cancelled(std::size_t contenders) const;
+  double cancelled_under(double load) const;
+
+ private:
+  Receiver receiver_;
+  std::vector<Kind> kinds_;
+  std::vector<double> rests_;  // The chance of a child or a later one, but for the first and last.
+  double skipped_chance_ = 0;
+};
+
+/// P(N = n) for a Poisson N, for n up to `most`. The `mean` must be below 700, or all are 0.
+std::vector<double> poisson_masses(double mean, std::size_t most);
+
+}  // namespace mpcta::detail::traffic
