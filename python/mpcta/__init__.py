@@ -51,6 +51,7 @@ __all__ = [
     "ks_distance",
     "load",
     "max_contenders",
+    "max_rate",
     "min_channels",
     "paper",
     "plot",
@@ -61,7 +62,7 @@ __all__ = [
 
 # The other names load when they are first used, which keeps the import quick.
 _LAZY = {
-    "._plan": ("max_contenders", "min_channels"),
+    "._plan": ("max_contenders", "max_rate", "min_channels"),
     "._protocol": ("Device", "Feedback", "Node", "Resolver"),
     "._sweep": ("Sweep", "grid", "load", "sweep"),
     "._trace": ("Trace", "TraceNode", "trace"),
@@ -69,7 +70,7 @@ _LAZY = {
 
 if _typing.TYPE_CHECKING:
     from . import paper, plot
-    from ._plan import max_contenders, min_channels
+    from ._plan import max_contenders, max_rate, min_channels
     from ._protocol import Device, Feedback, Node, Resolver
     from ._sweep import Sweep, grid, load, sweep
     from ._trace import Trace, TraceNode, trace

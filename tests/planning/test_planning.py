@@ -15,8 +15,9 @@ from random_trees import random_tree
 
 import mpcta
 from mpcta import Binomial, Poisson, Tree, max_contenders, min_channels
-from mpcta._plan.assessment import Assessment, Target
+from mpcta._plan.assessment import Assessment
 from mpcta._plan.search import first_true
+from mpcta._plan.target import Target
 
 
 def miss(tree, deadline, burst=False, tolerance=1e-13):

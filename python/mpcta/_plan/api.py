@@ -1,89 +1,177 @@
-"""``min_channels`` and ``max_contenders``."""
+"""``min_channels``, ``max_contenders`` and ``max_rate``."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeAlias
 
 from .._support import checks, units
-from .._tree import Binomial, Poisson, Tree
-from .assessment import Target
-from .questions import UnreachableError, fewest_channels, most_contenders
+from .._support.messages import WAY_OUT, Message, Setting, refusal
+from .._tree import Access, Arrivals, Load, Scenario, Stream, Traffic, Tree
+from . import laws, proofs
+from .candidates import Answer
+from .channels import UnreachableError, fewest_channels
+from .contenders import most_contenders
+from .rate import greatest_rate
+from .target import Target, checked_target
+
+Reliability: TypeAlias = float | str | Fraction | Decimal
 
 
-def checked_target(reliability: object, burst: bool, threads: int | None) -> Target:
-    return Target(units.allowed_miss(reliability), checks.instance("burst", burst, bool), threads)
+def scenario_of(
+    source: Load | Arrivals, channels: float, access: Access | None, options: dict[str, Any]
+) -> Scenario:
+    if isinstance(source, Arrivals):
+        return Traffic(source, channels, access="gated" if access is None else access, **options)
+    tree = Tree(source, channels, **options)
+    if access is not None:
+        raise refusal(
+            *(Setting("access"), f" needs arrivals, but {tree._source._text()} make one tree"),
+            *(WAY_OUT, "leave it out"),
+        )
+    return tree
 
 
-def widest_tree(contenders: int | Poisson | Binomial, **options: Any) -> Tree:
-    """The tree with as many channels as its order allows."""
-    frames = 1 if options.get("order") == "depth" else math.inf
-    return Tree.from_frames(contenders, frames, **options)
+def channels_for(
+    source: Load | Arrivals,
+    access: Access | None,
+    options: dict[str, Any],
+    deadline: int,
+    target: Target,
+) -> Answer:
+    # One channel suits every option. A scenario turns "all" into a count, so it is kept here.
+    narrowest = scenario_of(source, 1, access, options)
+    return fewest_channels(narrowest, isinstance(options.get("roots"), str), deadline, target)
 
 
 def min_channels(
-    contenders: int | Poisson | Binomial,
+    contenders: Load | Arrivals,
     *,
     deadline: int | units.Time,
-    reliability: float | str | Fraction | Decimal,
+    reliability: Reliability,
     slot: units.Time | None = None,
     burst: bool = False,
+    access: Access | None = None,
+    runs: int | None = None,
+    slots: int | None = None,
+    rng: checks.Rng = None,
     threads: int | None = None,
     **tree_options: Any,
 ) -> int:
     """The fewest channels on which P(succeeds with delay <= deadline) >= reliability.
 
     Args:
-        contenders: A number, or a ``Poisson`` or ``Binomial`` load.
+        contenders: A number, a ``Poisson`` or ``Binomial`` load, or arrivals such as a ``Stream``.
         deadline: In slots, or a time such as ``"5ms"``, which is rounded down to whole slots.
         reliability: Such as ``0.99999`` or ``"99.999%"``. Running out of attempts is a miss.
         slot: The duration of a slot, such as ``"125us"``, for a deadline that is a time.
         burst: Ask instead that the whole tree has ended by the deadline, with nobody in outage.
             With ``max_attempts`` the answer is safe, but may not be the least.
+        access: For arrivals, as in ``Traffic``; gated by default.
+        runs: Simulate each candidate so many times in place of analyzing it, and decide by the
+            cautious end of the 95% interval. The answer may then not be the least.
+        slots: The same for a stream: the slots over which to measure each candidate.
+        rng: The seed of those simulations, as in ``simulate``.
         threads: How many to use; all available cores by default.
-        **tree_options: ``branching``, ``roots``, ``max_attempts`` and ``order``, as in ``Tree``.
+        **tree_options: As in ``Tree``. The answer is at least ``roots``, and ``roots="all"`` gives
+            each channel a root.
 
     Raises:
-        ValueError: If no number of channels is enough, with the best that is possible; or if the
-            numerical error cannot tell the answer from its neighbour.
+        ValueError: If no number of channels is enough, with the best that is possible; if the
+            numerical error cannot tell the answer from its neighbour; or if it takes a simulation,
+            or a longer one, with the ``runs`` or ``slots`` that would do.
     """
-    slots = units.deadline_slots(deadline, slot)
-    target = checked_target(reliability, burst, threads)
+    last = units.deadline_slots(deadline, slot)
+    target = checked_target(reliability, burst, threads, runs, slots, rng)
     try:
-        return fewest_channels(widest_tree(contenders, **tree_options), slots, target).value
+        return int(channels_for(contenders, access, tree_options, last, target).value)
     except UnreachableError as error:  # Its class and attributes are not public.
-        raise ValueError(str(error)) from None
+        raise ValueError(Message.of(error)) from None
 
 
 def max_contenders(
     channels: int | float,
     *,
     deadline: int | units.Time,
-    reliability: float | str | Fraction | Decimal,
+    reliability: Reliability,
     slot: units.Time | None = None,
     burst: bool = False,
-    load: Callable[[int], Poisson | Binomial] | None = None,
+    load: Callable[[int], Load | Arrivals] | None = None,
+    access: Access | None = None,
+    runs: int | None = None,
+    slots: int | None = None,
+    rng: checks.Rng = None,
     threads: int | None = None,
     **tree_options: Any,
 ) -> int:
-    """The most contenders for which P(succeeds with delay <= deadline) >= reliability.
+    """The most contenders up to which P(succeeds with delay <= deadline) >= reliability.
 
     The other arguments are those of ``min_channels``.
 
     Args:
         channels: A number, or ``math.inf``.
-        load: Turns the count into a random load that grows with it: ``Poisson`` for the greatest
-            whole mean, or ``lambda devices: Binomial(devices, 0.1)`` for the most devices.
+        load: Turns the count into a load that grows with it: ``Poisson`` for the greatest whole
+            mean, ``lambda devices: Binomial(devices, 0.1)`` for the most devices, or
+            ``lambda devices: Burst(devices, 2000)`` for the most that arrive over time.
 
     Raises:
-        ValueError: If the answer is past the exact method's limits, or if the numerical error
-            cannot tell it from its neighbour.
+        ValueError: If the answer is past the limits of the method, and as ``min_channels`` does.
     """
-    slots = units.deadline_slots(deadline, slot)
-    target = checked_target(reliability, burst, threads)
+    last = units.deadline_slots(deadline, slot)
+    target = checked_target(reliability, burst, threads, runs, slots, rng)
     if load is not None and not callable(load):
         raise TypeError(f"load={load!r} must be a function of the count, such as mpcta.Poisson")
-    return most_contenders(Tree(0, channels, **tree_options), load or int, slots, target).value
+
+    def build(count: int) -> Scenario:
+        return scenario_of((load or int)(count), channels, access, tree_options)
+
+    return int(most_contenders(build, last, target).value)
+
+
+def max_rate(
+    channels: int | float,
+    *,
+    access: Access = "gated",
+    deadline: int | units.Time | None = None,
+    reliability: Reliability | None = None,
+    slot: units.Time | None = None,
+    runs: int | None = None,
+    slots: int | None = None,
+    rng: checks.Rng = None,
+    threads: int | None = None,
+    **tree_options: Any,
+) -> float:
+    """The greatest stable rate of a ``Stream``, or the greatest that meets a deadline; per slot.
+
+    The stable rate is infinite where outage takes any excess. With ``deadline`` and
+    ``reliability``, the answer has five significant digits, or three with ``slots``. It meets the
+    target and the next such number does not; it is 0 if no rate does. The other arguments are those
+    of ``min_channels``.
+
+    Args:
+        channels: A number, or ``math.inf``.
+        access: As in ``Traffic``.
+    """
+    traffic = Traffic(Stream(0), channels, access=access, **tree_options)
+    if deadline is None:
+        given = {"reliability": reliability, "slot": slot, "runs": runs, "slots": slots, "rng": rng}
+        return stability_limit(traffic, threads, given)
+    last = units.deadline_slots(deadline, slot)
+    if reliability is None:
+        raise refusal(Setting("deadline"), " needs a ", Setting("reliability"), ", such as 0.99999")
+    target = checked_target(reliability, False, threads, runs, slots, rng)
+    return greatest_rate(traffic, last, target).value
+
+
+def stability_limit(traffic: Traffic, threads: int | None, unused: dict[str, Any]) -> float:
+    """``unused`` has the arguments that only a deadline gives a meaning."""
+    proofs.require_supported(traffic)
+    for name, value in unused.items():
+        if value is not None:
+            raise refusal(
+                *(Setting(name), " needs a ", Setting("deadline"), WAY_OUT),
+                "give one, or leave it out for the greatest stable rate",
+            )
+    return laws.stable_rate(traffic, threads)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 
 def first_true(
@@ -21,3 +22,12 @@ def first_true(
             low, probe = probe + 1, min(probe + step, (probe + 1 + high) // 2)
         step *= 2
     return low
+
+
+def rounded_up(value: float, digits: int = 2) -> Decimal:
+    return Context(digits, ROUND_CEILING).create_decimal(repr(value))
+
+
+def round_count_below(count: int) -> int:
+    """The next lower count that has two significant digits."""
+    return int(Context(2, ROUND_FLOOR).create_decimal(count - 1))

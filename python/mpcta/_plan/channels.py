@@ -1,0 +1,166 @@
+"""The fewest channels for a target: docs/planning.md, "What the searches rely on"."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Callable
+
+from .. import _core
+from .._support import units
+from .._support.chance import Chance
+from .._support.messages import WAY_OUT, Message, Setting, refusal, setting
+from .._support.words import counted
+from .._tree import Scenario, Tree
+from . import advice, proofs
+from .assessment import undecided
+from .candidates import Answer, Candidates
+from .search import first_true
+from .target import Target, require_plannable
+
+_SCAN_SHARE = 128  # For traffic, the next count to try is more by this share, or by one.
+_ROOMY = 8  # With so many channels for each arrival, most contenders are alone on theirs.
+_NO_GAIN = 0.99  # Twice the channels that leave this share of the miss have stopped helping.
+
+
+class UnreachableError(ValueError):
+    """No number of channels meets the target. The attributes describe the best scenario."""
+
+    best: Message
+    miss: Chance
+    shortest_deadline: int | None
+
+
+def nodes_per_contender(rules: Scenario) -> float:
+    """In a large tree with a perfect receiver. It only serves first guesses."""
+    return rules.branching / math.log(rules.branching) / rules.receiver.capacity
+
+
+def _require_met(points: Candidates, channels: float, case: str = "", given: str = "") -> None:
+    """Gives up unless the best scenario of the search, on ``channels``, meets the target."""
+    if points.meets(channels):
+        return
+    points.require_decided(channels)
+    found, scenario = points.assess(channels), points.build(channels)
+    point, deadline, target = points[channels], points.deadline, points.target
+    if target.sample and point.miss.value < target.miss:
+        raise undecided(scenario, counted(channels, "channel"), point.miss, target)
+    why = advice.shortfall(found, deadline) if found else point.refusal or ""
+    best = Message(f"even {case or 'on ' + counted(channels, 'channel')} ", why)
+    best = advice.with_way_out(best, advice.remedies(scenario, found, deadline, target))
+    error = UnreachableError(
+        Message(
+            f"no number of channels meets a deadline of {counted(deadline, 'slot')} with ",
+            f"reliability {units.percent(1 - target.miss)} ",
+            f"for {given or scenario._source._text()}: ",
+            best,
+        )
+    )
+    error.best, error.miss = best, point.miss
+    error.shortest_deadline = None if found is None else found.safe_deadline()
+    raise error
+
+
+def _depth_first(points: Candidates, narrowest: Scenario) -> Answer:
+    """On one channel, or on as many as the branching if the other options allow that."""
+    if narrowest.roots > 1:
+        raise refusal(
+            *(setting("order", "depth"), " sends ", setting("roots", narrowest.roots)),
+            " on one channel, but the answer has a channel for each root",
+            *(WAY_OUT, "leave out ", Setting("roots")),
+        )
+    if points.meets(1):
+        return points.answer(1, None)
+    widest = 1
+    with contextlib.suppress(ValueError):
+        widest = int(points.build(narrowest.branching).channels)
+    _require_met(points, widest)
+    return points.answer(widest, 1)
+
+
+def _with_fixed_roots(points: Candidates, tree: Tree) -> int:
+    """By bisection, since another channel moves no node to a later slot."""
+    low, most, slots = tree.roots, _core.largest_count, points.deadline + 1
+    if points[math.inf].refusal is not None:  # The exact method may still take a few channels.
+        return first_true(lambda count: points[count].meets is not False, low, most, low)
+    _require_met(points, math.inf)
+    guess = points.improved(tree._source._mean * nodes_per_contender(tree) / slots, -1, low, most)
+    return first_true(points.meets, low, most, guess, guess // slots)
+
+
+def _too_few_to_carry(scenario: Scenario, deadline: int, target: Target) -> int:
+    """On fewer channels than this, the successes that the target needs do not fit."""
+    source = scenario._source
+    slots = 1 if source._measure == "slots" else (source._columns().get("span") or 1) + deadline
+    needed = source._mean * float(1 - target.miss) / (scenario.receiver.capacity * slots)
+    # The miss of a burst with a random load may fall on the runs that have most contenders.
+    is_certain = not target.burst or source._columns()["load"] == "fixed"
+    return max(math.floor(needed), 1) if is_certain else 1
+
+
+def _with_a_root_on_each(points: Candidates, tree: Tree) -> int:
+    """Takes the counts in turn, but skips each stretch that a proved bound rules out."""
+    deadline, target, gentle = points.deadline, points.target, proofs.gentler(tree)
+    alone = Candidates(lambda count: tree._with(contenders=1), "channel", deadline, target)
+    if tree._source._mean and alone[1].refusal is None:
+        _require_met(alone, 1, "for a contender alone", tree._source._text())
+
+    def all_fail(low: int, high: int) -> bool:
+        """The roots of ``low``, each with the load of one of ``high``, on ``high`` channels."""
+        if gentle is None:
+            return False
+        load = gentle._source._shared(high / low)  # type: ignore[arg-type]
+
+        def bound(count: int) -> Tree:
+            return gentle._with(contenders=load, channels=count, roots=low)
+
+        return Candidates(bound, "channel", deadline, target)[high].meets is False
+
+    low = _too_few_to_carry(tree, deadline, target)
+    stretch = low // 2
+    while True:
+        if stretch <= 2:  # So few are as cheap to try as to bound.
+            if points[low].meets is not False:
+                return low
+            low, stretch = low + 1, stretch + 1
+        elif all_fail(low, low + stretch - 1):
+            low, stretch = low + stretch, stretch * 3 // 2
+        else:
+            stretch //= 3
+
+
+def _for_arrivals(points: Candidates, narrowest: Scenario, fixed_roots: bool) -> int:
+    """Finds a count that meets the target, and then tries the smaller ones in turn."""
+    if fixed_roots and points[math.inf].meets is False:
+        _require_met(points, math.inf)
+    low = max(_too_few_to_carry(narrowest, points.deadline, points.target), narrowest.roots)
+    top = 2 ** (low - 1).bit_length()
+    while not points.meets(top):
+        gains = points[2 * top].miss.value < _NO_GAIN * points[top].miss.value
+        if top > _ROOMY * narrowest._source._mean and not gains:
+            _require_met(points, 2 * top)
+        top *= 2
+    while not points.meets(count := min(low + low // _SCAN_SHARE, top)):
+        low = count + 1
+    return first_true(points.meets, low, count)
+
+
+def fewest_channels(narrowest: Scenario, all_roots: bool, deadline: int, target: Target) -> Answer:
+    """``narrowest`` has one channel. With ``all_roots``, each channel gets a root."""
+    require_plannable(narrowest, target)
+
+    def build(count: float) -> Scenario:
+        return narrowest._with(channels=count, roots=count if all_roots else narrowest.roots)
+
+    points = Candidates(build, "channel", deadline, target)
+    if narrowest.order == "depth":
+        return _depth_first(points, narrowest)
+    finish: Callable[[int, int | None], Answer] = points.answer
+    if not proofs.is_one_tree(narrowest):
+        count, finish = _for_arrivals(points, narrowest, not all_roots), points.safe_answer
+    elif all_roots:
+        count = _with_a_root_on_each(points, narrowest)
+    else:
+        count = _with_fixed_roots(points, narrowest)
+    points.require_decided(count)
+    return finish(count, count - 1 if count > narrowest.roots else None)

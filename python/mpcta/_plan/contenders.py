@@ -1,0 +1,91 @@
+"""The most contenders for a target: docs/planning.md, "What the searches rely on"."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+from .. import _core
+from .._support.messages import WAY_OUT, Message, Setting, refusal, setting
+from .._tree import Scenario, Tree
+from . import proofs
+from .candidates import Answer, Candidates, Point
+from .channels import nodes_per_contender
+from .search import first_true, round_count_below
+from .target import Target, require_plannable
+
+_DEEPEST_GUESS = 100  # Levels past these hold more leaves than any load has contenders.
+_GREATEST_GUESS = 10**9  # Past every engine, and far enough from the limit of a load.
+_FIRST_BLOCK = 32  # Counts that are taken in turn are analyzed in blocks that double from this.
+
+
+def _likely_load(tree: Tree, deadline: int, target: Target) -> float:
+    """It is held back by the nodes that fit before the deadline, or by the leaves they reach."""
+    levels = min(deadline, (tree.max_attempts or _DEEPEST_GUESS) - 1, _DEEPEST_GUESS)
+    others = float(target.miss) * tree.roots * float(tree.branching) ** levels
+    by_leaves = 1 + (math.sqrt(2 * others) if target.burst else others)
+    if tree.receiver.capacity > 1:
+        by_leaves = math.inf
+    by_nodes = tree.channels * (deadline + 1) / nodes_per_contender(tree)
+    return min(by_nodes, by_leaves, _GREATEST_GUESS)
+
+
+def _first_failing(points: Candidates, tree: Tree) -> int:
+    """By bisection, for a miss that never falls as the count grows."""
+    most, slots = _core.largest_count, points.deadline + 1
+    load = _likely_load(tree, points.deadline, points.target)
+    guess = first_true(lambda count: points.build(count)._source._mean >= load, 1, most, 1)
+    guess = points.improved(guess, 1, 1, most)
+    while guess > 1 and points[guess].refusal is not None:
+        guess = round_count_below(guess)  # A refusal costs nothing, and limits are round.
+    return first_true(lambda count: not points.meets(count), 1, most, guess, guess // slots)
+
+
+def _first_failing_in_turn(points: Candidates, tree: Tree) -> int:
+    """Takes every count, but for those that meet the target even with a harsher receiver."""
+    if points.build(10**6)._source._mean <= tree._source._mean:
+        raise refusal(Setting("load"), " must grow with the count")
+    count, block_end = 1, 0
+    if points.target.sample and (harsh := proofs.harsher(tree)) is not None:
+
+        def bound(count: int) -> Scenario:
+            return points.build(count)._with(receiver=harsh.receiver)
+
+        count = _first_failing(
+            Candidates(bound, "contender", points.deadline, points.target), harsh
+        )
+        while count > 1 and not points.meets(count - 1):  # By the luck of the sample.
+            count -= 1
+    while True:
+        if count > block_end:
+            block_end = max(2 * count, _FIRST_BLOCK)
+            points.assess_together(range(count, block_end + 1))
+        if not points.meets(count):
+            return count
+        count += 1
+
+
+def most_contenders(build: Callable[[int], Scenario], deadline: int, target: Target) -> Answer:
+    """``build`` gives the scenario for a count."""
+    example, most = build(1), _core.largest_count
+    require_plannable(example, target)
+    points = Candidates(build, "contender", deadline, target)
+    if not proofs.is_one_tree(example):
+        failing = first_true(lambda count: not points.meets(count), 1, most, 1)
+    elif proofs.grows_with_contenders(example):
+        failing = _first_failing(points, example)
+    else:
+        failing = _first_failing_in_turn(points, example)
+
+    point = (
+        Point(None, refusal=Message("no count is larger")) if failing == most else points[failing]
+    )
+    if failing > 1 and point.meets is None and point.refusal is not None:
+        way = point.refusal.way_out()
+        asks_for_sample = any(one.name in ("runs", "slots") for one in way.settings())
+        raise refusal(
+            *(f"even {build(failing - 1)._source._text()} meet ", setting("deadline", deadline)),
+            *(", and ", point.refusal.reason(), WAY_OUT),
+            way if asks_for_sample else "take that many, which is safe",
+        )
+    return points.answer(failing - 1, failing)

@@ -1,0 +1,116 @@
+"""Whatever a plan advises works when it is followed, and no verdict hides a row or an outage."""
+
+import ast
+import math
+import re
+from fractions import Fraction
+
+import pytest
+from command_helpers import run, succeed
+
+import mpcta
+from mpcta import Tree, max_contenders, min_channels
+from mpcta._plan import proofs
+from mpcta._support.messages import Message
+from mpcta._tree import RULES
+
+
+def ways_out(question, *given, **arguments):
+    """The changes that the refusal offers, each as keyword arguments."""
+    with pytest.raises(ValueError, match=": ") as refusal:
+        question(*given, **arguments)
+    ways = str(Message.of(refusal.value).way_out()).split(" or ")
+    found = [re.findall(r"(\w+)=('[^']*'|\d+)", way) for way in ways]
+    return [{name: ast.literal_eval(value) for name, value in way} for way in found if way]
+
+
+def follow(question, *given, **arguments):
+    """The names in each change, after checking that it gets an answer."""
+    ways = ways_out(question, *given, **arguments)
+    assert all(question(*given, **arguments | way) > 0 for way in ways)
+    return [sorted(way) for way in ways]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "names"),
+    [
+        ({"deadline": 10}, [["deadline"], ["roots"]]),
+        ({"deadline": 0, "roots": 3}, [["deadline"], ["roots"]]),
+        ({"deadline": 10, "burst": True}, [["deadline"], ["roots"]]),
+        ({"deadline": 99, "max_attempts": 11}, [["max_attempts"], ["roots"]]),
+        ({"deadline": 9, "max_attempts": 3}, [["deadline", "max_attempts"], ["roots"]]),
+        ({"deadline": 40, "order": "depth"}, [["deadline"]]),
+    ],
+    ids=str,
+)
+def test_each_way_to_an_unreachable_target_works(arguments, names):
+    assert follow(min_channels, 30, reliability=0.99999, **arguments) == names
+
+
+def test_the_advised_roots_are_near_the_fewest():
+    fewest = math.ceil(2**-10 / -math.expm1(math.log1p(-1e-5) / 59))
+    ways = ways_out(min_channels, 60, deadline=10, reliability=0.99999)
+    assert fewest <= ways[1]["roots"] <= 1.2 * fewest
+
+
+def test_the_reliability_advised_for_an_undecided_target_works():
+    edge = 1 - Fraction(mpcta.analyze(Tree(1000, 8), tolerance=1e-13).miss(380))
+    for reliability in ("0." + "9" * 15, edge):
+        target = {"deadline": 380, "reliability": reliability}
+        assert follow(min_channels, 1000, **target) == [["reliability"]]
+        assert follow(max_contenders, 8, **target) == [["reliability"]]
+
+
+@pytest.mark.parametrize("options", [{}, {"max_attempts": 20}, {"burst": True, "max_attempts": 20}])
+@pytest.mark.parametrize("load", [20, mpcta.Poisson(0.5)], ids=str)
+def test_the_advised_runs_are_enough(load, options):
+    target = {"deadline": 30, "reliability": 0.99, "runs": 50, "rng": 1}
+    assert follow(min_channels, load, **target, **options) == [["runs"]]
+
+
+def test_a_verdict_agrees_with_the_rows_below_it():
+    command = "plan -N 60 --deadline 10 --reliability 99.999%"
+    done = run(command)
+    assert "No number" not in done.out
+    assert "Branching 8 meets it with 64 channels" in done.out
+    assert (done.status, done.row("8")[0]) == (1, "64")
+    assert "No number of channels is enough" in run(f"{command} -Q 2,3").out
+
+
+@pytest.mark.parametrize(
+    ("given", "count"),
+    [
+        ("--deadline 10", 2),
+        ("--deadline 30 --max-attempts 11", 2),
+        ("-H 8 --deadline 37", 2),
+        ("-H 8 --deadline 37 --max-attempts 15", 1),
+        ("-H 8 --max-attempts 22", 2),
+    ],
+)
+def test_the_flags_that_plan_advises_work(given, count):
+    command = f"plan -N 60 -Q 2 --reliability 99.999% {given}"
+    done = run(command)
+    ways = re.search(r"use (--.*)\.$", done.out, re.MULTILINE)[1].split(" or ")
+    assert (done.status, len(ways)) == (1, count)
+    for way in ways:
+        succeed(f"{command} {way.replace(' with ', ' ')}")
+
+
+@pytest.mark.parametrize("given", ["-H 8", "-H 8 --deadline 40", "--deadline 40"])
+def test_outage_stands_beside_each_delay(given):
+    outage = 1 - (1 - 2**-14) ** 59
+    command = f"plan -N 60 -Q 2 --max-attempts 15 --reliability 0.99 {given}"
+    lines = succeed(command).out.splitlines()
+    delays = [line for line in lines if re.match(r"Shortest|Best|\d trees? |2  ", line)]
+    assert f"{outage:.3g}" in delays[0]
+    assert len(delays) == 1 or all("outage" in line for line in delays)
+    assert succeed(f"{command} --json").json()["options"][0]["outage"] == pytest.approx(outage)
+
+
+def test_an_option_that_the_planner_has_not_heard_of_is_refused(monkeypatch):
+    assert set(RULES) == proofs.SUPPORTED
+    monkeypatch.setattr(proofs, "SUPPORTED", proofs.SUPPORTED - {"roots"})
+    for question in (min_channels, max_contenders, mpcta.max_rate):
+        with pytest.raises(ValueError, match="the planner does not model roots=2"):
+            question(8, deadline=40, reliability=0.9, roots=2)
+    assert "does not model --roots 2" in run("plan -N 9 -H 8 --roots 2 --reliability 0.9").err
