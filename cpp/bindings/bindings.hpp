@@ -7,6 +7,8 @@
 
 #include <vector>
 
+#include "gil.hpp"
+
 namespace mpcta::bindings {
 
 namespace py = pybind11;
@@ -15,7 +17,7 @@ template <class Value>
 using Array = py::array_t<Value, py::array::c_style | py::array::forcecast>;
 
 /// Marks a call that runs without the GIL.
-using WithoutGil = py::call_guard<py::gil_scoped_release>;
+using WithoutGil = py::call_guard<GilReleased>;
 
 template <class Value>
 std::vector<Value> to_vector(const Array<Value>& values) {

@@ -18,7 +18,7 @@ using namespace detail::paper;
 // Runs `work(job)` without the GIL.
 template <class Work>
 auto run(const Execution& execution, Work work) {
-  const py::gil_scoped_release released;
+  const GilReleased released;
   Job job(execution);
   return work(job);
 }

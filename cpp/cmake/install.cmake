@@ -22,6 +22,7 @@ install(
   NAMESPACE mpcta::
   DESTINATION ${config_dir})
 
-write_basic_package_version_file(mpctaConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+# A program written for an earlier release keeps working.
+write_basic_package_version_file(mpctaConfigVersion.cmake COMPATIBILITY SameMajorVersion)
 install(FILES cpp/cmake/mpctaConfig.cmake ${PROJECT_BINARY_DIR}/mpctaConfigVersion.cmake
         DESTINATION ${config_dir})

@@ -9,14 +9,14 @@ namespace mpcta {
 /// The instruction set of the inner loops.
 enum class Kernel { automatic, portable, avx2, avx512 };
 
-/// Whether this build and this processor can run `kernel`.
+/// Whether this build and this processor can run `kernel`; `avx512` must also pass a self-check.
 bool is_available(Kernel kernel);
 
 /// The kernel that `Kernel::automatic` stands for on this processor.
 Kernel best_kernel();
 
 struct Execution {
-  /// 0 means every core in the process's affinity mask. With 1, no thread is started.
+  /// 0 means MPCTA_THREADS, or else the cores that the process is allowed. 1 starts no thread.
   int threads = 0;
   /// Called on the calling thread, at the start and then about every 50 ms, with the share of the
   /// work that is done. Return false to cancel. An exception from it also ends the call.

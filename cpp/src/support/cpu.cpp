@@ -1,9 +1,9 @@
 // Which kernels this processor can run. The features match the flags in cpp/cmake/kernels.cmake.
-#include <mpcta/execution.hpp>
+#include "support/cpu.hpp"
 
-namespace mpcta {
+namespace mpcta::detail {
 
-bool is_available(Kernel kernel) {
+bool processor_runs(Kernel kernel) {
 #ifdef MPCTA_X86_KERNELS
   if (kernel == Kernel::avx2) {
     return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
@@ -11,7 +11,7 @@ bool is_available(Kernel kernel) {
            __builtin_cpu_supports("popcnt");
   }
   if (kernel == Kernel::avx512) {
-    return is_available(Kernel::avx2) && __builtin_cpu_supports("avx512f") &&
+    return processor_runs(Kernel::avx2) && __builtin_cpu_supports("avx512f") &&
            __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq") &&
            __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512vbmi") &&
            __builtin_cpu_supports("avx512vbmi2") && __builtin_cpu_supports("avx512bitalg") &&
@@ -21,9 +21,4 @@ bool is_available(Kernel kernel) {
   return kernel == Kernel::automatic || kernel == Kernel::portable;
 }
 
-Kernel best_kernel() {
-  if (is_available(Kernel::avx512)) return Kernel::avx512;
-  return is_available(Kernel::avx2) ? Kernel::avx2 : Kernel::portable;
-}
-
-}  // namespace mpcta
+}  // namespace mpcta::detail

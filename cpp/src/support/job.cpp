@@ -7,27 +7,15 @@
 #include <system_error>
 #include <vector>
 
-#ifdef __linux__
-#include <sched.h>
-#endif
-
+#include "support/cores.hpp"
 #include "support/refuse.hpp"
 
 namespace mpcta::detail {
 namespace {
 
 constexpr std::chrono::milliseconds report_interval{50};
-constexpr int most_threads = 1024;
 
 }  // namespace
-
-int available_cores() {
-#ifdef __linux__
-  cpu_set_t cores;
-  if (sched_getaffinity(0, sizeof cores, &cores) == 0) return CPU_COUNT(&cores);
-#endif
-  return std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
-}
 
 Job::Job(const Execution& execution)
     : execution_(execution),
@@ -35,7 +23,8 @@ Job::Job(const Execution& execution)
       kernel_(execution.kernel == Kernel::automatic ? best_kernel() : execution.kernel) {
   require_between("threads", execution.threads, 0, most_threads);
   if (!is_available(kernel_)) {
-    refuse("this processor cannot run the kernel asked for: leave the kernel automatic");
+    refuse("the kernel asked for is not available on this processor", way_out,
+           "leave the kernel automatic");
   }
   advance();
 }

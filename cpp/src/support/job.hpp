@@ -11,7 +11,7 @@
 
 namespace mpcta::detail {
 
-/// The cores in this process's affinity mask.
+/// The default number of threads: see "Threads" in docs/building.md. Refuses a bad MPCTA_THREADS.
 int available_cores();
 
 class Job {

@@ -3,25 +3,43 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from .. import _core
 from . import checks
+from .messages import WAY_OUT, refusal
 from .progress import Watch as Watch
 from .progress import watching
+
+_warned: set[str] = set()
 
 
 def kernel() -> str:
     """The kernel in use: the best available, unless the variable MPCTA_KERNEL names another."""
     available = _core.available_kernels()
-    wanted = os.environ.get("MPCTA_KERNEL") or available[-1]
+    faulty = _core.faulty_kernels()  # type: ignore[attr-defined]
+    wanted = os.environ.get("MPCTA_KERNEL")
+    if not wanted or wanted in faulty:
+        wanted = available[-1]
     if wanted not in available:
-        raise ValueError(f"MPCTA_KERNEL={wanted} cannot run here: use {' or '.join(available)}")
+        way_out = f"use {' or '.join(available)}"
+        raise refusal(f"MPCTA_KERNEL={wanted} cannot run here", WAY_OUT, way_out)
+    for name in faulty:
+        if name not in _warned:
+            _warned.add(name)
+            warnings.warn(
+                f"mpcta's {name} kernel disagrees with the portable one on this processor, so "
+                f"{wanted} is used. Results are not affected",
+                RuntimeWarning,
+                stacklevel=2,
+            )
     return wanted
 
 
 def thread_count(threads: int | None) -> int:
+    """``None`` means the default, which "Threads" in docs/building.md describes."""
     if threads is None:
         return _core.available_cores()
     return checks.integer("threads", threads, 1, 1024)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -49,6 +50,8 @@ def watching(
 
             style: dict[str, Any] = {"bar_format": _LAYOUT, "miniters": 0, "smoothing": 0}
             bar = tqdm(desc=words, total=1.0, initial=done, leave=bool(count), **style)
+            # Python aborts if it ends a daemon thread that is writing to stderr.
+            atexit.register(bar.close)
         bar.set_description_str(words, refresh=False)
         bar.update(max(0.0, done - bar.n))
 
@@ -56,6 +59,7 @@ def watching(
         yield watch
     finally:
         if bar is not None:
+            atexit.unregister(bar.close)
             bar.close()
 
 
