@@ -25,8 +25,23 @@ TEST_CASE("every exact engine and kernel gives the same laws") {
 TEST_CASE("thinned grids and depth-first pieces give the reference means") {
   const Result lte = analyze({30000, 54, 6, 54, 10}, 1e-12, {2});
   CHECK(lte.delay.mean() == doctest::Approx(967.296340078).epsilon(1e-11));
-  const Result depth = analyze({Poisson{600}, 2, 2, 1, unlimited, Order::depth}, 1e-12, {2});
-  CHECK(depth.delay.moment(0) == doctest::Approx(1).epsilon(1e-13));
+  // Sums over the nodes of each level, as in tests/oracles/means.py.
+  const Result depth = analyze({Poisson{600}, 1, 2, 1, unlimited, Order::depth}, 1e-12, {2});
+  CHECK(depth.delay.mean() == doctest::Approx(871.3411125289169).epsilon(1e-12));
+  CHECK(depth.length.mean() == doctest::Approx(1730.2352881692482).epsilon(1e-12));
+}
+
+TEST_CASE("each engine refuses by name what it does not list") {
+  const Execution execution;
+  Job job(execution);
+  Tree tree{20, 1};
+  tree.receiver.capture = 0.5;
+  const Levels levels(tree, 1e-15);
+  const doctest::Contains refusal("does not model capture=0.5");
+  CHECK_THROWS_WITH(chain_laws(levels, job), refusal);
+  CHECK_THROWS_WITH(spectral_laws(levels, job), refusal);
+  CHECK_THROWS_WITH(convolved_depth_delay(levels, job), refusal);
+  CHECK_THROWS_WITH(spectral_depth_delay(levels, job), refusal);
 }
 
 TEST_CASE("a result that fails its own checks throws") {

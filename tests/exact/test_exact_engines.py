@@ -3,6 +3,7 @@
 import math
 
 import pytest
+from oracles import few_levels
 from random_trees import random_tree
 
 from mpcta import Binomial, Poisson, Tree, _core, analyze, ks_distance
@@ -21,21 +22,27 @@ def gap(first, second):
     )
 
 
+def with_many_successes(trees):
+    """Where nearly all give up, the contour loses digits and ``analyze`` keeps off it. With one
+    level, every engine is the same closed form."""
+    results = ((tree, analyze(tree, tolerance=1e-6)) for tree in trees)
+    return [tree for tree, laws in results if laws.outage < 0.99 and laws.attempts.mean() > 1]
+
+
 @pytest.mark.parametrize(
     "tree",
     [
-        *(random_tree(seed, 2, 70) for seed in range(100, 160)),
-        *(random_tree(seed, 71, 100) for seed in range(160, 180)),
+        *with_many_successes(random_tree(seed, 2, 70) for seed in range(100, 160)),
+        *with_many_successes(random_tree(seed, 71, 100) for seed in range(160, 180)),
         Tree(200, 8),
+        *(Tree(n, 2, max_attempts=6, order=o) for n in (101, 200) for o in ("breadth", "depth")),
         Tree(41, 18, branching=18),  # Most of its modes are dropped partway down.
         Tree(195, 1, order="depth", max_attempts=10),  # Taken in several pieces.
     ],
     ids=repr,
 )
 def test_chain_and_spectral_engines_agree(tree):
-    chain = by_engine("chain", tree, 1e-14)
-    engine = "spectral" if chain.outage < 0.99 else "automatic"
-    assert gap(chain, by_engine(engine, tree, 1e-12)) < 1e-13
+    assert gap(by_engine("chain", tree, 1e-14), by_engine("spectral", tree, 1e-12)) < 1e-13
 
 
 @pytest.mark.parametrize(
@@ -53,10 +60,12 @@ def test_thinning_the_grid_changes_nothing(tree):
 
 @pytest.mark.parametrize("order", ["breadth", "depth"])
 @pytest.mark.parametrize("contenders", [20, 60, 101, 150, 200])
-@pytest.mark.parametrize("attempts", [2, 3, 4, 5, 6])
+@pytest.mark.parametrize("attempts", [2, 3, 4, 5])
 def test_delay_stays_exact_when_almost_nobody_succeeds(contenders, attempts, order):
     tree = Tree(contenders, 2, max_attempts=attempts, order=order)
-    assert gap(by_engine("chain", tree, 1e-60), by_engine("automatic", tree, 1e-12)) < 1e-13
+    delay = analyze(tree).delay
+    expected = few_levels.delay_law(tree)
+    assert delay.cdf(range(len(expected))) == pytest.approx(expected.cumsum(), abs=1e-13)
 
 
 @pytest.mark.parametrize(

@@ -4,12 +4,12 @@ namespace mpcta::detail {
 namespace {
 
 // e^-|mu| g(mu), without the cancellation at small mu or the overflow at large mu.
-PreciseComplex collision_weight(const Node& node) {
+PreciseComplex collision_weight(const PoissonNode& node) {
   if (node.radius.high < 0.25) return exp_remainder(node.load) * node.empty;
   return exponential(node.load - PreciseComplex{node.radius}) - node.idle();
 }
 
-void close(Node& node) {
+void close(PoissonNode& node) {
   const PreciseComplex collision = collision_weight(node);
   node.whole = collision + node.idle();
   node.closing = collision / node.collided;
@@ -17,21 +17,21 @@ void close(Node& node) {
 
 }  // namespace
 
-Node::Node(const PreciseComplex& mean, Precise size)
+PoissonNode::PoissonNode(const PreciseComplex& mean, Precise size)
     : load{size}, radius(size), empty(exponential({-size}).real) {
   collided = collision_weight(*this).real;
   load = mean;
   close(*this);
 }
 
-Node::Node(const PreciseComplex& mean, const Node& real)
+PoissonNode::PoissonNode(const PreciseComplex& mean, const PoissonNode& real)
     : load(mean), radius(real.radius), empty(real.empty), collided(real.collided) {
   close(*this);
 }
 
-Polynomial root_polynomial(const Node& root) { return {root.idle(), {root.collided}}; }
+Polynomial root_polynomial(const PoissonNode& root) { return {root.idle(), {root.collided}}; }
 
-Polynomial frame_polynomial(const Node& parent, const Node& child, int branching) {
+Polynomial frame_polynomial(const PoissonNode& parent, const PoissonNode& child, int branching) {
   const PreciseComplex idle = child.idle();
   Polynomial terms(static_cast<std::size_t>(branching) + 1);
 
@@ -58,7 +58,7 @@ Polynomial frame_polynomial(const Node& parent, const Node& child, int branching
   return terms;
 }
 
-Complex child_success(const Node& parent, const Node& child, int branching) {
+Complex child_success(const PoissonNode& parent, const PoissonNode& child, int branching) {
   const PreciseComplex occupied = child.load * child.empty + child.closing * child.collided;
   PreciseComplex siblings = occupied;  // The weight of anyone at all in the siblings so far.
   Precise vacant = child.empty;

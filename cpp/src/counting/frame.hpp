@@ -1,3 +1,4 @@
+// docs/exact.md, "A Poisson load removes K".
 // One node and one frame under a Poisson load, at a complex point of the contour.
 //
 // Each weight is the probability at the real load |z|, turned by e^(i angle) for every contender
@@ -12,11 +13,11 @@
 
 namespace mpcta::detail {
 
-struct Node {
+struct PoissonNode {
   /// A node with mean `load` (mu) contenders, where `radius` is |mu|.
-  Node(const PreciseComplex& load, Precise radius);
+  PoissonNode(const PreciseComplex& load, Precise radius);
   /// The same, reusing the real quantities of a node with that radius.
-  Node(const PreciseComplex& load, const Node& real);
+  PoissonNode(const PreciseComplex& load, const PoissonNode& real);
 
   PreciseComplex load;
   Precise radius;
@@ -33,13 +34,13 @@ struct Node {
 using Polynomial = std::vector<PreciseComplex>;
 
 /// Of one root.
-Polynomial root_polynomial(const Node& root);
+Polynomial root_polynomial(const PoissonNode& root);
 
 /// Of the children of a collision: ((1 + nu + u g(|nu|))^Q - 1 - mu) / g(|mu|).
-Polynomial frame_polynomial(const Node& parent, const Node& child, int branching);
+Polynomial frame_polynomial(const PoissonNode& parent, const PoissonNode& child, int branching);
 
 /// The weight of a collision with a success in one given child: nu (e^(mu - nu) - 1) / g(|mu|).
-Complex child_success(const Node& parent, const Node& child, int branching);
+Complex child_success(const PoissonNode& parent, const PoissonNode& child, int branching);
 
 /// Horner's rule, for `Complex` and `PreciseComplex`.
 template <class Number>

@@ -1,3 +1,4 @@
+// docs/exact.md, "X lives in a window".
 // Chernoff bounds. For Y collisions, P(Y >= y) <= E[e^(tilt Y)] e^(-tilt y) at any tilt > 0. With a
 // Poisson load the expectation is a recursion over levels. With M devices it is a coefficient of a
 // series with positive terms, so the series' value at any radius M e^stretch bounds it.
@@ -16,13 +17,13 @@ namespace {
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
 // log E[e^(tilt Y)] for a Poisson load with this mean.
-double poisson_cumulant(double mean, const Forest& forest, double tilt) {
+double poisson_cumulant(double mean, const CountedNodes& counted, double tilt) {
   const double gain = std::expm1(tilt);
-  double load = mean / forest.level_nodes / std::pow(forest.branching, forest.levels - 1);
+  double load = mean / counted.level_nodes / std::pow(counted.branching, counted.levels - 1);
   double cumulant = 0;
-  for (int level = 0; level < forest.levels; ++level, load *= forest.branching) {
+  for (int level = 0; level < counted.levels; ++level, load *= counted.branching) {
     // A node gives e^(tilt + children), less gain * P(no collision).
-    const double children = forest.branching * cumulant;
+    const double children = counted.branching * cumulant;
     if (load < 1 && children < 30) {
       cumulant = std::log1p((1 + gain) * std::expm1(children) + gain * poisson_collided(load));
       continue;
@@ -33,15 +34,15 @@ double poisson_cumulant(double mean, const Forest& forest, double tilt) {
     cumulant = top + std::log(std::exp(busy - top) - gain * std::exp(idle - top));
   }
   if (std::isnan(cumulant)) return infinity;
-  return forest.nodes * cumulant;
+  return counted.nodes * cumulant;
 }
 
 // An upper bound on log E[e^(tilt Y)].
-double cumulant(const Population& population, const Forest& forest, double tilt) {
-  if (population.poisson) return poisson_cumulant(population.mean, forest, tilt);
+double cumulant(const Population& population, const CountedNodes& counted, double tilt) {
+  if (population.poisson) return poisson_cumulant(population.mean, counted, tilt);
   const auto devices = static_cast<double>(population.devices);
   const auto bound = [&](double stretch) {
-    return poisson_cumulant(population.mean * std::exp(stretch), forest, tilt) +
+    return poisson_cumulant(population.mean * std::exp(stretch), counted, tilt) +
            devices * (std::expm1(stretch) - stretch);
   };
   const double step = 0.1 / std::sqrt(devices);
@@ -63,10 +64,10 @@ double cumulant(const Population& population, const Forest& forest, double tilt)
 }
 
 // The least found y with P(sign Y >= y) <= cut, by golden section over the tilt's logarithm.
-double reach(const Population& population, const Forest& forest, double cut, double sign) {
+double reach(const Population& population, const CountedNodes& counted, double cut, double sign) {
   const auto bound = [&](double log_tilt) {
     const double tilt = std::exp(log_tilt);
-    return (cumulant(population, forest, sign * tilt) - std::log(cut)) / tilt;
+    return (cumulant(population, counted, sign * tilt) - std::log(cut)) / tilt;
   };
   constexpr double golden = 0.6180339887498949;
   double left = -0.5 * std::log(1 + population.mean) - 3, right = 5;
@@ -86,14 +87,14 @@ double reach(const Population& population, const Forest& forest, double cut, dou
 
 }  // namespace
 
-Range collision_window(const Population& population, const Forest& forest, double cut) {
+Range collision_window(const Population& population, const CountedNodes& counted, double cut) {
   if (!population.poisson && population.devices < 2) return {};
   const double pairs =
       population.poisson ? infinity : std::floor(static_cast<double>(population.devices) / 2);
   double most = 0, mean = 0, missing = 0;
-  for (int level = 0; level < forest.levels; ++level) {
-    const double growth = std::pow(forest.branching, level);
-    const double nodes = forest.nodes * growth, all = forest.level_nodes * growth;
+  for (int level = 0; level < counted.levels; ++level) {
+    const double growth = std::pow(counted.branching, level);
+    const double nodes = counted.nodes * growth, all = counted.level_nodes * growth;
     const Population others = population.others();
     most += std::min(nodes, pairs);
     mean += nodes * population.collided(all);
@@ -101,9 +102,9 @@ Range collision_window(const Population& population, const Forest& forest, doubl
   }
   if (missing <= cut) return {std::llround(most), std::llround(most)};
 
-  const double high = std::min(most, std::ceil(reach(population, forest, cut, 1)) - 1);
+  const double high = std::min(most, std::ceil(reach(population, counted, cut, 1)) - 1);
   const bool may_be_zero = mean < 1 - std::log(cut) && missing > 1;
-  const double low = may_be_zero ? 0 : std::floor(-reach(population, forest, cut, -1)) + 1;
+  const double low = may_be_zero ? 0 : std::floor(-reach(population, counted, cut, -1)) + 1;
   return {std::llround(std::clamp(low, 0.0, high)), std::llround(high)};
 }
 

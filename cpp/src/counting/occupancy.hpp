@@ -15,20 +15,20 @@ struct Range {
   std::int64_t size() const { return high - low + 1; }
 };
 
-/// Some nodes of one level, with their descendants.
-struct Forest {
+/// The nodes whose collisions are counted: some of one level, with their descendants.
+struct CountedNodes {
   double level_nodes = 1;  ///< All nodes of that level, R Q^m, over which the contenders spread.
-  double nodes = 1;        ///< Those that belong to the forest.
+  double nodes = 1;        ///< Those of them that are counted.
   int levels = 1;          ///< The levels counted, that one included.
   double branching = 2;
 };
 
-/// A window that the collisions in `forest` leave with probability at most `cut` on each side.
-Range collision_window(const Population& population, const Forest& forest, double cut);
+/// A window that the collisions in `counted` leave with probability at most `cut` on each side.
+Range collision_window(const Population& population, const CountedNodes& counted, double cut);
 
 /// The same for X_m, the collisions among all `nodes` nodes of a level.
 inline Range collision_window(const Population& population, double nodes, double cut) {
-  return collision_window(population, Forest{nodes, nodes}, cut);
+  return collision_window(population, CountedNodes{nodes, nodes}, cut);
 }
 
 }  // namespace mpcta::detail

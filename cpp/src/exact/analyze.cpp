@@ -74,11 +74,13 @@ Laws run(const std::string& engine, const Levels& levels, double tolerance, Job&
   if (is_settled(levels)) return settled_laws(levels);
   const bool automatic = engine == "automatic";
   const bool positive = automatic ? needs_positive_engine(levels, tolerance) : engine == "chain";
-  const bool depth_first = levels.tree.order == Order::depth;
+  const bool depth_first = is_depth_first(levels.tree);
   if (depth_first) job.begin_part(0.1);
+  Levels by_level = levels;
+  by_level.tree.order = Order::breadth;
   Laws laws = positive || (automatic && is_tiny(levels))
-                  ? chain_laws(levels, job)
-                  : spectral_laws(levels, job, engine != "unthinned");
+                  ? chain_laws(by_level, job)
+                  : spectral_laws(by_level, job, engine != "unthinned");
   // Depth-first order sends the same slots in another order, so the length stands.
   if (depth_first) {
     job.begin_part(0.9);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "support/options.hpp"
+
 namespace mpcta::detail {
 
 Levels::Levels(const Tree& resolved, double negligible)
@@ -21,6 +23,18 @@ double Levels::succeeding(int level) const {
   return alone * -std::expm1(log_alone(level - 1) - log_alone(level));
 }
 
+bool is_depth_first(const Tree& tree) {
+  switch (tree.order) {
+    case Order::breadth:
+      return false;
+    case Order::depth:
+      return true;
+    case Order::queue:
+      break;
+  }
+  refuse("the level engines do not model ", setting("order", tree.order));
+}
+
 Series attempts_law(const Levels& levels) {
   Series attempts{1};
   for (int level = 0; level + 1 < levels.count; ++level) {
@@ -32,7 +46,7 @@ Series attempts_law(const Levels& levels) {
 }
 
 double outage(const Levels& levels) {
-  if (levels.tree.max_attempts == unlimited) return 0;
+  if (!can_give_up(levels.tree)) return 0;
   // Past 2000 levels the nodes outnumber any double, and the outage is 0.
   const auto last = static_cast<int>(std::min<std::int64_t>(levels.tree.max_attempts, 2000)) - 1;
   return std::abs(std::expm1(levels.log_alone(last)));

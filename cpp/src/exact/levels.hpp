@@ -1,3 +1,4 @@
+// docs/exact.md, "Notation and closed forms".
 // A tree as the exact engines see it: a finite number of levels, with their closed forms.
 #pragma once
 
@@ -58,6 +59,9 @@ struct Laws {
   Series delay;
   Series length;
 };
+
+/// Whether each subtree is sent whole. The only other order here is level by level.
+bool is_depth_first(const Tree& tree);
 
 /// The law of a contender's transmissions.
 Series attempts_law(const Levels& levels);

@@ -39,8 +39,8 @@ Laws settled_laws(const Levels& levels) {
   Laws laws{{}, {1 + before + slots, {1}}};
   const double leaves = levels.nodes(levels.count - 1);
   for (std::int64_t leaf = 0; leaf < std::llround(leaves); ++leaf) {
-    *laws.delay.cover(levels.tree.order == Order::depth ? depth_first_slot(levels, leaf)
-                                                        : before + 1 + leaf / levels.tree.channels,
+    *laws.delay.cover(is_depth_first(levels.tree) ? depth_first_slot(levels, leaf)
+                                                  : before + 1 + leaf / levels.tree.channels,
                       1) += 1;
   }
   for (double& mass : laws.delay.masses) mass /= leaves;

@@ -17,7 +17,7 @@ namespace {
 constexpr double negligible = 1e-20;
 
 // The binomial law of X_m at the real load, on `window` at least.
-Run<Precise> real_collisions(const Node& node, int contenders, double nodes, Range window) {
+Run<Precise> real_collisions(const PoissonNode& node, int contenders, double nodes, Range window) {
   const Range bulk = collision_window(Population::of(Poisson{contenders + 0.0}), nodes, negligible);
   Run<Precise> law;
   law.cover(static_cast<int>(std::min(window.low, bulk.low)),
@@ -46,7 +46,7 @@ PreciseComplex power_of_level(PreciseComplex excess, int level, std::int64_t les
 // f(u)^x for x = 0, 1, 2 and so on, without its negligible ends.
 class FramePower {
  public:
-  FramePower(const Node& parent, const Node& child) {
+  FramePower(const PoissonNode& parent, const PoissonNode& child) {
     const Polynomial open = frame_polynomial(parent, child, 2);
     PreciseComplex closing = precise_one;
     Complex total, lost;
@@ -98,7 +98,7 @@ Step step_on_contour(int contenders, int level, double floor, Job& job) {
   const Population population = Population::of(std::int64_t{contenders});
   const double nodes = std::ldexp(1.0, level);
   const Precise load{contenders / nodes}, child_load{contenders / nodes / 2};
-  const Node real_parent({load}, load), real_child({child_load}, child_load);
+  const PoissonNode real_parent({load}, load), real_child({child_load}, child_load);
   const Range window = collision_window(population, nodes, negligible);
   const Run<Precise> collisions = real_collisions(real_parent, contenders, nodes, window);
 
@@ -110,8 +110,8 @@ Step step_on_contour(int contenders, int level, double floor, Job& job) {
   for (std::int64_t index = 0; index < contour.size(); ++index) {
     job.advance();
     const ContourPoint point = contour[index];
-    const Node parent(point.load * Precise{1 / nodes}, real_parent);
-    FramePower power(parent, Node(point.load * Precise{0.5 / nodes}, real_child));
+    const PoissonNode parent(point.load * Precise{1 / nodes}, real_parent);
+    FramePower power(parent, PoissonNode(point.load * Precise{0.5 / nodes}, real_child));
 
     // Each node without a collision weighs (1 + mu) / (1 + |mu|) times its real probability.
     const PreciseComplex excess = (parent.load - PreciseComplex{load}) / (Precise{1} + load);

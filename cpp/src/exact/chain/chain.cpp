@@ -1,3 +1,4 @@
+// docs/exact.md, "The (X, K) chain".
 // The (X, K) chain. The collisions X of a level and the contenders K in them are a Markov pair:
 //
 //     P(x', k' | x, k)  is proportional to  [c^x' s^(k - k')] F^x  A(k', x') / k'!
@@ -9,6 +10,7 @@
 #include "exact/chain/patterns.hpp"
 #include "exact/checks.hpp"
 #include "exact/engines.hpp"
+#include "support/options.hpp"
 
 namespace mpcta::detail {
 namespace {
@@ -185,6 +187,9 @@ class Chain {
 
 }  // namespace
 
-Laws chain_laws(const Levels& levels, Job& job) { return Chain(levels, job).run(); }
+Laws chain_laws(const Levels& levels, Job& job) {
+  require_supported(levels.tree, "the chain", {"channels", "branching", "roots", "max_attempts"});
+  return Chain(levels, job).run();
+}
 
 }  // namespace mpcta::detail

@@ -1,3 +1,4 @@
+// docs/exact.md, "Depth-first order".
 // The depth-first delay for small loads, by convolution from the last level up.
 //
 // Follow one contender. Before it go the whole subtrees of its earlier siblings, at every level.
@@ -7,6 +8,7 @@
 #include <utility>
 
 #include "exact/engines.hpp"
+#include "support/options.hpp"
 
 namespace mpcta::detail {
 namespace {
@@ -130,6 +132,8 @@ class Recursion {
 }  // namespace
 
 Series convolved_depth_delay(const Levels& levels, Job& job) {
+  require_supported(levels.tree, "the depth-first convolution",
+                    {"channels", "branching", "max_attempts", "order"});
   return Recursion(levels, job).run();
 }
 

@@ -1,3 +1,4 @@
+// docs/exact.md, "Pieces".
 // The depth-first delay at any load, from its transform.
 //
 // The law is rough near slot 0 and smooth far out, so it is taken in pieces. Piece k holds the
@@ -11,6 +12,7 @@
 #include "exact/depth/recursion.hpp"
 #include "exact/engines.hpp"
 #include "support/fourier.hpp"
+#include "support/options.hpp"
 
 namespace mpcta::detail {
 namespace {
@@ -26,10 +28,10 @@ class Pieces {
   Pieces(const Levels& levels, Job& job) : levels_(levels), job_(job) {
     const double negligible = levels.cut / 100;
     const Contour contour(levels.others, negligible, levels.last_load());
-    const Generations real(levels, contour[0], nullptr);
+    const PoissonLevels real(levels, contour[0], nullptr);
     for (std::int64_t index = 0; index < contour.size(); ++index) {
       const ContourPoint point = contour[index];
-      if (Generations(levels, point, &real).bound <= negligible) break;
+      if (PoissonLevels(levels, point, &real).bound <= negligible) break;
       const PreciseComplex shift = point.load - PreciseComplex{point.radius};
       points_.push_back({times(point.weight, rounded(exponential(shift))) / levels.success(),
                          shift.real.high, occupancies(levels, point)});
@@ -41,7 +43,7 @@ class Pieces {
     for (int level = 0;; ++level) {
       const std::int64_t count = most_slots(level) + 1;
       const UnitRoots roots(fast_period(count));
-      const std::int64_t reach = reach_of(level, roots);
+      const std::int64_t reach = band_of(level, roots);
       const std::vector<std::int64_t> indices =
           modes_near_peaks(roots.period(), levels_.unit, reach);
       const bool whole = static_cast<std::int64_t>(indices.size()) == roots.period();
@@ -60,12 +62,15 @@ class Pieces {
   // The contender itself adds one collision a level at most.
   std::int64_t most_slots(int level) const {
     const int below = levels_.count - 1 - level;
-    const Forest forest{levels_.nodes(level), 1, below, static_cast<double>(levels_.branching())};
-    return levels_.unit * (collision_window(levels_.others, forest, levels_.cut / 10).high + below);
+    const CountedNodes counted{levels_.nodes(level), 1, below,
+                               static_cast<double>(levels_.branching())};
+    return levels_.unit *
+           (collision_window(levels_.others, counted, levels_.cut / 10).high + below);
   }
 
-  // How far from a peak the modes of a piece may matter.
-  std::int64_t reach_of(int level, const UnitRoots& roots) const {
+  // How far from a peak the modes of a piece may matter. The transform L of the subtree that it
+  // waits for is tried at distances that grow geometrically, and the band ends where L has died.
+  std::int64_t band_of(int level, const UnitRoots& roots) const {
     const std::int64_t all = roots.period() / levels_.unit / 2 + 1;
     // Successes in the children themselves wait for no subtree.
     if (level + 2 == levels_.count ||
@@ -132,6 +137,10 @@ class Pieces {
 
 }  // namespace
 
-Series spectral_depth_delay(const Levels& levels, Job& job) { return Pieces(levels, job).run(); }
+Series spectral_depth_delay(const Levels& levels, Job& job) {
+  require_supported(levels.tree, "the depth-first transform",
+                    {"channels", "branching", "max_attempts", "order"});
+  return Pieces(levels, job).run();
+}
 
 }  // namespace mpcta::detail

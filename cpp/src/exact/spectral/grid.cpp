@@ -1,3 +1,4 @@
+// docs/exact.md, "X lives in a window".
 #include "exact/spectral/grid.hpp"
 
 #include <algorithm>
@@ -5,9 +6,11 @@
 
 namespace mpcta::detail {
 
-std::vector<Grid> make_grids(const Levels& levels, const Spread& spread, bool thinned, Job& job) {
+std::vector<Grid> make_grids(const Levels& levels, const Variances& variances, bool thinned,
+                             Job& job) {
   const Population poisson = Population::of(Poisson{levels.population.mean});
-  const double depth = -1.2 * std::log(levels.cut);  // The margin is for skewed laws.
+  constexpr double skew_margin = 1.2;  // The estimate of the band is for a symmetric law.
+  const double depth = -skew_margin * std::log(levels.cut);
   // One number of devices has this share of the Poisson mixture.
   const double share = 1 / std::sqrt(1 + 2 * pi * levels.population.mean);
 
@@ -26,7 +29,7 @@ std::vector<Grid> make_grids(const Levels& levels, const Spread& spread, bool th
       inverse_roots.push_back(rounded(roots.precise(-index)));
     }
 
-    const double band = bandwidth(spread.level_variance[level], depth);
+    const double band = bandwidth(variances.of_level[level], depth);
     const auto step = thinned && window.low > 0 ? static_cast<std::int64_t>(pi / band) : 1;
     const std::int64_t low = std::max<std::int64_t>(window.low, 1), span = window.high - low;
     grids[place] = {window,

@@ -1,3 +1,4 @@
+// docs/exact.md, "Wide windows are thinned".
 // The values of X that the spectral engine keeps at each level.
 #pragma once
 
@@ -8,7 +9,7 @@
 #include "counting/frame.hpp"
 #include "counting/occupancy.hpp"
 #include "exact/levels.hpp"
-#include "exact/spectral/spread.hpp"
+#include "exact/spectral/variances.hpp"
 #include "support/job.hpp"
 #include "support/unit_roots.hpp"
 
@@ -34,6 +35,7 @@ struct Grid {
 };
 
 /// One grid for each level whose collisions have their children sent.
-std::vector<Grid> make_grids(const Levels& levels, const Spread& spread, bool thinned, Job& job);
+std::vector<Grid> make_grids(const Levels& levels, const Variances& variances, bool thinned,
+                             Job& job);
 
 }  // namespace mpcta::detail

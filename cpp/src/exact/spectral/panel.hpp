@@ -1,4 +1,5 @@
-// Four complex numbers side by side, one for each of four Fourier modes, and the loops over them.
+// docs/exact.md, "Panels".
+// Four complex numbers side by side, one for each of four modes, and the loops over them.
 // The vector kernel includes this file, so it must define no function.
 #pragma once
 

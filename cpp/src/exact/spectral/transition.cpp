@@ -1,3 +1,4 @@
+// docs/exact.md, "A level is two small matrix products".
 #include "exact/spectral/transition.hpp"
 
 #include <algorithm>
@@ -5,8 +6,19 @@
 namespace mpcta::detail {
 namespace {
 
+// Squared sizes below which a power of F, and a coefficient of one, count as zero. Both are far
+// below any cut, and keep products away from denormal numbers, which are slow.
+constexpr double vanished_power = 1e-80;
+constexpr double vanished_coefficient = 1e-60;
+
+// F^x is expanded in doubles only up to this typical x, above which the rounding of F would show,
+// and up to this greatest x, above which the two products are cheaper.
+constexpr double most_typical = 32;
+constexpr std::int64_t most_expanded = 128;
+
 Complex rounded(Complex value) { return value; }
 
+// first + sign i second.
 Panel plus_i_times(const Panel& first, const Panel& second, double sign) {
   Panel sum;
   for (std::size_t lane = 0; lane < lanes; ++lane) {
@@ -29,7 +41,7 @@ void fill(const Number& base, const Exponents& exponents, Complex* powers) {
     powers[index] = times(powers[index - 1], near);
   }
   for (std::size_t start = stride; start < count; start += stride) {
-    if (std::norm(powers[start - 1]) < 1e-80) {  // Stop short of denormal numbers.
+    if (std::norm(powers[start - 1]) < vanished_power) {
       std::fill(powers + start, powers + count, 0);
       return;
     }
@@ -51,9 +63,8 @@ void Transition::prepare(const Polynomial& offspring, const Exponents& from, dou
   next_rows_ = to.rows;
   offspring_.clear();
   for (const PreciseComplex& term : offspring) offspring_.push_back(detail::rounded(term));
-  // Above a typical exponent of 32, the rounding of F itself would show.
   const std::int64_t highest = from.first + static_cast<std::int64_t>(rows_);
-  direct_ = from.step == 1 && to.step == 1 && typical <= 32 && highest <= 128;
+  direct_ = from.step == 1 && to.step == 1 && typical <= most_typical && highest <= most_expanded;
   if (direct_) {
     prepare_directly(from.first, to);
   } else {
@@ -75,7 +86,8 @@ void Transition::prepare_directly(std::int64_t first, const Grid& to) {
         product_[count + term] += times(factor, coefficients_[count]);
       }
     }
-    while (product_.size() > 1 && std::norm(product_.back()) < 1e-60) product_.pop_back();
+    while (product_.size() > 1 && std::norm(product_.back()) < vanished_coefficient)
+      product_.pop_back();
     coefficients_.swap(product_);
     if (row < 0) continue;
     if (!ending_.empty()) ending_[row] = coefficients_[0];
@@ -99,14 +111,14 @@ void Transition::prepare_at_roots(const Polynomial& offspring, const Exponents& 
   for (std::int64_t index = 0; index < period; ++index) {
     const Complex value = evaluate(offspring_, std::conj(to.inverse_roots[index]));
     const double size = std::sqrt(std::norm(value));
-    if (size < least) {
+    if (size < least) {  // Skip the roots that cannot have climbed back.
       index += static_cast<std::int64_t>(std::min((least - size) / slope, 1e9));
       continue;
     }
     kept_.push_back(index);
     grow(forward_, kept_.size() * rows_);
     Complex* powers = &forward_[(kept_.size() - 1) * rows_];
-    // A power magnifies the rounding of its base by x |F|^x.
+    // A power magnifies the rounding of its base by x |F|^x. Past two units, use 32 digits.
     if (typical > 2 && typical * std::pow(size, static_cast<double>(from.first)) > 2) {
       fill(evaluate(offspring, to.roots.precise(index)), from, powers);
     } else {

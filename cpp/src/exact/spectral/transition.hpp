@@ -1,3 +1,4 @@
+// docs/exact.md, "A level is two small matrix products".
 // One level of the branching process: from the weights of X to those of the next level's X.
 //
 // The next generating function is the sum of weight(x) F(u)^x. It is evaluated at those roots of
@@ -33,10 +34,12 @@ class Transition {
   void apply(const Panel* weights, Panel* next, Panel& ended);
 
  private:
+  // The one matrix, of the coefficients of F^x.
   void prepare_directly(std::int64_t first, const Grid& to);
+  // The first product, with F(u)^x at the roots that matter.
   void prepare_at_roots(const Polynomial& offspring, const Exponents& from, double typical,
                         const Grid& to, double least);
-
+  // The second product, which transforms back.
   void prepare_return(const Grid& to);
 
   Algebra algebra_;

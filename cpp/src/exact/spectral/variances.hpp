@@ -1,3 +1,4 @@
+// docs/exact.md, "Wide windows are thinned".
 // Gaussian estimates of how smooth the laws of the collisions are, from closed-form moments.
 #pragma once
 
@@ -7,14 +8,14 @@
 
 namespace mpcta::detail {
 
-struct Spread {
+struct Variances {
   /// Of X_m, given the collisions of every other level.
-  std::vector<double> level_variance;
+  std::vector<double> of_level;
   /// Of X_0 + ... + X_(m-1).
-  std::vector<double> total_variance;
+  std::vector<double> of_total;
 };
 
-Spread spread_of(const Levels& levels);
+Variances variances_of(const Levels& levels);
 
 /// The frequency, up to pi, past which the transform of a count with this variance is below
 /// e^-depth. A count decays as e^(-variance (1 - cos frequency)), more slowly than a Gaussian.

@@ -1,6 +1,7 @@
+// docs/exact.md, "Wide windows are thinned".
 // Under a Poisson load, X_(m+1) = growth X_m + noise, with independent noises. Fixing the number of
 // devices is one more linear observation of the same Gaussian vector.
-#include "exact/spectral/spread.hpp"
+#include "exact/spectral/variances.hpp"
 
 #include <algorithm>
 #include <limits>
@@ -10,6 +11,9 @@
 namespace mpcta::detail {
 namespace {
 
+constexpr double least_variance = 1e-30;  // Keeps a level that is certain from dividing by zero.
+
+// Of one X_m, under the Poisson load.
 struct Moments {
   double mean = 1;
   double variance = 0;
@@ -29,7 +33,7 @@ std::vector<Moments> moments_of(const Levels& levels) {
     now.variance = now.mean * std::exp(-load) * (1 + load);
     now.covariance = nodes * load * load * std::exp(-load);
     now.growth = now.mean / before.mean;
-    now.noise = std::max(now.variance - now.growth * now.growth * before.variance, 1e-30);
+    now.noise = std::max(now.variance - now.growth * now.growth * before.variance, least_variance);
     now.gain = (now.covariance - now.growth * before.covariance) / now.noise;
     all.push_back(before = now);
   }
@@ -38,28 +42,28 @@ std::vector<Moments> moments_of(const Levels& levels) {
 
 }  // namespace
 
-Spread spread_of(const Levels& levels) {
+Variances variances_of(const Levels& levels) {
   const std::vector<Moments> moments = moments_of(levels);
   const double devices = levels.population.poisson ? std::numeric_limits<double>::infinity()
                                                    : static_cast<double>(levels.population.devices);
   double unexplained = devices;
   for (const Moments& now : moments) unexplained -= now.gain * now.gain * now.noise;
 
-  Spread spread{{}, {0}};
+  Variances variances{{}, {0}};
   double variance = 0, with_level = 0, with_devices = 0;  // Of the total so far.
   for (std::size_t level = 0; level < moments.size(); ++level) {
     const Moments& now = moments[level];
     const Moments next = level + 1 < moments.size() ? moments[level + 1] : Moments{};
     const double slope = now.gain - next.growth * next.gain;
-    spread.level_variance.push_back(1 / (1 / now.noise + next.growth * next.growth / next.noise +
-                                         slope * slope / std::max(unexplained, 1e-30)));
+    variances.of_level.push_back(1 / (1 / now.noise + next.growth * next.growth / next.noise +
+                                      slope * slope / std::max(unexplained, least_variance)));
 
     variance += now.variance + 2 * now.growth * with_level;
     with_level = now.growth * with_level + now.variance;
     with_devices += now.covariance;
-    spread.total_variance.push_back(variance - with_devices * with_devices / devices);
+    variances.of_total.push_back(variance - with_devices * with_devices / devices);
   }
-  return spread;
+  return variances;
 }
 
 double bandwidth(double variance, double depth) {

@@ -1,4 +1,5 @@
-#include "exact/spectral/quadrature.hpp"
+// docs/exact.md, "Wide windows are thinned".
+#include "exact/spectral/thinning.hpp"
 
 #include <algorithm>
 
@@ -7,15 +8,17 @@
 namespace mpcta::detail {
 namespace {
 
-Panel phase_panel(const Clock& clock, const UnitRoots& phases, std::size_t panel,
+// e^(i omega elapsed) for the four modes of a panel.
+Panel phase_panel(const Modes& modes, const UnitRoots& phases, std::size_t panel,
                   std::int64_t elapsed) {
   Panel result;
   for (std::size_t lane = 0; lane < lanes; ++lane) {
-    set_lane(result, lane, phases(clock.frequencies[lanes * panel + lane] * elapsed));
+    set_lane(result, lane, phases(modes.frequencies[lanes * panel + lane] * elapsed));
   }
   return result;
 }
 
+// U(x).
 double unused_channels(const Levels& levels, const Grid& grid, std::int64_t collisions) {
   return static_cast<double>(grid.channels * levels.slots(collisions) -
                              levels.tree.branching * collisions);
@@ -58,12 +61,12 @@ Batch make_batch(const Levels& levels, const Grid& grid, Range values) {
 
 }  // namespace
 
-Quadrature make_quadrature(const Levels& levels, const Grid& grid, int level, const Clock& clock,
-                           const UnitRoots& phases, Job& job) {
+RowWeights make_row_weights(const Levels& levels, const Grid& grid, int level, const Modes& modes,
+                            const UnitRoots& phases, Job& job) {
   const auto panels = static_cast<std::size_t>(std::count_if(
-      clock.last_level.begin(), clock.last_level.end(), [&](int last) { return last >= level; }));
+      modes.last_level.begin(), modes.last_level.end(), [&](int last) { return last >= level; }));
   const bool wasteful = levels.wastes_channels() && grid.step > 1;
-  Quadrature weights{std::vector<double>(grid.rows, 1), Panels(panels * grid.rows),
+  RowWeights weights{std::vector<double>(grid.rows, 1), Panels(panels * grid.rows),
                      Panels(wasteful ? panels * grid.rows : 0)};
 
   if (grid.step == 1) {
@@ -71,7 +74,7 @@ Quadrature make_quadrature(const Levels& levels, const Grid& grid, int level, co
       const std::int64_t elapsed = levels.slots(grid.value(row)) / levels.unit;
       weights.spare.push_back(unused_channels(levels, grid, grid.value(row)));
       for (std::size_t panel = 0, place = row; panel < panels; ++panel, place += grid.rows) {
-        weights.sending[place] = phase_panel(clock, phases, panel, elapsed);
+        weights.sending[place] = phase_panel(modes, phases, panel, elapsed);
       }
     }
     return weights;
@@ -90,7 +93,7 @@ Quadrature make_quadrature(const Levels& levels, const Grid& grid, int level, co
     }
     for (std::size_t panel = 0; panel < panels; ++panel) {
       for (std::size_t index = 0; index < inner; ++index) {
-        phase[index] = phase_panel(clock, phases, panel, batch.elapsed[index]);
+        phase[index] = phase_panel(modes, phases, panel, batch.elapsed[index]);
       }
       const auto accumulate = [&](const std::vector<double>& matrix, Panels& sums) {
         algebra.multiply(matrix, grid.rows, inner, phase.data(), product.data());

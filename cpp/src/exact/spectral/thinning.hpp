@@ -1,3 +1,4 @@
+// docs/exact.md, "Wide windows are thinned".
 // Sums over every value of X, from its values on the grid.
 //
 // A band-limited y is the sum of its samples times sinc((x - sample) / step). So for any factor
@@ -6,13 +7,13 @@
 #pragma once
 
 #include "exact/spectral/algebra.hpp"
-#include "exact/spectral/clock.hpp"
+#include "exact/spectral/modes.hpp"
 #include "support/job.hpp"
 
 namespace mpcta::detail {
 
 /// The weight of each row of a grid. Those with modes are indexed by panel, then row.
-struct Quadrature {
+struct RowWeights {
   std::vector<double> plain;  ///< For c = 1.
   Panels sending;             ///< For c = e^(i omega T).
   /// The same times the channels left over, on a thinned grid that leaves any.
@@ -21,7 +22,8 @@ struct Quadrature {
   std::vector<double> spare = {};
 };
 
-Quadrature make_quadrature(const Levels& levels, const Grid& grid, int level, const Clock& clock,
-                           const UnitRoots& phases, Job& job);
+/// The sums over x of c(x) sinc((x - x_i) / D), for the panels that this level still needs.
+RowWeights make_row_weights(const Levels& levels, const Grid& grid, int level, const Modes& modes,
+                            const UnitRoots& phases, Job& job);
 
 }  // namespace mpcta::detail

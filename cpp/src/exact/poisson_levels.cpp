@@ -1,10 +1,11 @@
-#include "exact/generations.hpp"
+#include "exact/poisson_levels.hpp"
 
 #include <algorithm>
 
 namespace mpcta::detail {
 
-Generations::Generations(const Levels& levels, const ContourPoint& point, const Generations* real)
+PoissonLevels::PoissonLevels(const Levels& levels, const ContourPoint& point,
+                             const PoissonLevels* real)
     : weight(point.weight), future(static_cast<std::size_t>(levels.count)) {
   nodes.reserve(future.size());
   offspring.reserve(future.size());
@@ -12,7 +13,8 @@ Generations::Generations(const Levels& levels, const ContourPoint& point, const 
   Precise radius = point.radius / Precise{levels.nodes(0)};
   const Precise split = Precise{1} / Precise{static_cast<double>(levels.branching())};
   for (int level = 0; level < levels.count; ++level) {
-    nodes.push_back(real != nullptr ? Node(load, real->nodes[level]) : Node(load, radius));
+    nodes.push_back(real != nullptr ? PoissonNode(load, real->nodes[level])
+                                    : PoissonNode(load, radius));
     offspring.push_back(level == 0
                             ? root_polynomial(nodes[0])
                             : frame_polynomial(nodes[level - 1], nodes[level], levels.branching()));

@@ -1,3 +1,4 @@
+// docs/exact.md, "A Poisson load removes K".
 // The Poisson model of every level at one point of the contour.
 #pragma once
 
@@ -9,12 +10,12 @@
 
 namespace mpcta::detail {
 
-struct Generations {
+struct PoissonLevels {
   /// `real` is the same at the contour's first point, to save work; or null.
-  Generations(const Levels& levels, const ContourPoint& point, const Generations* real);
+  PoissonLevels(const Levels& levels, const ContourPoint& point, const PoissonLevels* real);
 
   Complex weight;
-  std::vector<Node> nodes;            ///< One node of each level.
+  std::vector<PoissonNode> nodes;     ///< One node of each level.
   std::vector<Polynomial> offspring;  ///< Entry m makes level m: from a root, or from a collision.
   /// The sum of the absolute weights of all that can become of one collision of each level.
   std::vector<double> future;

@@ -1,0 +1,48 @@
+// docs/exact.md, "The delay is a sum of plateaus".
+// One point of the contour, run through all levels.
+#pragma once
+
+#include "exact/poisson_levels.hpp"
+#include "exact/spectral/thinning.hpp"
+#include "exact/spectral/transition.hpp"
+
+namespace mpcta::detail {
+
+/// What all points share.
+struct Plan {
+  const Levels& levels;
+  std::vector<Grid> grids;
+  Modes modes;
+  std::vector<RowWeights> row_weights = {};
+
+  std::size_t panels() const { return modes.last_level.size(); }
+  /// The most that a unit of error in a window's `rises` or `unused` can move the delay's cdf.
+  double cdf_gain(std::size_t window) const;
+};
+
+/// Transforms in S, already weighted, so that their sum over the points is the real load's.
+///
+/// Level m + 1 gives each slot after S_m, up to S_(m+1), the successes of H nodes, less those of
+/// the channels that its last slot leaves unused. So the delay law is a sum of plateaus.
+struct Transforms {
+  explicit Transforms(const Plan& plan);
+  void operator+=(const Transforms& other);
+
+  Panels rises;  ///< Of the rise of the delay law from slot s to slot s + 1; by window, then panel.
+  Panels unused;                ///< Of what the delay law lacks in slot s.
+  Panels length;                ///< Of the final S.
+  std::vector<double> shares;   ///< The share of the successes at each level, to check.
+  std::vector<int> last_level;  ///< The last level at which each panel gave more than noise.
+};
+
+/// One thread's buffers. Fresh ones for each point would spend their time in page faults.
+struct Workspace {
+  Transition transition;
+  Panels state = {}, scratch = {};
+};
+
+/// What one point adds to the transforms. Each panel runs down to its entry in `last_level`.
+Transforms run_point(const Plan& plan, const PoissonLevels& poisson,
+                     const std::vector<int>& last_level, Workspace& workspace, Job& job);
+
+}  // namespace mpcta::detail
