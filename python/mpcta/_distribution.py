@@ -3,22 +3,33 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
+from ._advice import Origin
 from ._support import checks
+from ._support.messages import WAY_OUT, Message, Setting, refusal
 
 D = TypeVar("D", bound="Distribution")
 
 _MOST_DRAWS = 10**8
+_ROUNDING = 1e-12  # A mass this near to 1 is 1, for SciPy.
 
 
 def floor_values(k: ArrayLike) -> NDArray[np.int64]:
     """The integers at or below ``k``, with infinities moved to far outside any support."""
     return np.asarray(np.floor(np.clip(checks.reals("k", k), -(2.0**62), 2.0**62)), np.int64)
+
+
+def _log(chance: Any, rest: Any) -> Any:
+    """The logarithm of ``chance``. Near 1, only its complement ``rest`` has the digits."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        logs = np.where(chance > 0.5, np.log1p(0.0 - rest), np.log(chance))
+    return logs if logs.ndim else float(logs)
 
 
 class Distribution:
@@ -27,10 +38,12 @@ class Distribution:
     ``probabilities[i]`` is the probability of the value ``first + i``. The methods take a number
     and return one, or take an array and return one of its shape.
 
-    The delay of a tree in which nobody succeeds has no ``values``; its methods raise ValueError.
+    The delay where nobody succeeds, and the length of ALOHA on a stream, have no ``values``; their
+    methods raise ValueError.
     """
 
     _law: _core.Distribution
+    _origin: Origin | None = None  # Its result sets it. It serves only to advise.
 
     def __init__(self, first: int, probabilities: ArrayLike, error: float = 0.0) -> None:
         masses = checks.reals("probabilities", probabilities)
@@ -50,8 +63,13 @@ class Distribution:
         """The constructor's arguments: numbers and arrays that rebuild this law bit for bit."""
         return {"first": self._law.first, "probabilities": self.probabilities, "error": self.error}
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return object.__new__, (type(self),), self.__getstate__() | {"origin": self._origin}
+
     def __setstate__(self, state: dict[str, Any]) -> None:
-        type(self).__init__(self, **state)
+        arguments = dict(state)
+        self._origin = arguments.pop("origin", None)
+        type(self).__init__(self, **arguments)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Distribution) or type(other) is not type(self):
@@ -99,13 +117,42 @@ class Distribution:
         """P(X > k), summed from the far end, so that small tails keep their digits."""
         return self._law.sf(floor_values(k))
 
+    def logpmf(self, k: ArrayLike) -> Any:
+        """The natural logarithm of ``pmf(k)``; ``-inf`` where that is 0."""
+        whole = floor_values(k)
+        return _log(self.pmf(k), self._law.cdf(whole - 1) + self._law.sf(whole))
+
+    def logcdf(self, k: ArrayLike) -> Any:
+        """The natural logarithm of ``cdf(k)``. It keeps its digits near 0 too."""
+        return _log(self.cdf(k), self.sf(k))
+
+    def logsf(self, k: ArrayLike) -> Any:
+        """The natural logarithm of ``sf(k)``. It keeps its digits near 0 too."""
+        return _log(self.sf(k), self.cdf(k))
+
     def ppf(self, q: ArrayLike) -> Any:
         """The least k with ``cdf(k) >= q``. A level finer than the result is refused."""
-        return self._law.ppf(checks.reals("q", q))
+        return self._quantile(self._law.ppf, q)
 
     def isf(self, q: ArrayLike) -> Any:
         """The least k with ``sf(k) <= q``. A level finer than the result is refused."""
-        return self._law.isf(checks.reals("q", q))
+        return self._quantile(self._law.isf, q)
+
+    def _quantile(self, find: Callable[[ArrayLike], Any], q: ArrayLike) -> Any:
+        levels = checks.reals("q", q)
+        tails = np.minimum(levels, 1 - levels)
+        if self._origin is not None and tails.any() and self.probabilities.size:
+            # The finest level goes first, since what gives it gives them all.
+            finest = np.argmin(np.where(tails == 0, 1, tails))
+            try:
+                find(levels.flat[finest])
+            except ValueError as error:
+                if (tail := float(tails.flat[finest])) < 0:
+                    raise
+                refused = Message.of(error)
+                way = self._origin.way_to(tail, refused)
+                raise refusal(refused.reason(), WAY_OUT, way) from None
+        return find(levels)
 
     def mean(self) -> float:
         """E[X]."""
@@ -135,7 +182,7 @@ class Distribution:
         """The range that holds ``confidence`` of the mass, with equal tails left out."""
         level = checks.reals("confidence", confidence)
         if ((level < 0) | (level > 1)).any():
-            raise ValueError(f"confidence={level} must be between 0 and 1")
+            raise refusal(Setting("confidence", str(level)), " must be between 0 and 1")
         return self.ppf((1 - level) / 2), self.isf((1 - level) / 2)
 
     def rvs(self, size: int | tuple[int, ...] | None = None, *, rng: checks.Rng = None) -> Any:
@@ -143,13 +190,21 @@ class Distribution:
         axes = () if size is None else size if isinstance(size, tuple | list) else (size,)
         shape = tuple(checks.integer("size", axis, 0, _MOST_DRAWS) for axis in axes)
         if math.prod(shape) > _MOST_DRAWS:
-            raise ValueError(f"size={size} is more than {_MOST_DRAWS} draws: draw in batches")
+            too_many = f" is more than {_MOST_DRAWS} draws"
+            raise refusal(Setting("size", str(size)), too_many, WAY_OUT, "draw in batches")
         return self._law.from_uniform(checks.generator(rng).random(shape))
 
     def to_scipy(self) -> Any:
-        """The same law as a ``scipy.stats.rv_discrete``. Its far tails have fewer digits."""
-        stats = checks.optional_module("scipy.stats", "scipy")
-        return stats.rv_discrete(values=(self.values, self.probabilities / self.moment(0)))
+        """The same law as a ``scipy.stats.rv_discrete``, with the digits of both tails.
+
+        It knows nothing of ``error``, so it refuses no quantile.
+        """
+        checks.optional_module("scipy.stats", "scipy")
+        from ._report.scipy_law import ScipyLaw
+
+        mass = self.moment(0)
+        scale = mass if abs(mass - 1) > _ROUNDING else 1
+        return ScipyLaw(Distribution(self._law.first, self.probabilities / scale))
 
 
 def ks_distance(first: Distribution, second: Distribution) -> float:

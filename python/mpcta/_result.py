@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
+from ._advice import Origin
 from ._distribution import Distribution
 from ._report.summary import summary
 from ._sampled import SampledDistribution, confidence_level
@@ -59,6 +60,14 @@ class Result:
     outage: float
     tolerance: float | None = None
     nodes: NodeCounts | None = field(default=None, compare=False)
+
+    def __post_init__(self) -> None:
+        for law in (self.delay, self.length, self.attempts):
+            law._origin = law._origin or Origin(self.tree, self.method)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()  # The laws that 0.1.0 pickled have no origin.
 
     def __repr__(self) -> str:
         return summary(self).text()

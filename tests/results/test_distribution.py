@@ -1,6 +1,6 @@
 import math
 import pickle
-import re
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -41,17 +41,74 @@ def test_quantiles_invert_levels_that_were_rounded_near_one():
     assert (uniform.ppf(0.9999), uniform.isf(0.9999)) == (9999, 1)
 
 
+@pytest.mark.parametrize("name", ["logpmf", "logcdf", "logsf"])
+def test_logarithms_keep_their_digits_near_both_ends(name):
+    # 1 has the chance 1 - 3e-30, and the values beside it the rest.
+    law = Distribution(0, [1e-30, 1, 2e-30])
+    small, never = math.log(1e-30), -math.inf
+    expected = {
+        "logpmf": [never, never, small, -3e-30, never, small + math.log(2), never],
+        "logcdf": [never, never, small, -2e-30, -2e-30, 0, 0],
+        "logsf": [0, 0, -1e-30, small + math.log(2), small + math.log(2), never, never],
+    }[name]
+    points = [-math.inf, -1, 0, 1, 1.5, 2, 3]
+    for one in (law, law.to_scipy()):
+        assert getattr(one, name)(points) == pytest.approx(expected, rel=1e-14, abs=0)
+    assert type(getattr(law, name)(1)) is float
+    middle = np.arange(40, 90)
+    assert getattr(LAW, name)(middle) == pytest.approx(getattr(BINOMIAL, name)(middle), rel=1e-10)
+
+
+def test_scipys_law_keeps_both_tails():
+    length = analyze(Tree(2, 1), tolerance=1e-40).length.to_scipy()
+    assert isinstance(length, stats.rv_discrete)
+    for law in (length, pickle.loads(pickle.dumps(length)), length(), length.freeze(loc=0)):
+        assert law.isf(1e-20) == 135
+        assert law.sf(135) == pytest.approx(2.0**-67, rel=1e-13, abs=0)
+    assert (LAW.to_scipy().ppf(LAW.cdf(6)), LAW.to_scipy().cdf(5)) == (6, LAW.pmf(5))
+    # It refuses no level, and a finer one never gives less.
+    found = analyze(Tree(100, 8)).delay.to_scipy().isf([1e-15, 1e-16, 1e-300])
+    assert 86 == found[0] <= found[1] <= found[2]
+
+
+@pytest.mark.parametrize("masses", [[0.1, 0, 0.2, 0.4, 0.3], [1]])
 @pytest.mark.parametrize(
-    ("contenders", "method", "tail"),
-    [(1000, "exact", 1e-12), (5, "paper", 1e-39), (5, "exact", 1e-60)],
+    "use",
+    [
+        lambda law: [law.xk, law.pk, law.qvals],
+        lambda law: [law.a, law.b, *law.support(), *law.interval(0.5), law.median()],
+        lambda law: [law.mean(), law.std(), law.entropy(), *map(law.moment, range(7))],
+        lambda law: [law.pmf([3, 3.5, 4, 99]), law.cdf([2, 3.5, 6, 99]), law.sf([2, 3.5, 6, 99])],
+        lambda law: [law.ppf([0, 0.2, 1, 2]), law.isf([0, 0.2, 1, -1])],
+        lambda law: [law.expect(np.sqrt), law.expect(lb=3, ub=5, conditional=True)],
+        lambda law: [law(loc=2).cdf(7), law.pmf(5.5, loc=0.5), law(2).moment(3)],
+        lambda law: [law.rvs(random_state=1), *law.rvs(size=(2, 9), random_state=2).ravel()],
+    ],
 )
-def test_a_refused_quantile_names_a_tolerance_that_gives_it(contenders, method, tail):
-    tree = Tree(contenders, 8)
-    with pytest.raises(ValueError, match="finer than") as refusal:
-        analyze(tree, method=method, tolerance=1e-9).delay.isf(tail)
-    tolerance = float(re.search(r"tolerance=(\S+)", str(refusal.value))[1])
-    delay = analyze(tree, method=method, tolerance=tolerance).delay
-    assert delay.sf(delay.isf(tail)) <= tail < delay.sf(delay.isf(tail) - 1)
+def test_scipys_law_does_what_scipys_own_does(masses, use):
+    ours = Distribution(3, masses).to_scipy()
+    theirs = stats.rv_discrete(values=(3 + np.arange(len(masses)), masses))
+    np.testing.assert_allclose(use(ours), use(theirs), rtol=1e-13)
+
+
+def test_scipys_moments_and_draws_suit_a_long_law_far_from_zero():
+    size, first = 100_001, 10**9
+    law = Distribution(first, np.full(size, 1 / size)).to_scipy()
+    tracemalloc.start()
+    draws, moments = law.rvs(size=3000, random_state=1), law.stats(moments="mvsk")
+    fifth, mean, peak = law.moment(5), law.expect(), tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 20e6
+    assert moments == pytest.approx([first + 50_000, (size**2 - 1) / 12, 0, -1.2], abs=1e-6)
+    assert (fifth, mean) == pytest.approx(((first + 5e4) ** 5, first + 5e4), rel=1e-7)
+    assert stats.kstest(draws, stats.uniform(first, size).cdf).pvalue > 0.01
+
+
+def test_a_law_with_no_values_says_what_it_can_be():
+    delay = analyze(Tree(5, 1, max_attempts=1)).delay
+    for call in (delay.mean, delay.median, delay.to_scipy, lambda: delay.logsf(1)):
+        with pytest.raises(ValueError, match=r"no values.*no contender succeeds.*ALOHA"):
+            call()
 
 
 def test_a_result_with_no_delay_prints_the_error_of_its_other_laws():

@@ -29,14 +29,6 @@ double complement(double level, double sign) {
   return (1 - level) * (1 + sign * tie) + sign * rounding;
 }
 
-// A hundredth of the tail, but not past a limit of the methods that the tail itself is within.
-double tolerance_for(double tail) {
-  for (const double limit : {1e-13, 1e-40, 1e-60}) {
-    if (tail >= limit) return std::max(tail / 100, limit);
-  }
-  return tail / 100;
-}
-
 }  // namespace
 
 Distribution::Distribution(std::int64_t first, std::vector<double> probabilities, double error,
@@ -44,7 +36,7 @@ Distribution::Distribution(std::int64_t first, std::vector<double> probabilities
     : first_(first), probabilities_(std::move(probabilities)), error_(error), runs_(runs) {
   detail::require_between("first", first, -largest_value, largest_value);
   detail::require_between("runs", runs, 0, std::numeric_limits<std::int64_t>::max());
-  if (!(error >= 0 && error <= 1)) refuse("error=", error, " must be between 0 and 1");
+  detail::require_chance("error", error);
   if (empty()) return;
 
   Sum mass;
@@ -107,7 +99,7 @@ std::int64_t Distribution::isf(double level) const {
 
 std::int64_t Distribution::from_uniform(double uniform) const {
   require_values();
-  if (!(uniform >= 0 && uniform <= 1)) refuse("uniform=", uniform, " must be between 0 and 1");
+  detail::require_chance("uniform", uniform);
   return search(uniform, 1 - uniform);
 }
 
@@ -136,25 +128,27 @@ std::int64_t Distribution::search(double below, double above) const {
 
 void Distribution::require_values() const {
   if (empty()) {
-    throw std::domain_error("no contender succeeds, so there is no delay: raise max_attempts");
+    throw std::domain_error(
+        "this law has no values: there is no delay where no contender succeeds, and no length for "
+        "ALOHA on a stream");
   }
 }
 
 void Distribution::require_resolved(double level) const {
   require_values();
-  if (!(level >= 0 && level <= 1)) refuse("the level q=", level, " must be between 0 and 1");
+  detail::require_chance("q", level);
   const double tail = std::min(level, 1 - level);
   if (tail == 0) return;
   if (runs_ > 0) {
     const double needed = std::ceil((1 - 1e-6) / tail);
     if (tail < 0.5 && needed > static_cast<double>(runs_)) {
-      refuse("a tail of ", tail, " is finer than ", runs_, " runs can show: use runs=",
-             needed < 1e18 ? detail::to_text(std::llround(needed)) : detail::to_text(needed),
-             " or more, or analyze the tree");
+      refuse("a tail of ", tail, " is finer than this simulation can show", way_out, "use ",
+             needed < 1e18 ? setting("runs", std::llround(needed)) : setting("runs", needed),
+             " or more");
     }
   } else if (tail < error_) {
     refuse("a tail of ", tail, " is finer than this result's error of ", error_, way_out, "use ",
-           setting("tolerance", tolerance_for(tail)), " or less");
+           setting("tolerance", tail / 100), ", if the method reaches it");
   }
 }
 
