@@ -7,15 +7,12 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
 
-import numpy as np
-
 from . import _core
 from ._support import checks
 from ._tree import Tree, to_core
 
-# Both in the order of the core's enumerations.
-OUTCOMES = ("idle", "success", "collision")
-_STATES = ("choosing", "waiting", "sending", "succeeded", "outage", "dropped")
+_CODES = {outcome.name: outcome.value for outcome in _core.Outcome}
+_OUTCOMES = {code: name for name, code in _CODES.items()}
 
 
 def _encode(outcomes: Iterable[str]) -> bytes:
@@ -24,10 +21,9 @@ def _encode(outcomes: Iterable[str]) -> bytes:
             "outcomes must be a list with one entry for each channel in use, "
             f"not {type(outcomes).__name__}"
         )
-    limit = _core.most_nodes_in_slot
+    limit, names = _core.most_nodes_in_slot, tuple(_CODES)
     codes = bytes(
-        OUTCOMES.index(checks.choice("outcome", outcome, OUTCOMES))
-        for outcome in islice(outcomes, limit + 1)
+        _CODES[checks.choice("outcome", outcome, names)] for outcome in islice(outcomes, limit + 1)
     )
     if len(codes) > limit:
         raise ValueError(f"outcomes must have at most {limit} entries")
@@ -39,7 +35,8 @@ class Node(NamedTuple):
 
     Attributes:
         id: 0, 1, 2, ... in the order in which nodes get a channel.
-        parent: The ``id`` of the collision that it comes from; ``None`` for a root.
+        parent: The ``id`` of the collision that it comes from; ``None`` for a root. A skipped
+            node has no ``id``, so its children name the collision whose contenders it holds.
         branch: Which child of its parent, or which root, it is.
         level: The number of its ancestors.
     """
@@ -56,7 +53,7 @@ class Feedback:
 
     Attributes:
         slot: The slot that it ends.
-        level: The level of that slot's nodes.
+        level: The level of the node on channel 0. In queue order, others may have the next.
         outcomes: ``"idle"``, ``"success"`` or ``"collision"`` for each channel that was in use.
     """
 
@@ -70,7 +67,7 @@ class Feedback:
         vars(self).update(
             slot=checks.integer("slot", self.slot, 0),
             level=checks.integer("level", self.level, 0),
-            outcomes=tuple(OUTCOMES[code] for code in codes),
+            outcomes=tuple(_OUTCOMES[code] for code in codes),
             _codes=codes,
         )
 
@@ -79,8 +76,8 @@ class Resolver:
     """Gives out the channels of one resolution.
 
     Call ``next_slot`` and ``report`` in turn until ``done``. It takes the rules of ``tree``,
-    ignores its contenders, and believes what it is told. A call out of order raises RuntimeError.
-    A refused call changes nothing.
+    ignores its contenders, and believes what it is told: the host plays the tree's receiver.
+    Cancellation is refused. A call out of order raises RuntimeError. A refused call changes nothing.
     """
 
     def __init__(self, tree: Tree) -> None:
@@ -115,11 +112,12 @@ class Resolver:
         """Closes the open slot, and gives the broadcast for the devices.
 
         Args:
-            outcomes: ``"idle"``, ``"success"`` or ``"collision"`` for each node of the slot.
+            outcomes: ``"idle"``, ``"success"`` or ``"collision"`` for each node of the slot. A
+                success may decode several senders, and a collision may capture one.
         """
         codes = _encode(outcomes)
         slot, level = self._machine.report(codes)
-        return Feedback(slot, level, tuple(OUTCOMES[code] for code in codes))
+        return Feedback(slot, level, tuple(_OUTCOMES[code] for code in codes))
 
 
 class Device:
@@ -143,7 +141,7 @@ class Device:
         ``"succeeded"``: it was acknowledged. ``"outage"``: its last allowed attempt was reported as
         a collision. ``"dropped"``: its node was reported idle, or as another device's success.
         """
-        return _STATES[self._machine.state]
+        return self._machine.state.name
 
     @property
     def done(self) -> bool:
@@ -171,18 +169,30 @@ class Device:
         return self._machine.channel
 
     def choose(self, choice: int) -> None:
-        """Takes the host's uniform draw from 0 to ``choices - 1``."""
+        """Takes the host's draw from 0 to ``choices - 1``.
+
+        While ``attempts`` is 0 it is of a root, and uniform. Later it is of a branch, with the
+        chances of the tree's ``split``.
+        """
         self._machine.choose(checks.integer("choice", choice))
 
-    def hear(self, feedback: Feedback, *, acknowledged: bool = True) -> None:
+    def hear(
+        self, feedback: Feedback, *, acknowledged: bool = True, captured: bool = False
+    ) -> None:
         """Takes each slot's broadcast in turn. Once the device is done, it ignores them.
 
         Args:
             feedback: What ``Resolver.report`` returned.
             acknowledged: If its own channel was a success, whether the receiver decoded this device
-                and not another. Only a channel with capture needs it.
+                and not another.
+            captured: Whether the receiver decoded this device although others collided with it.
+                It then succeeds, and they split.
         """
         checks.instance("feedback", feedback, Feedback)
-        if not isinstance(acknowledged, bool | np.bool_):
-            raise TypeError(f"acknowledged={acknowledged!r} must be True or False")
-        self._machine.hear(feedback.slot, feedback.level, feedback._codes, acknowledged)
+        self._machine.hear(
+            feedback.slot,
+            feedback.level,
+            feedback._codes,
+            checks.switch("acknowledged", acknowledged),
+            checks.switch("captured", captured),
+        )

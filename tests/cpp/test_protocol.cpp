@@ -15,6 +15,7 @@ namespace {
 using namespace mpcta;
 
 static_assert(std::is_trivially_copyable_v<Device>, "a device owns no memory");
+static_assert(sizeof(Device) <= 128, "a host has one for each contender");
 
 // A device, and the node that its choices lead to as (parent, branch).
 struct Contender {
@@ -64,7 +65,9 @@ TEST_CASE("devices find their own nodes, whatever the feedback") {
   for (const Tree& tree :
        {Tree{0, 1}, Tree{0, 5, 3, 4}, Tree{0, unlimited, 64, 2, 2}, Tree{0, 3, 2, 1, 4},
         Tree{0, 1, 3, 1, 3, Order::depth}, Tree{0, 3, 3, 1, 3, Order::depth},
-        Tree{0, 2, 2, 1, unlimited, Order::depth}}) {
+        Tree{0, 2, 2, 1, unlimited, Order::depth}, Tree{0, 3, 2, 40},
+        Tree{0, 1, 2, 5, 4, Order::depth}, Tree{0, 3, 2, 7, 3, Order::queue},
+        Tree{0, 16, 3, 1, unlimited, Order::queue}}) {
     for (int run = 0; run < 10; ++run) {
       auto ideal = resolve(tree, random, 0);
       const int outage = tree.max_attempts == unlimited ? 0 : ideal[State::outage];
@@ -105,8 +108,42 @@ TEST_CASE("endless false collisions stop at the limit on waiting collisions") {
   CHECK(resolver.slot() > Resolver::most_waiting_collisions / channels);
 }
 
+TEST_CASE("a captured device succeeds, and the other skips the node that it alone is left in") {
+  Tree tree{0, 1, 2, 1, unlimited, Order::depth};
+  tree.skip = true;
+  Resolver resolver(tree);
+  Device captured(tree), other(tree);
+  resolver.next_slot();
+  const Feedback first = resolver.report({Outcome::collision});
+  captured.hear_captured(first);
+  CHECK(captured.delay() == 0);
+  other.hear(first);
+  other.choose(1);
+  resolver.next_slot();
+  other.hear(resolver.report({Outcome::idle}));
+  other.choose(0);
+  const Node node = resolver.next_slot().at(0);
+  CHECK((node.id == 2 && node.parent == 0 && node.branch == 0 && node.level == 2));
+  other.hear(resolver.report({Outcome::success}));
+  CHECK((other.delay() == 2 && other.attempts() == 2));
+}
+
+TEST_CASE("skipping into a false collision stops at a limit") {
+  Tree tree{0, 1, 2, 1, unlimited, Order::depth};
+  tree.skip = true;
+  Resolver resolver(tree);
+  std::vector<Outcome> outcomes{Outcome::collision};
+  const auto listen = [&] {
+    for (; resolver.slot() < 2 * Resolver::most_waiting_collisions; outcomes[0] = Outcome::idle) {
+      resolver.next_slot();
+      resolver.report(outcomes);
+    }
+  };
+  CHECK_THROWS_AS(listen(), std::length_error);
+}
+
 TEST_CASE("both sides check the rules of the tree and ignore its contenders") {
   CHECK_THROWS_AS(Resolver(Tree{0, 0}), std::invalid_argument);
-  CHECK_THROWS_AS(Device(Tree{0, 2, 2, 3}), std::invalid_argument);
+  CHECK_THROWS_AS(Device(Tree{0, 2, 2, 0}), std::invalid_argument);
   CHECK(Resolver(Tree{-1, 2}).next_slot().size() == 1);
 }

@@ -1,20 +1,26 @@
-"""The slots of a resolution, straight from the definition of the two orders, with no queue."""
+"""The slots of a resolution, straight from the definition of the orders."""
 
 import math
 
 
-def schedule(tree, collides):
-    """Each slot as a list of paths. A path starts with its root, even where there is only one."""
+def schedule(tree, outcome):
+    """Each slot as a list of paths. A path starts with its root, even where there is only one.
 
-    def children(path):
-        if collides(path) and len(path) != tree.max_attempts:
+    ``outcome(path)`` is asked only of nodes that are sent. Cancellation is not covered.
+    """
+
+    def children(path, skipped=False):
+        if skipped or (outcome(path) == "collision" and len(path) != tree.max_attempts):
             return [(*path, branch) for branch in range(tree.branching)]
         return []
 
-    def node_by_node(path):
-        yield [path]
-        for child in children(path):
-            yield from node_by_node(child)
+    def node_by_node(path, skipped=False):
+        if not skipped:
+            yield [path]
+        family = children(path, skipped)
+        for child in family:
+            last = tree.skip and child == family[-1]
+            yield from node_by_node(child, last and {*map(outcome, family[:-1])} == {"idle"})
 
     def frame_by_frame(frame):
         yield frame
@@ -22,9 +28,14 @@ def schedule(tree, collides):
             if children(path):
                 yield from frame_by_frame(children(path))
 
-    if tree.order == "depth":
-        return list(node_by_node((0,)) if tree.channels == 1 else frame_by_frame([(0,)]))
     slots, level = [], [(root,) for root in range(tree.roots)]
+    if tree.order == "depth" and tree.channels == 1:
+        return [slot for root in level for slot in node_by_node(root)]
+    if tree.order == "depth":
+        return list(frame_by_frame(level))
+    while level and tree.order == "queue":
+        slots.append(level[: min(tree.channels, len(level))])
+        level = level[len(slots[-1]) :] + [child for path in slots[-1] for child in children(path)]
     while level:
         width = len(level) if tree.channels == math.inf else tree.channels
         slots += [level[start : start + width] for start in range(0, len(level), width)]

@@ -12,12 +12,18 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracles.schedule import schedule
-from random_trees import small_trees
+from random_trees import random_variant, small_trees
 
-from mpcta import Device, Feedback, Node, Poisson, Resolver, Tree
+from mpcta import Device, Feedback, Node, Poisson, Receiver, Resolver, Stream, Traffic, Tree
 
 OUTCOMES = ("idle", "success", "collision")
 seeded = settings(derandomize=True, deadline=None, max_examples=300)
+trees = small_trees() | st.integers(0, 10**6).map(lambda seed: hosted_variant(seed, 12))
+
+
+def hosted_variant(seed, contenders):
+    tree = random_variant(seed, contenders, contenders)
+    return dataclasses.replace(tree, contenders=contenders, receiver=Receiver())
 
 
 def resolve(tree, seed, lies):
@@ -35,7 +41,10 @@ def resolve(tree, seed, lies):
         assert 1 <= len(nodes) <= tree.channels
         for node in nodes:
             assert node.id == len(paths) - 1
-            paths[node.id] = (*paths[node.parent], node.branch)
+            above = paths[node.parent]
+            skipped = (tree.branching - 1,) * (node.level - len(above))
+            assert tree.skip or not skipped
+            paths[node.id] = (*above, *skipped, node.branch)
             assert node.level == len(paths[node.id]) - 1
         slots.append([paths[node.id] for node in nodes])
 
@@ -54,24 +63,32 @@ def resolve(tree, seed, lies):
             heard[path] = OUTCOMES[min(len(group), 2)]
             if lies and draw.random() < 0.3:
                 heard[path], lies = draw.choice(OUTCOMES), lies - 1
-            if group and heard[path] == "success":
+            if tree.skip and not lies and len(slots) > 300:  # It never leaves a false collision.
+                heard[path] = "success"
+            captures = lies and heard[path] == "collision" and draw.random() < 0.3
+            if group and (heard[path] == "success" or captures):
                 acknowledged.append((draw.choice(group), resolver.slot))
         feedback = resolver.report(heard[path] for path in slots[-1])
         for device in devices:
-            device.hear(feedback, acknowledged=(device, feedback.slot) in acknowledged)
+            decoded = (device, feedback.slot) in acknowledged
+            captured = decoded and not device.done and heard[chosen[device]] == "collision"
+            device.hear(feedback, acknowledged=decoded, captured=captured)
+        assert feedback.level == nodes[0].level
 
     assert resolver.slot == len(slots)
     for device in devices:
-        assert device.attempts == len(chosen[device])
-        assert (device.state == "outage") == (heard[chosen[device]] == "collision")
+        path = chosen[device]
+        assert device.attempts == sum(path[: end + 1] in heard for end in range(len(path)))
+        if device.state != "succeeded":
+            assert (device.state == "outage") == (heard[path] == "collision")
     return devices, slots, heard, acknowledged
 
 
 @seeded
-@given(small_trees(), st.integers(0, 2**32), st.integers(1, 30))
+@given(trees, st.integers(0, 2**32), st.integers(1, 30))
 def test_any_feedback_gives_each_channel_and_node_once_and_ends_every_device(tree, seed, lies):
     devices, slots, heard, acknowledged = resolve(tree, seed, lies)
-    assert slots == schedule(tree, lambda path: heard[path] == "collision")
+    assert slots == schedule(tree, heard.__getitem__)
     assert sum(map(len, slots)) == len(heard)
     assert all(device.done for device in devices)
     succeeded = [(device, device.delay) for device in devices if device.state == "succeeded"]
@@ -80,7 +97,7 @@ def test_any_feedback_gives_each_channel_and_node_once_and_ends_every_device(tre
 
 
 @seeded
-@given(small_trees(), st.integers(0, 2**32))
+@given(trees, st.integers(0, 2**32))
 def test_true_feedback_lets_each_device_succeed_once_or_run_out_of_attempts(tree, seed):
     devices, _, _, acknowledged = resolve(tree, seed, lies=0)
     for device in devices:
@@ -204,8 +221,31 @@ def test_device_calls_out_of_order_are_refused_and_change_nothing():
 def test_a_bad_tree_is_refused(side):
     with pytest.raises(TypeError, match="tree must be a Tree"):
         side(8)
+    with pytest.raises(TypeError, match="tree must be a Tree, not Traffic"):
+        side(Traffic(Stream(0.1), 1))
+    with pytest.raises(ValueError, match=f"{side.__name__} does not model cancellation=True.*host"):
+        side(Tree(0, 1, order="depth", receiver=Receiver(cancellation=True)))
     with pytest.raises(ValueError, match="roots=1000000000000 must be at most 4000000"):
         side(Tree(0, math.inf, roots=10**12))
+
+
+def test_only_a_device_that_was_heard_can_be_captured():
+    device = Device(Tree(0, 1))
+    with pytest.raises(ValueError, match="its channel was idle"):
+        device.hear(Feedback(0, 0, ["idle"]), captured=True)
+    device.hear(Feedback(0, 0, ["collision"]))
+    device.choose(1)
+    with pytest.raises(ValueError, match="did not send"):
+        device.hear(Feedback(1, 1, ["collision"]), captured=True)
+    assert (device.state, device.attempts) == ("waiting", 1)
+
+
+def test_roots_that_wait_take_no_room():
+    tree = Tree(0, 2, roots=10**15)
+    device = Device(tree)
+    device.choose(10**15 - 1)
+    assert device.state == "waiting"
+    assert Resolver(tree).next_slot() == [Node(0, None, 0, 0), Node(1, None, 1, 0)]
 
 
 def test_deep_copies_go_their_own_way():

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from oracles.schedule import schedule
 from random_trees import small_trees
 
-from mpcta import Binomial, Poisson, Tree, analyze, trace
+from mpcta import Binomial, Poisson, Receiver, Stream, Traffic, Tree, analyze, trace
 
 PAPER_PATHS = ["10", "11", "000", "001"]
 PAPER_LETTERS = dict(
@@ -54,7 +54,7 @@ def test_given_paths_follow_the_definition_of_the_order(tree, seed):
     def senders(node):
         return tuple(who for who, path in enumerate(paths) if path[: len(node)] == node)
 
-    slots = schedule(tree, lambda node: len(senders(node)) > 1)
+    slots = schedule(tree, lambda node: "collision" if len(senders(node)) > 1 else "closed")
     assert [(node.slot, node.channel, node.path, node.contenders) for node in result.nodes] == [
         (slot, channel, node[skip:], senders(node))
         for slot, nodes in enumerate(slots)
@@ -176,6 +176,12 @@ def test_a_wide_table_has_a_row_for_each_node():
         (Tree(Poisson(1e9), 2), None, ValueError, "too many for a trace"),
         (Tree(100_000, 64, branching=64), None, ValueError, "at most 1000000"),
         (Tree(2, math.inf, roots=10**12), None, ValueError, "at most 1000000"),
+        (Tree(2, 1, split=(1e-9, 1 - 1e-9)), None, ValueError, "levels.*an evener split"),
+        (Tree(100_000, 1, split=(0.001, 0.999)), None, ValueError, "4000000 choices"),
+        (Tree(30_000, 8, receiver=Receiver(packet_error=0.99)), None, ValueError, "fewer errors"),
+        (Tree(1, 8, receiver=Receiver(packet_error=1 - 1e-12)), [""], ValueError, "fewer errors"),
+        (Tree(3, 1, receiver=Receiver(2)), ["0", "0", "0"], ValueError, "too short"),
+        (Traffic(Stream(0.1), 1), None, TypeError, "tree must be a Tree, not Traffic"),
         ((4, 2), None, TypeError, "tree must be a Tree"),
     ],
 )

@@ -25,7 +25,8 @@ class Device {
     dropped,    ///< Its node was closed without it: reported idle, or as another's success.
   };
 
-  /// Takes the rules of `tree` and ignores its contenders. Throws std::invalid_argument.
+  /// Takes the rules of `tree` and ignores its contenders. Throws std::invalid_argument for a bad
+  /// tree, or for cancellation.
   explicit Device(const Tree& tree);
 
   State state() const { return state_; }
@@ -38,7 +39,8 @@ class Device {
 
   /// The number of roots or branches that it has to pick from now, or 0.
   std::int64_t choices() const;
-  /// Takes the host's uniform draw from 0 to `choices() - 1`.
+  /// Takes the host's draw from 0 to `choices() - 1`. Before the first attempt it is of a root, and
+  /// uniform. Later it is of a branch, with the chances of the tree's `split`.
   void choose(std::int64_t choice);
 
   /// The channel on which it sends in the coming slot, if it does. It must have chosen.
@@ -48,6 +50,9 @@ class Device {
   /// a success, `acknowledged` says whether the receiver decoded this device and not another.
   /// Throws std::invalid_argument for a broadcast that cannot belong to its resolution.
   void hear(const Feedback& feedback, bool acknowledged = true);
+  /// In place of `hear`, for a device that the receiver decoded in that slot although others
+  /// collided with it. It succeeds, and they split.
+  void hear_captured(const Feedback& feedback);
 
  private:
   std::int64_t next_width() const;
@@ -55,13 +60,14 @@ class Device {
   void require_expected(const Feedback& feedback) const;
   void take_place();
 
-  Tree rules_;
+  detail::protocol::Rules rules_;
   State state_ = State::choosing;
   std::int64_t attempts_ = 0;
-  std::int64_t slot_ = 0;        // The slot whose broadcast comes next.
-  std::int64_t ahead_ = 0;       // The nodes that are queued before its own.
-  std::int64_t level_left_ = 0;  // Breadth first: the unsent nodes of the current level,
-  std::int64_t next_level_ = 0;  // and the nodes that the next level has so far.
+  std::int64_t level_ = 0;  // That of its own node: its attempts, and the nodes that it skipped.
+  std::int64_t slot_ = 0;   // The slot whose broadcast comes next.
+  std::int64_t ahead_ = 0;  // The nodes that are queued before its own.
+  detail::protocol::Line line_;
+  std::int64_t idles_to_skip_ = 0;
 };
 
 }  // namespace mpcta

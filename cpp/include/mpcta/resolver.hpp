@@ -10,7 +10,8 @@
 
 namespace mpcta {
 
-/// What the receiver heard on one channel in one slot. It need not be the truth.
+/// What the receiver heard on one channel in one slot. It need not be the truth. A `success` may
+/// decode several senders, and a `collision` may capture one.
 enum class Outcome : std::uint8_t { idle, success, collision };
 
 /// What a perfect receiver hears from this many senders.
@@ -18,7 +19,8 @@ constexpr Outcome ideal_outcome(std::int64_t senders) {
   return static_cast<Outcome>(std::clamp<std::int64_t>(senders, 0, 2));
 }
 
-/// One use of one channel.
+/// One use of one channel. A skipped node uses none and has no `id`: its children name the `parent`
+/// that it would have named, whose contenders it holds, and are one `level` further down.
 struct Node {
   std::int64_t id = 0;       ///< 0, 1, 2, ... in the order in which nodes get a channel.
   std::int64_t parent = -1;  ///< The `id` of the collision that it comes from; -1 for a root.
@@ -29,9 +31,30 @@ struct Node {
 /// The broadcast that ends a slot: all that a `Device` needs from the receiver.
 struct Feedback {
   std::int64_t slot = 0;          ///< The slot that it ends.
-  std::int64_t level = 0;         ///< The level of that slot's nodes.
+  std::int64_t level = 0;         ///< The level of the node on channel 0.
   std::vector<Outcome> outcomes;  ///< One for each channel that was in use.
 };
+
+namespace detail::protocol {
+
+// The options of a tree that decide which node is sent when.
+struct Rules {
+  std::int64_t channels;
+  std::int64_t branching;
+  std::int64_t roots;
+  std::int64_t max_attempts;
+  Order order;
+  bool skip;
+};
+
+// The nodes that wait first in, first out. They are of two levels at most.
+struct Line {
+  std::int64_t level = 0;  // That of the first,
+  std::int64_t left = 0;   // how many have it,
+  std::int64_t next = 0;   // and how many have the next.
+};
+
+}  // namespace detail::protocol
 
 /// Gives out the channels of one resolution. Call `next_slot` and `report` in turn until `done`.
 ///
@@ -43,11 +66,12 @@ class Resolver {
   static constexpr std::int64_t most_nodes_in_slot = 4'000'000;
   static constexpr std::int64_t most_waiting_collisions = 10'000'000;
 
-  /// Takes the rules of `tree` and ignores its contenders. Throws std::invalid_argument.
+  /// Takes the rules of `tree` and ignores its contenders. The host plays its receiver. Throws
+  /// std::invalid_argument for a bad tree, or for cancellation.
   explicit Resolver(const Tree& tree);
 
   /// Whether every node has been reported.
-  bool done() const { return !open_ && level_left_ == 0 && stack_.empty(); }
+  bool done() const { return !open_ && line_.left == 0 && stack_.empty(); }
   /// The slots reported so far: the index of the open or next slot, and at the end the length.
   std::int64_t slot() const { return slot_; }
 
@@ -67,29 +91,28 @@ class Resolver {
     std::int64_t branch;
   };
 
-  void take_from_level();
+  void take_from_line();
   void take_from_stack();
-  void add_to_next_level(const std::vector<Outcome>& outcomes);
+  void add_to_line(const std::vector<Outcome>& outcomes);
   void add_to_stack(const std::vector<Outcome>& outcomes);
 
-  Tree rules_;
+  detail::protocol::Rules rules_;
   std::int64_t slot_ = 0;
   std::int64_t sent_ = 0;
   bool open_ = false;
   std::vector<Node> nodes_;
   Feedback feedback_;
 
-  // Breadth first.
-  std::int64_t level_ = 0;
-  std::int64_t level_left_ = 0;           // The unsent nodes of this level.
-  std::vector<std::int64_t> parents_;     // The collisions that this level comes from.
-  std::size_t parent_ = 0;                // The next node's place in `parents_`,
-  std::int64_t branch_ = 0;               // and its branch.
-  std::vector<std::int64_t> collisions_;  // Those of this level so far, then spare room.
-  std::size_t collided_ = 0;              // How many they are.
+  // Breadth first and in queue order.
+  detail::protocol::Line line_;
+  std::vector<std::int64_t> parents_;  // The collisions that the line comes from, then spare room.
+  std::size_t parent_ = 0;             // The next node's place in `parents_`,
+  std::int64_t branch_ = 0;            // and its branch.
+  std::size_t collided_ = 0;           // Where the spare room starts.
 
   // Depth first: the next frame is at the back.
   std::vector<Frame> stack_;
+  std::int64_t idles_to_skip_ = 0;
 };
 
 }  // namespace mpcta

@@ -3,16 +3,16 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <utility>
 
 #include "protocol/rules.hpp"
 
 namespace mpcta {
 
-using detail::out_of_order;
+using namespace detail::protocol;
 using detail::refuse;
+using detail::way_out;
 
-Device::Device(const Tree& tree) : rules_(detail::rules_of(tree)), level_left_(rules_.roots) {
+Device::Device(const Tree& tree) : rules_(rules_of(tree, "a Device")), line_{0, rules_.roots, 0} {
   if (rules_.roots == 1) take_place();
 }
 
@@ -46,39 +46,67 @@ void Device::hear(const Feedback& feedback, bool acknowledged) {
   require_chosen();
   require_expected(feedback);
 
-  const std::vector<Outcome>& outcomes = feedback.outcomes;
-  const bool splits = detail::splits(rules_, feedback.level);
-  const auto children_before = [&](std::int64_t end) -> std::int64_t {
-    const auto last = outcomes.begin() + static_cast<std::ptrdiff_t>(end);
-    return splits ? rules_.branching * std::count(outcomes.begin(), last, Outcome::collision) : 0;
-  };
+  const auto outcomes = feedback.outcomes.begin();
   const std::int64_t width = next_width();
-  const std::int64_t children = children_before(width);
-  const bool depth_first = rules_.order == Order::depth;
-
-  if (state_ == State::waiting) {
-    ahead_ += (depth_first ? children : 0) - width;
+  const bool sent = state_ == State::sending;
+  std::int64_t born = 0;         // The children of this slot,
+  std::int64_t born_before = 0;  // and those of the channels before its own.
+  const auto children = [&](std::int64_t begin, std::int64_t end, std::int64_t level) {
+    if (!splits(rules_.max_attempts, level)) return std::int64_t{0};
+    const auto own = outcomes + (sent ? std::clamp(ahead_, begin, end) : begin);
+    const auto before = rules_.branching * std::count(outcomes + begin, own, Outcome::collision);
+    const auto after = rules_.branching * std::count(own, outcomes + end, Outcome::collision);
+    born_before += before;
+    born += before + after;
+    return std::int64_t{before + after};
+  };
+  // Children go on top of a stack, or behind the rest of a line.
+  const bool stacked = is_stacked(rules_);
+  const std::int64_t passed = stacked ? 0 : line_.left + line_.next - width;
+  if (stacked) {
+    children(0, width, feedback.level);
   } else {
+    send(line_, width, children);
+  }
+  const bool skips = skips_next(rules_, *outcomes, idles_to_skip_);
+  ++slot_;
+
+  if (sent) {
     ++attempts_;
-    const Outcome own = outcomes[static_cast<std::size_t>(ahead_)];
+    const Outcome own = outcomes[ahead_];
     if (own == Outcome::collision) {
-      state_ = splits ? State::choosing : State::outage;
-      ahead_ = (depth_first ? 0 : level_left_ - width + next_level_) + children_before(ahead_);
+      state_ = splits(rules_.max_attempts, level_++) ? State::choosing : State::outage;
+      ahead_ = passed + born_before;
     } else {
       state_ = own == Outcome::success && acknowledged ? State::succeeded : State::dropped;
     }
+    return;
   }
-
-  ++slot_;
-  if (!depth_first) {
-    level_left_ -= width;
-    next_level_ += children;
-    if (level_left_ == 0) std::swap(level_left_, next_level_);
+  ahead_ += (stacked ? born : 0) - width;
+  if (skips && ahead_ == 0) {
+    state_ = State::choosing;
+    ++level_;
+    return;
   }
-  if (state_ == State::waiting) take_place();
+  if (skips) ahead_ += rules_.branching - 1;
+  take_place();
 }
 
-std::int64_t Device::next_width() const { return detail::slot_width(rules_, slot_, level_left_); }
+void Device::hear_captured(const Feedback& feedback) {
+  if (done()) return;
+  require_chosen();
+  require_expected(feedback);
+  if (state_ != State::sending ||
+      feedback.outcomes[static_cast<std::size_t>(ahead_)] == Outcome::idle) {
+    refuse("the device cannot have been captured in slot ", slot_,
+           state_ == State::sending ? ", where its channel was idle" : ", where it did not send");
+  }
+  ++attempts_;
+  ++slot_;
+  state_ = State::succeeded;
+}
+
+std::int64_t Device::next_width() const { return slot_width(rules_, slot_, line_); }
 
 void Device::take_place() { state_ = ahead_ < next_width() ? State::sending : State::waiting; }
 
@@ -93,17 +121,15 @@ void Device::require_expected(const Feedback& feedback) const {
     out_of_order("the feedback is that of slot ", feedback.slot, ", but the device expects slot ",
                  slot_, ": it must hear every slot once, in order");
   }
-  detail::require_outcomes(feedback.outcomes, slot_, next_width());
+  require_outcomes(feedback.outcomes, slot_, next_width());
 
-  // Its own node is at level `attempts_`. Breadth first, the slot is of that level or, while its
-  // parent's level is being finished, of the one before. Depth first, no node ahead is higher up.
-  const bool breadth_first = rules_.order == Order::breadth;
-  const std::int64_t least = attempts_ - (breadth_first && ahead_ >= level_left_ ? 1 : 0);
-  const std::int64_t most =
-      breadth_first || state_ == State::sending ? least : rules_.max_attempts - 1;
+  // On a stack, no node ahead of its own is higher up.
+  const bool stacked = is_stacked(rules_);
+  const std::int64_t least = stacked ? level_ : line_.level;
+  const std::int64_t most = stacked && state_ == State::waiting ? rules_.max_attempts - 1 : least;
   if (feedback.level < least || feedback.level > most) {
-    refuse("feedback with level=", feedback.level, " cannot be that of slot ", slot_,
-           ": give the device its own resolver's broadcasts, unchanged");
+    refuse("feedback with ", detail::setting("level", feedback.level), " cannot be that of slot ",
+           slot_, way_out, "give the device its own resolver's broadcasts, unchanged");
   }
 }
 

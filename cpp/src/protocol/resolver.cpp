@@ -3,30 +3,33 @@
 #include <mpcta/resolver.hpp>
 
 #include <stdexcept>
+#include <utility>
 
 #include "protocol/rules.hpp"
 
 namespace mpcta {
 namespace {
 
-using detail::out_of_order;
+using namespace detail::protocol;
 
 constexpr std::int64_t no_parent = Node{}.parent;
 constexpr std::size_t spare_room = 128;  // Saves a resize in most slots.
 
-[[noreturn]] void overgrown(std::int64_t limit, const char* what) {
-  throw std::length_error(detail::message("the tree has grown past ", limit, what,
-                                          ": set max_attempts, or report fewer false collisions"));
+[[noreturn]] void overgrown(std::int64_t limit, const char* what, const Rules& rules) {
+  const char* cap = rules.skip ? "" : "set max_attempts, or ";
+  throw std::length_error(detail::message("the tree has grown past ", limit, what, ": ", cap,
+                                          "report fewer false collisions"));
 }
 
 }  // namespace
 
-Resolver::Resolver(const Tree& tree) : rules_(detail::rules_of(tree)) {
-  if (rules_.order == Order::depth) {
+Resolver::Resolver(const Tree& tree) : rules_(rules_of(tree, "a Resolver")) {
+  if (is_stacked(rules_)) {
     stack_.push_back({no_parent, 0, 0});
   } else {
     parents_.push_back(no_parent);
-    level_left_ = rules_.roots;
+    collided_ = 1;
+    line_.left = rules_.roots;
   }
 }
 
@@ -35,13 +38,18 @@ const std::vector<Node>& Resolver::next_slot() {
   if (done()) {
     out_of_order("the resolution is done, so there is no next slot: start a new Resolver");
   }
-  const std::int64_t width = detail::slot_width(rules_, slot_, level_left_);
-  const std::size_t waiting = parents_.size() - parent_ + collided_ + stack_.size();
-  if (width > most_nodes_in_slot) overgrown(most_nodes_in_slot, " nodes in one slot");
-  if (waiting > most_waiting_collisions) overgrown(most_waiting_collisions, " waiting collisions");
+  const std::int64_t width = slot_width(rules_, slot_, line_);
+  if (width > most_nodes_in_slot) overgrown(most_nodes_in_slot, " nodes in one slot", rules_);
+  if (collided_ - parent_ + stack_.size() > most_waiting_collisions) {
+    overgrown(most_waiting_collisions, " waiting collisions", rules_);
+  }
+  // A false collision is skipped into for ever, though nothing waits.
+  if (rules_.skip && feedback_.level > most_waiting_collisions) {
+    overgrown(most_waiting_collisions, " levels", rules_);
+  }
 
   nodes_.resize(static_cast<std::size_t>(width));
-  rules_.order == Order::depth ? take_from_stack() : take_from_level();
+  is_stacked(rules_) ? take_from_stack() : take_from_line();
   open_ = true;
   return nodes_;
 }
@@ -51,7 +59,7 @@ const Feedback& Resolver::report(const std::vector<Outcome>& outcomes) {
     out_of_order(done() ? "the resolution is done, so there is nothing to report"
                         : "no slot is open: call next_slot() before report()");
   }
-  detail::require_outcomes(outcomes, slot_, static_cast<std::int64_t>(nodes_.size()));
+  require_outcomes(outcomes, slot_, static_cast<std::int64_t>(nodes_.size()));
   // Byte by byte: the host has just written them so, and a wider load would stall.
   feedback_.outcomes.resize(outcomes.size());
   for (std::size_t channel = 0; channel < outcomes.size(); ++channel) {
@@ -59,53 +67,66 @@ const Feedback& Resolver::report(const std::vector<Outcome>& outcomes) {
   }
   feedback_.level = nodes_.front().level;
   feedback_.slot = slot_;
-  rules_.order == Order::depth ? add_to_stack(outcomes) : add_to_next_level(outcomes);
+  is_stacked(rules_) ? add_to_stack(outcomes) : add_to_line(outcomes);
   ++slot_;
   open_ = false;
   return feedback_;
 }
 
-inline void Resolver::take_from_level() {
-  const std::int64_t branches = level_ == 0 ? rules_.roots : rules_.branching;
+inline void Resolver::take_from_line() {
+  // In locals, since a write to a node might change a member for all that the compiler knows.
+  std::int64_t id = sent_, branch = branch_, level = line_.level;
+  std::int64_t branches = level == 0 ? rules_.roots : rules_.branching;
+  const std::int64_t first_of_next_level = id + line_.left;
+  const std::int64_t* parent = &parents_[parent_];
   for (Node& node : nodes_) {
-    node = {sent_++, parents_[parent_], branch_, level_};
-    if (++branch_ == branches) {
-      branch_ = 0;
-      ++parent_;
+    if (id == first_of_next_level) {
+      ++level;
+      branches = rules_.branching;
+    }
+    node = {id++, *parent, branch, level};
+    if (++branch == branches) {
+      branch = 0;
+      ++parent;
     }
   }
+  sent_ = id;
+  branch_ = branch;
+  parent_ = static_cast<std::size_t>(parent - parents_.data());
 }
 
-inline void Resolver::add_to_next_level(const std::vector<Outcome>& outcomes) {
-  if (detail::splits(rules_, level_)) {
+inline void Resolver::add_to_line(const std::vector<Outcome>& outcomes) {
+  if (parents_.size() < collided_ + nodes_.size()) {
+    // The parents that are done make room. Growing by half of the rest keeps such moves rare.
+    parents_.erase(parents_.begin(), parents_.begin() + static_cast<std::ptrdiff_t>(parent_));
+    collided_ -= std::exchange(parent_, 0);
+    parents_.resize(collided_ + collided_ / 2 + nodes_.size() + spare_room);
+  }
+  const auto children = [&](std::int64_t begin, std::int64_t end, std::int64_t level) {
+    if (!splits(rules_.max_attempts, level)) return std::int64_t{0};
     // Every id is written and only a collision's is kept: a branch here could not be predicted.
     std::size_t kept = collided_;
-    const std::size_t needed = kept + nodes_.size();
-    if (collisions_.size() < needed) collisions_.resize(needed + spare_room);
-    std::int64_t id = nodes_.front().id;
-    for (const Outcome outcome : outcomes) {
-      collisions_[kept] = id++;
-      kept += outcome == Outcome::collision ? 1 : 0;
+    const std::int64_t first_id = nodes_.front().id;
+    for (std::int64_t channel = begin; channel < end; ++channel) {
+      parents_[kept] = first_id + channel;
+      kept += outcomes[static_cast<std::size_t>(channel)] == Outcome::collision ? 1 : 0;
     }
-    collided_ = kept;
-  }
-  level_left_ -= static_cast<std::int64_t>(nodes_.size());
-  if (level_left_ > 0) return;
-  parents_.swap(collisions_);
-  parents_.resize(collided_);
-  parent_ = collided_ = 0;
-  level_left_ = rules_.branching * static_cast<std::int64_t>(parents_.size());
-  ++level_;
+    return rules_.branching * static_cast<std::int64_t>(kept - std::exchange(collided_, kept));
+  };
+  send(line_, static_cast<std::int64_t>(nodes_.size()), children);
 }
 
 inline void Resolver::take_from_stack() {
   Frame& frame = stack_.back();
   for (Node& node : nodes_) node = {sent_++, frame.parent, frame.branch++, frame.level};
-  if (frame.level == 0 || frame.branch == rules_.branching) stack_.pop_back();
+  if (frame.branch == (frame.level == 0 ? rules_.roots : rules_.branching)) stack_.pop_back();
 }
 
 inline void Resolver::add_to_stack(const std::vector<Outcome>& outcomes) {
-  if (!detail::splits(rules_, feedback_.level)) return;
+  if (skips_next(rules_, outcomes.front(), idles_to_skip_)) {
+    stack_.back() = {stack_.back().parent, feedback_.level + 1, 0};
+  }
+  if (!splits(rules_.max_attempts, feedback_.level)) return;
   for (std::size_t channel = nodes_.size(); channel-- > 0;) {
     if (outcomes[channel] == Outcome::collision) {
       stack_.push_back({nodes_[channel].id, feedback_.level + 1, 0});

@@ -1,4 +1,4 @@
-// The rules that both sides of the protocol apply.
+// The rules that both sides of the protocol, and a trace, apply.
 #pragma once
 
 #include <algorithm>
@@ -11,38 +11,94 @@
 
 #include "support/options.hpp"
 
-namespace mpcta::detail {
+namespace mpcta::detail::protocol {
 
-/// `tree`, checked, with its contenders forgotten.
-inline Tree rules_of(Tree tree) {
+/// What `side` keeps of `tree`, checked. The split and the receiver's chances are the host's to
+/// draw.
+inline Rules rules_of(Tree tree, const char* side) {
   tree.contenders = std::int64_t{0};
   validate(tree);
-  require_supported(tree, "the protocol",
-                    {"channels", "branching", "roots", "max_attempts", "order"});
-  if (tree.order == Order::queue || tree.roots > tree.channels) refuse("the protocol cannot");
-  if (tree.roots > Resolver::most_nodes_in_slot) {
-    refuse(setting("roots", tree.roots), " must be at most ", Resolver::most_nodes_in_slot,
-           " to run the protocol slot by slot");
+  if (tree.receiver.cancellation) {
+    refuse(side, " does not model ", setting("cancellation", true),
+           ", which needs the signals that only the host has", way_out,
+           "use trace, simulate or analyze");
   }
-  return tree;
+  require_supported(tree, side,
+                    {"channels", "branching", "roots", "max_attempts", "order", "split", "skip",
+                     "capacity", "packet_error", "false_alarm", "capture"});
+  if (std::min(tree.roots, tree.channels) > Resolver::most_nodes_in_slot) {
+    refuse(setting("roots", tree.roots), " must be at most ", Resolver::most_nodes_in_slot,
+           " to be sent in one slot");
+  }
+  return {tree.channels, tree.branching, tree.roots, tree.max_attempts, tree.order, tree.skip};
 }
 
-/// The channels in use in `slot`. Breadth first, a slot takes what it can of the `level_left`
-/// unsent nodes of one level. Depth first, it takes one node or one whole frame.
-inline std::int64_t slot_width(const Tree& rules, std::int64_t slot, std::int64_t level_left) {
-  if (rules.order == Order::depth) return slot == 0 ? 1 : rules.channels;
-  return std::min(rules.channels, level_left);
+/// Whether nodes wait on a stack. Otherwise they wait in a `Line`.
+inline bool is_stacked(const Rules& rules) {
+  switch (rules.order) {
+    case Order::depth:
+      return true;
+    case Order::breadth:
+    case Order::queue:
+      break;
+  }
+  return false;
+}
+
+/// The channels in use in `slot`.
+inline std::int64_t slot_width(const Rules& rules, std::int64_t slot, const Line& line) {
+  switch (rules.order) {
+    case Order::depth:
+      return slot == 0 ? 1 : rules.channels;  // One node or one whole frame.
+    case Order::queue:
+      return std::min(rules.channels, line.left + line.next);
+    case Order::breadth:
+      break;
+  }
+  return std::min(rules.channels, line.left);
 }
 
 /// Whether a collision at `level` gets children.
-inline bool splits(const Tree& rules, std::int64_t level) { return level < rules.max_attempts - 1; }
+inline bool splits(std::int64_t max_attempts, std::int64_t level) {
+  return level < max_attempts - 1;
+}
+
+/// Sends the first `width` nodes of `line`. `children(begin, end, level)` counts the children of
+/// those channels, and is called in their order.
+template <class Children>
+void send(Line& line, std::int64_t width, const Children& children) {
+  const std::int64_t own = std::min(width, line.left);
+  line.left -= own;
+  line.next += children(0, own, line.level);
+  if (line.left > 0) return;
+  line = {line.level + 1, line.next - (width - own), children(own, width, line.level + 1)};
+  if (line.left == 0) line = {line.level + 1, line.next, 0};
+}
+
+/// Whether the node after one with this `outcome` is split unsent. A collision's first children
+/// follow it at once while they are idle, so it is enough to count down the `idles_to_skip`.
+inline bool skips_next(const Rules& rules, Outcome outcome, std::int64_t& idles_to_skip) {
+  if (!rules.skip) return false;
+  const bool skips = outcome == Outcome::idle && idles_to_skip == 1;
+  if (skips || outcome == Outcome::collision) {
+    idles_to_skip = rules.branching - 1;
+  } else {
+    idles_to_skip = outcome == Outcome::idle ? std::max<std::int64_t>(idles_to_skip - 1, 0) : 0;
+  }
+  return skips;
+}
+
+/// What a receiver of this `capacity` hears from `senders`, when it makes no error.
+constexpr Outcome faultless_outcome(std::int64_t senders, std::int64_t capacity) {
+  return ideal_outcome((senders + capacity - 1) / capacity);
+}
 
 /// Refuses anything but one valid outcome for each of the `width` channels of `slot`.
 inline void require_outcomes(const std::vector<Outcome>& outcomes, std::int64_t slot,
                              std::int64_t width) {
   if (static_cast<std::int64_t>(outcomes.size()) != width) {
-    refuse("outcomes has length ", outcomes.size(), ", but slot ", slot, " needs ", width,
-           ": one for each channel in use");
+    refuse("outcomes has length ", outcomes.size(), ", but slot ", slot, " needs ", width, way_out,
+           "one for each channel in use");
   }
   for (const Outcome outcome : outcomes) {
     if (outcome > Outcome::collision) refuse("outcomes must be idle, success or collision");
@@ -55,4 +111,4 @@ template <class... Parts>
   throw std::logic_error(message(parts...));
 }
 
-}  // namespace mpcta::detail
+}  // namespace mpcta::detail::protocol

@@ -11,7 +11,9 @@ from typing import Any, TextIO
 
 from .. import plot
 from .._simulate import seed_of
-from .._trace import Trace, trace
+from .._support.messages import WAY_OUT, Setting, refusal
+from .._trace import Trace, has_random_receiver, trace
+from .._tree import Receiver
 from . import flags, output
 
 _COLUMNS = ("slot", "channel", "level", "label", "outcome")
@@ -24,7 +26,7 @@ def add_flags(parser: ArgumentParser) -> None:
         "--paths",
         type=lambda text: [path.strip() for path in text.split(",")],
         metavar="LIST",
-        help="each contender's choices, such as 10,11,000,001, in place of --seed and -N",
+        help="each contender's choices, such as 10,11,000,001, in place of -N",
     )
     output.add_flags(
         parser, json="every node and delay", csv="a row for each node", plot="the tree"
@@ -32,15 +34,17 @@ def add_flags(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    if args.paths is not None and args.seed is not None:
-        raise ValueError("--paths leaves nothing to chance: give it or --seed, not both")
     if args.contenders is None and args.paths is not None:
         args.contenders = len(args.paths)
     if args.contenders is None or (args.channels is None and args.frames is None):
         raise ValueError("give -N or --paths, and -H or -G")
     tree = flags.tree(args)
+    is_random = args.paths is None or has_random_receiver(tree)
+    if not is_random and args.seed is not None:
+        way = "give it or ", Setting("seed"), ", not both"
+        raise refusal(Setting("paths"), " leaves nothing to chance", WAY_OUT, *way)
     output.check(args)
-    seed = seed_of(args.seed) if args.paths is None else None
+    seed = seed_of(args.seed) if is_random else None
     resolution = trace(tree, rng=seed, paths=args.paths)
     repeat = f"\n\n--seed {seed} repeats this trace." if seed != args.seed else ""
     output.emit(
@@ -58,12 +62,16 @@ def _record(resolution: Trace, seed: int | None) -> dict[str, Any]:
         "length": resolution.length,
         "delays": resolution.delays,
         "paths": resolution.paths,
-        "nodes": [node._asdict() for node in resolution.nodes],
+        "nodes": [
+            node._asdict() | {"decoded": resolution.decoded(node)} for node in resolution.nodes
+        ],
     }
 
 
 def _write_csv(resolution: Trace, file: TextIO) -> None:
     writer = csv.writer(file, lineterminator="\n")
-    writer.writerow([*_COLUMNS, "contenders"])
+    counts = resolution.tree.receiver != Receiver()  # Otherwise the outcome says how many.
+    writer.writerow([*_COLUMNS, "contenders", *["decoded"] * counts])
     for node in resolution.nodes:
-        writer.writerow([*(getattr(node, name) for name in _COLUMNS), len(node.contenders)])
+        sizes = [len(node.contenders), *[len(resolution.decoded(node))] * counts]
+        writer.writerow([*(getattr(node, name) for name in _COLUMNS), *sizes])

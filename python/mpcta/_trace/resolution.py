@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import groupby
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._protocol import OUTCOMES, Resolver
+from .. import _core
 from .._support import checks
-from .._tree import Binomial, Poisson, Tree
+from .._support.messages import WAY_OUT, Setting, refusal
+from .._tree import Tree, to_core
 from . import paths as _paths
+from .table import Event, table
 
-_MOST_CONTENDERS = 100_000
-_MOST_NODES = 1_000_000
-_MOST_NODE_LEVELS = 50_000_000  # Each node holds its whole path.
-_TABLE_WIDTH = 100
 _REPR_LINES = 60
+_ROWS_AT_ONCE = 10_000  # As lists, rows are larger than the nodes that they become.
+_FATES = {fate.value: fate.name for fate in _core.Fate}
 
 
 class TraceNode(NamedTuple):
@@ -30,10 +29,12 @@ class TraceNode(NamedTuple):
         label: That path as text: ``"001"``, ``"3.11.0"``, or ``"root"`` for an only root.
         parent: Its parent's index in ``Trace.nodes``; ``None`` for a root.
         level: The number of its ancestors.
-        slot: When it was sent.
-        channel: Where it was sent.
-        contenders: The indices of those who sent in it.
-        outcome: ``"idle"``, ``"success"`` or ``"collision"``.
+        slot: When it was sent, or else the last slot before it.
+        channel: Where it was sent; ``None`` if it was not.
+        contenders: The indices of those in it.
+        outcome: What the receiver made of it: ``"idle"``, ``"success"`` or ``"collision"``. A node
+            that was not sent is ``"skipped"`` if it was split at once, and ``"cancelled"`` if
+            cancellation gave its contenders.
     """
 
     path: tuple[int, ...]
@@ -41,7 +42,7 @@ class TraceNode(NamedTuple):
     parent: int | None
     level: int
     slot: int
-    channel: int
+    channel: int | None
     contenders: tuple[int, ...]
     outcome: str
 
@@ -53,7 +54,8 @@ class Trace:
     Attributes:
         tree: The tree that was resolved.
         nodes: Every node, by slot and then by channel.
-        paths: The choices that each contender used. Given to ``trace``, they repeat this one.
+        paths: The choices that each contender used. Given to ``trace``, they repeat this one;
+            with a random receiver, together with the same ``rng``.
         delays: The slot in which each contender succeeded; ``None`` for one in outage.
         length: All slots, the root's included.
     """
@@ -65,12 +67,33 @@ class Trace:
     length: int
 
     def __str__(self) -> str:
-        return "\n".join([self._headline(), "", *_table(self.nodes)])
+        return "\n".join([self._headline(), "", *table(self._events())])
 
     def __repr__(self) -> str:
         if len(self.nodes) > _REPR_LINES:
             return f"<Trace of {self._headline()}; print it for the table>"
         return str(self)
+
+    def decoded(self, node: TraceNode) -> tuple[int, ...]:
+        """The contenders that succeed in ``node``. In a collision, that is the one captured."""
+        checks.instance("node", node, TraceNode)
+        return tuple(who for who in node.contenders if self.delays[who] == node.slot)
+
+    def _events(self) -> list[Event]:
+        events = []
+        for node in self.nodes:
+            kind, size = node.outcome, len(node.contenders)
+            decoded = node.contenders if kind == "success" else self.decoded(node)
+            if kind == "collision":
+                truth = _core.faultless_outcome(size, self.tree.receiver.capacity).name
+                errors = {"idle": "false alarm", "success": "packet error"}
+                kind = errors.get(truth, "capture" if decoded else kind)
+            elif kind == "cancelled" and not size:
+                kind = "cancelled, empty"
+            events.append(
+                Event(kind, node.label, node.slot, node.level, node.channel, size, decoded)
+            )
+        return events
 
     def _headline(self) -> str:
         lost = self.delays.count(None)
@@ -81,127 +104,71 @@ class Trace:
 def trace(
     tree: Tree, *, rng: checks.Rng = None, paths: Iterable[str | Iterable[int]] | None = None
 ) -> Trace:
-    """Resolves one burst on an ideal channel, and keeps every node.
+    """Resolves one burst, and keeps every node.
 
     Args:
         tree: What to resolve: at most 100,000 contenders and about 1,000,000 nodes.
-        rng: A seed or NumPy generator for the choices, and for the size of a random load.
-        paths: Each contender's choices, in place of ``rng``: ``"001"`` or ``[0, 0, 1]``. With
+        rng: A seed or NumPy generator for the choices, the size of a random load, and the errors
+            and captures of the receiver.
+        paths: Each contender's choices: ``"001"`` or ``[0, 0, 1]``. With
             several roots, the first choice is the root. Where ``branching`` or ``roots`` is above
             10, a string has dots between its choices: ``"3.11.0"``. Spare choices are ignored.
+            A random receiver may call for more than were given, and ``rng`` then draws them.
     """
-    load = checks.instance("tree", tree, Tree).contenders
-    generator = checks.generator(rng)
-    mean = tree._source._mean
-    if mean > _MOST_CONTENDERS:
-        raise ValueError(
-            f"contenders={load} is too many for a trace, which has at most {_MOST_CONTENDERS}: "
-            "use simulate or analyze"
+    rules, generator = to_core(tree), checks.generator(rng)
+    most = _core.most_traced_contenders
+    if tree._source._mean > most:
+        raise refusal(
+            Setting("contenders", str(tree.contenders)),
+            f" is too many for a trace, which has at most {most}",
+            WAY_OUT,
+            "use simulate or analyze",
         )
-
-    if paths is None:
-        _require_small(tree, mean / math.log(tree.branching))
-        return _resolve(
-            tree,
-            _draw_count(load, generator),
-            lambda group, _, options: generator.integers(options, size=len(group)).tolist(),
-        )
-    fixed = _paths.read_all(paths, tree, _MOST_CONTENDERS)
-    _require_small(tree, *_paths.count_collisions(fixed, tree))
-    return _resolve(tree, len(fixed), lambda group, step, _: [fixed[who][step] for who in group])
-
-
-def _require_small(tree: Tree, collisions: float, levels: int = 0) -> None:
-    nodes = round(tree.roots + tree.branching * collisions)
-    if nodes > _MOST_NODES:
-        raise ValueError(
-            f"{tree} needs about {nodes} nodes, but a trace has at most {_MOST_NODES}: "
-            "use fewer contenders, roots or branches"
-        )
-    if nodes * levels > _MOST_NODE_LEVELS:
-        raise ValueError(
-            f"paths give {nodes} nodes on {levels} levels, but in a trace their product is at most "
-            f"{_MOST_NODE_LEVELS}: let the paths part sooner"
-        )
-
-
-def _draw_count(load: int | Poisson | Binomial, generator: np.random.Generator) -> int:
-    if isinstance(load, Poisson):
-        return int(generator.poisson(load.mean))
-    if isinstance(load, Binomial):
-        return int(generator.binomial(load.devices, load.probability))
-    return load
+    fixed = None if paths is None else _paths.read_all(paths, tree)
+    # It is drawn first, so that it is the same with and without paths.
+    needs_seed = has_random_receiver(tree) or (tree.split is not None and fixed is None)
+    seed = int(generator.integers(2**63)) if needs_seed else None
+    count = tree._source._draw(generator) if fixed is None else len(fixed)
+    rows, members, delays, length = _core.trace(
+        rules,
+        count,
+        fixed,
+        partial(_paths.refuse_short, fixed or [], tree),
+        seed,
+        lambda options, size: generator.integers(options, size=size).tolist(),
+    )
+    # Through an array of objects, all nodes share one integer for each contender.
+    nodes = _nodes(tree, rows, tuple(np.arange(count).astype(object)[members]))
+    used = [""] * count
+    for node in nodes:
+        for contender in node.contenders if node.path else ():
+            used[contender] = node.label
+    return Trace(
+        tree=tree,
+        nodes=nodes,
+        paths=tuple(used),
+        delays=tuple(None if delay < 0 else delay for delay in delays),
+        length=length,
+    )
 
 
-def _resolve(tree: Tree, count: int, pick: Callable[[Sequence[int], int, int], list[int]]) -> Trace:
-    """``pick(contenders, step, options)`` gives their choices at that step of their paths."""
-    resolver, separator = Resolver(tree), _paths.separator(tree)
+def has_random_receiver(tree: Tree) -> bool:
+    """Whether ``paths`` leave anything to chance."""
+    return _core.has_random_receiver(to_core(tree))
+
+
+def _nodes(tree: Tree, rows: Any, members: tuple[int, ...]) -> tuple[TraceNode, ...]:
+    separator = _paths.separator(tree)
     nodes: list[TraceNode] = []
-    unsent: dict[tuple[int | None, int], list[int]] = {}  # Contenders by parent and branch.
-    paths = [""] * count
-    delays: list[int | None] = [None] * count
-
-    def split(parent: int | None, group: Sequence[int], step: int, options: int) -> None:
-        choices = pick(group, step, options) if options > 1 else [0] * len(group)
-        for contender, choice in zip(group, choices, strict=True):
-            unsent.setdefault((parent, choice), []).append(contender)
-
-    split(None, range(count), 0, tree.roots)
-    while not resolver.done:
-        slot, first = resolver.slot, len(nodes)
-        for channel, (_, parent, branch, level) in enumerate(resolver.next_slot()):
-            if parent is not None and branch == 0:
-                split(parent, nodes[parent].contenders, len(nodes[parent].path), tree.branching)
-            if parent is not None and nodes[parent].path:
+    for first in range(0, len(rows), _ROWS_AT_ONCE):
+        for row in rows[first : first + _ROWS_AT_ONCE].tolist():
+            parent, branch, level, begin, end, slot, channel, fate = row
+            if level and nodes[parent].path:
                 path = (*nodes[parent].path, branch)
                 label = f"{nodes[parent].label}{separator}{branch}"
             else:
                 path, label = ((branch,), str(branch)) if level or tree.roots > 1 else ((), "root")
-            group = tuple(unsent.pop((parent, branch), ()))
-            outcome = OUTCOMES[min(len(group), 2)]
-            nodes.append(TraceNode(path, label, parent, level, slot, channel, group, outcome))
-            for contender in group if path else ():
-                paths[contender] = label
-            if outcome == "success":
-                delays[group[0]] = slot
-        resolver.report([node.outcome for node in nodes[first:]])
-    return Trace(
-        tree=tree,
-        nodes=tuple(nodes),
-        paths=tuple(paths),
-        delays=tuple(delays),
-        length=resolver.slot,
-    )
-
-
-def _event(node: TraceNode) -> str:
-    if node.outcome == "collision":
-        return f"collision of {len(node.contenders)}"
-    return f"success of #{node.contenders[0]}" if node.contenders else "idle"
-
-
-def _table(nodes: Sequence[TraceNode]) -> list[str]:
-    """A row for each slot and a column for each channel, or, if too wide, a row for each node."""
-    channels = 1 + max(node.channel for node in nodes)
-    cells = [f"{node.label}: {_event(node)}" for node in nodes]
-    if channels == 1 or 12 + channels * (2 + max(map(len, cells))) <= _TABLE_WIDTH:
-        rows = [["slot", "level", *(f"channel {channel}" for channel in range(channels))]]
-        slots = groupby(zip(nodes, cells, strict=True), lambda pair: (pair[0].slot, pair[0].level))
-        for (slot, level), pairs in slots:
-            used = [cell for _, cell in pairs]
-            rows.append([str(slot), str(level), *used, *[""] * (channels - len(used))])
-        return _align(rows, numbers=2)
-    rows = [["slot", "level", "channel", "node"]]
-    for node, cell in zip(nodes, cells, strict=True):
-        when = ["", ""] if node.channel else [str(node.slot), str(node.level)]
-        rows.append([*when, str(node.channel), cell])
-    return _align(rows, numbers=3)
-
-
-def _align(rows: list[list[str]], numbers: int) -> list[str]:
-    """The first ``numbers`` columns are set to the right, and the others to the left."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    layout = "  ".join(
-        f"{{:{'>' if column < numbers else '<'}{width}}}" for column, width in enumerate(widths)
-    )
-    return [layout.format(*row).rstrip() for row in rows]
+            above, where = parent if level else None, None if channel < 0 else channel
+            group = members[begin:end]
+            nodes.append(TraceNode(path, label, above, level, slot, where, group, _FATES[fate]))
+    return tuple(nodes)

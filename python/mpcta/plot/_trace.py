@@ -16,8 +16,18 @@ if TYPE_CHECKING:
 
 _MOST_NODES = 1000
 _SMALLEST_TEXT = 4.5  # In points.
-_FACES = {"collision": "0.3", "success": "#A8D8F0", "idle": "white"}
-_MARKERS = {"collision": "o", "success": "s", "idle": "o"}
+# The marker, its size, its face and the colour of its number. The first three are always listed.
+_LOOKS = {
+    "collision": ("o", 1.0, "0.3", "white"),
+    "success": ("s", 0.85, "#A8D8F0", "black"),
+    "idle": ("o", 0.85, "white", ""),
+    "capture": ("h", 1.1, "#0072B2", "white"),
+    "packet error": ("s", 0.85, "#D55E00", "white"),
+    "false alarm": ("X", 0.9, "#D55E00", ""),
+    "skipped": ("D", 0.8, "0.8", "black"),
+    "cancelled": ("D", 0.8, "#A8D8F0", "black"),
+    "cancelled, empty": ("D", 0.6, "white", ""),
+}
 
 
 def _columns(resolution: Trace) -> list[float]:
@@ -35,9 +45,9 @@ def _columns(resolution: Trace) -> list[float]:
 
 
 def trace(trace: Trace, *, ax: Axes | None = None) -> Axes:
-    """Draws one resolution of up to 1000 nodes. A node shows how many contenders sent in it.
+    """Draws one resolution of up to 1000 nodes. A node shows how many contenders are in it.
 
-    The numbers are left out where the axes are too small for them.
+    A node that was not sent has no box. The numbers are left out where they have no room.
     """
     nodes = checks.instance("trace", trace, Trace).nodes
     if len(nodes) > _MOST_NODES:
@@ -64,7 +74,9 @@ def trace(trace: Trace, *, ax: Axes | None = None) -> Axes:
     ]
     ax.add_collection(LineCollection(edges, colors="0.45", linewidths=0.7, zorder=2))
     margin_x, margin_y = 0.75 * size / room
-    for slot, members in groupby(range(len(nodes)), lambda index: nodes[index].slot):
+    sent = (index for index, node in enumerate(nodes) if node.channel is not None)
+    # In queue order a slot may have a box on each of two levels.
+    for (slot, _), members in groupby(sent, lambda index: (nodes[index].slot, nodes[index].level)):
         first, *others = members
         left, right = columns[first] - margin_x, columns[max([first, *others])] + margin_x
         top = nodes[first].level - margin_y
@@ -80,15 +92,15 @@ def trace(trace: Trace, *, ax: Axes | None = None) -> Axes:
             place["bbox"] = {"fc": "white", "lw": 0, "pad": 0}
             ax.annotate(name, (left, top), va="bottom", style="italic", **place, **text)
 
-    handles = []
-    for outcome, face in _FACES.items():
-        shown = [index for index, node in enumerate(nodes) if node.outcome == outcome]
+    handles, kinds = [], [event.kind for event in trace._events()]
+    for place_in_legend, (kind, (marker, scale, face, colour)) in enumerate(_LOOKS.items()):
+        shown = [index for index, own in enumerate(kinds) if own == kind]
+        if not shown and place_in_legend >= 3:
+            continue
         x, y = [columns[index] for index in shown], [nodes[index].level for index in shown]
         style: dict[str, Any] = {"mfc": face, "mec": "black", "mew": 0.6, "ls": "none", "zorder": 3}
-        scale = 1.0 if outcome == "collision" else 0.85
-        handles += ax.plot(x, y, marker=_MARKERS[outcome], ms=size * scale, label=outcome, **style)
-        for index in shown if legible and outcome != "idle" else ():
-            colour = "white" if outcome == "collision" else "black"
+        handles += ax.plot(x, y, marker=marker, ms=size * scale, label=kind, **style)
+        for index in shown if legible and colour else ():
             count = str(len(nodes[index].contenders))
             ax.text(
                 columns[index],
@@ -109,7 +121,7 @@ def trace(trace: Trace, *, ax: Axes | None = None) -> Axes:
         handles=handles,
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
-        ncols=3,
+        ncols=len(handles) if len(handles) <= 5 else 3,
         frameon=False,
         fontsize="small",
         markerscale=8 / size,
