@@ -1,4 +1,4 @@
-// The limits on a description of traffic. Each engine has its own, tighter ones.
+// The limits on a description of traffic, and those of its simulator.
 #pragma once
 
 #include <cstdint>
@@ -9,8 +9,25 @@ namespace mpcta::detail::traffic {
 
 inline constexpr double most_rate = 1e6;
 inline constexpr std::int64_t most_devices = 100'000'000;
-inline constexpr std::int64_t most_slots = 10'000'000;  // Of a burst, record, window or backoff.
+inline constexpr std::int64_t most_slots = 10'000'000;  // Of a burst, a record or a window.
+inline constexpr std::int64_t most_backoff =
+    1'000'000;  // The simulator keeps a list for each slot.
 inline constexpr double least_shape = 1e-3, most_shape = 1e6;
+
+inline constexpr double most_simulated_rate = 1e4;     // The warm-up alone is some hundred steps.
+inline constexpr std::int64_t most_roots = 1'000'000;  // Each tree sends them all.
+/// Of a stream. At the greatest rate, its contenders still fit in a word.
+inline constexpr std::int64_t most_measured_slots = 100'000'000'000'000;
+/// Over all runs, so that sums of them are exact as doubles.
+inline constexpr std::int64_t most_devices_in_all = 1'000'000'000'000'000;
+
+// These show only as traffic runs. The first two keep a thread within about a gigabyte.
+inline constexpr std::uint64_t most_span = 20'000'000;  // Slots of a run, a tree or a wait.
+inline constexpr std::uint64_t most_held = 20'000'000;  // Contenders, or collisions, at one time.
+inline constexpr std::uint64_t most_in_unit = 2'000'000'000;  // Its square must fit in 63 bits.
+/// Traffic has stalled once its failures pass `most_struggle`, which take a quarter of a second,
+/// beyond `most_struggle_each` for each contender that ends meanwhile.
+inline constexpr std::uint64_t most_struggle = 50'000'000, most_struggle_each = 10'000;
 
 /// The options that mean something without a tree.
 inline const Supported aloha_options{"channels",     "max_attempts", "capacity",

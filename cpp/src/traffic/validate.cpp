@@ -63,7 +63,7 @@ void check(const Free& /*access*/, const Tree& rules) {
 }
 
 void check(const Aloha& aloha, const Tree& rules) {
-  require_between("backoff", aloha.backoff, 1, most_slots);
+  require_between("backoff", aloha.backoff, 1, most_backoff);
   if (!(aloha.barring >= 0 && aloha.barring < 1)) {
     refuse(setting("barring", aloha.barring), " must be at least 0 and below 1");
   }

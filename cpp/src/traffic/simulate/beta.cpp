@@ -1,0 +1,84 @@
+// docs/traffic-simulation.md, "Arrivals". The weights are differences of the incomplete beta
+// function. They decide draws, so they use + - * / and exact scaling alone: the last digits of
+// std::log and std::exp differ between platforms.
+#include "traffic/simulate/beta.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace mpcta::detail::traffic {
+namespace {
+
+constexpr double log_2 = 0.6931471805599453;
+
+// By the series of 2 artanh s, of which 11 terms give 17 digits for |s| < 0.172.
+double portable_log(double x) {
+  int exponent = 0;
+  std::frexp(x * 1.4142135623730951, &exponent);
+  --exponent;
+  const double near_1 = std::ldexp(x, -exponent), s = (near_1 - 1) / (near_1 + 1);
+  double sum = 0;
+  for (int odd = 21; odd > 0; odd -= 2) sum = sum * s * s + 1.0 / odd;
+  return 2 * s * sum + exponent * log_2;
+}
+
+// By Taylor's series, of which 14 terms give 17 digits within log 2 / 2 of 0.
+double portable_exp(double x) {
+  const double exponent = std::floor(x / log_2 + 0.5), rest = x - exponent * log_2;
+  double sum = 1;
+  for (int order = 13; order > 0; --order) sum = 1 + sum * rest * (1.0 / order);
+  return std::ldexp(sum, static_cast<int>(exponent));
+}
+
+// The integral of t^(a-1) (1-t)^(b-1) up to x, over x^a (1-x)^b: the standard continued fraction,
+// by Lentz's method. It converges for x up to (a + 1) / (a + b + 2).
+double fraction(double a, double b, double x) {
+  constexpr int most_terms = 100'000;  // The largest shapes need under a thousand.
+  double value = 1, upper = 1, lower = 0;
+  const auto take = [&](double term) {
+    lower = 1 / (1 + term * lower);
+    upper = 1 + term / upper;
+    value *= upper * lower;
+  };
+  for (int m = 0; m < most_terms; ++m) {
+    const double before = value, top = a + 2 * m;
+    take(-(a + m) * (a + b + m) * x / (top * (top + 1)));
+    take((m + 1) * (b - m - 1) * x / ((top + 1) * (top + 2)));
+    if (std::abs(value - before) <= 1e-14 * value) break;
+  }
+  return 1 / (a * value);
+}
+
+}  // namespace
+
+std::vector<double> slot_weights(const Burst& burst, Job& job) {
+  constexpr double negligible = -60;  // The logarithm of a tail that no draw of 64 bits can hit.
+  constexpr std::size_t task_slots = 4096;
+  const double a = burst.shape[0], b = burst.shape[1];
+  // All is in units of x^a (1-x)^b at the point where the two fractions meet.
+  const double left = (a + 1) / (a + b + 2), right = (b + 1) / (a + b + 2);
+  const double total = fraction(a, b, left) + fraction(b, a, right);
+  const auto slots = static_cast<std::size_t>(burst.slots);
+  const auto through = [&](std::size_t slot) {
+    if (slot + 1 == slots) return total;
+    const double x = static_cast<double>(slot + 1) / static_cast<double>(slots);
+    const double y = static_cast<double>(slots - slot - 1) / static_cast<double>(slots);
+    const double power = a * portable_log(x / left) + b * portable_log(y / right);
+    if (power < negligible) return x < left ? 0 : total;
+    const double front = portable_exp(power);
+    return x < left ? front * fraction(a, b, x) : total - front * fraction(b, a, y);
+  };
+
+  std::vector<double> weights(slots);
+  job.parallel_for((slots - 1) / task_slots + 1, [&](std::size_t task, int /*thread*/) {
+    const std::size_t end = std::min(slots, (task + 1) * task_slots);
+    for (std::size_t slot = task * task_slots; slot < end; ++slot) weights[slot] = through(slot);
+  });
+  std::adjacent_difference(
+      weights.begin(), weights.end(), weights.begin(),
+      [](double after, double before) { return std::max(after - before, 0.0); });
+  return weights;
+}
+
+}  // namespace mpcta::detail::traffic

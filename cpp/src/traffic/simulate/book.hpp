@@ -1,0 +1,120 @@
+// One thread's account of what happened. A unit is a run, or an independent stretch of a stream.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+#include <mpcta/traffic.hpp>
+
+#include "simulate/tally.hpp"
+#include "traffic/simulate/feed.hpp"
+
+namespace mpcta::detail::traffic {
+
+using simulation::Tally;
+using simulation::Word;
+
+/// Both fields wrap round, which leaves their differences right.
+struct Contender {
+  Count ready;
+  Count attempts;  ///< To be added to those of the node that it ends in.
+};
+
+/// Thrown where traffic passes a limit that no description shows. `refuse_overrun` words it.
+enum class Overrun : std::uint8_t { slots, held, stalled, growing, critical, jammed };
+
+/// The values that one unit adds to a law.
+class Values {
+ public:
+  void add(Count value) {
+    if (value > top_) raise(value);
+    ++counts_[value];
+  }
+  /// Moves them, which are `total` in all, to `tally`.
+  void close(Word total, Tally& tally, Job& job);
+
+ private:
+  void raise(Count value);
+
+  std::vector<Count> counts_ = std::vector<Count>(64);
+  Count top_ = 0;
+};
+
+struct alignas(128) Book {
+  /// `timed` is for a burst or a record.
+  Book(bool timed, Job& job);
+
+  /// Starts a run of so many `devices`, or a stretch of a stream.
+  void open(Word devices = ~Word{0});
+  /// Adds the open unit to the sums.
+  void close();
+
+  /// `size` contenders end in slot `now`, in a node whose contenders have been `sent` so often.
+  void succeed(const Contender* contenders, std::size_t size, Count sent, Word now) {
+    for (std::size_t index = 0; index < size; ++index) {
+      delays_.add(static_cast<Count>(now) - contenders[index].ready);
+    }
+    leave(contenders, size, sent, now);
+    if (timed_) successes[now] += static_cast<double>(size);
+  }
+  void give_up(const Contender* contenders, std::size_t size, Count sent, Word now) {
+    unit_lost_ += size;
+    leave(contenders, size, sent, now);
+  }
+  void end_tree(Word length) {
+    if (timed_) return;
+    lengths_.add(static_cast<Count>(length - 1));
+    ++unit_trees_;
+  }
+  /// Makes room in `changes` and `successes`.
+  void reach(Word slot);
+
+  /// Work is counted in slots, nodes and transmissions, each of which takes about as long.
+  void spend(Word amount) {
+    work += amount;
+    if (work >= next_poll_) poll();
+  }
+  /// Work spent on contenders that failed, of which there may be only so much for each that ends.
+  void struggle(Word amount) { struggle_ += amount; }
+
+  bool finished() const { return left_ == 0; }
+  Word unit_contenders() const { return unit_contenders_; }
+
+  simulation::Ledger ledger{Tally(true), Tally(true), {}, {}};
+  Tally lengths{true};                     ///< Of a stream's trees, less 1.
+  std::vector<double> changes, successes;  ///< Of the backlog, by slot. Whole numbers, so exact.
+  Word sent_nodes = 0, successful_nodes = 0, collided_nodes = 0;
+  Word slots = 0, work = 0;
+
+ private:
+  void leave(const Contender* contenders, std::size_t size, Count sent, Word now) {
+    for (std::size_t index = 0; index < size; ++index) {
+      retries_.add(contenders[index].attempts + sent - 1);
+    }
+    unit_contenders_ += size;
+    left_ -= size;
+    if (!timed_) return;
+    if (now >= changes.size()) reach(now);
+    changes[now] -= static_cast<double>(size);
+  }
+  void poll();
+
+  bool timed_;
+  Job* job_;
+  Values delays_, retries_, lengths_;
+  Word unit_contenders_ = 0, unit_lost_ = 0, unit_trees_ = 0;
+  Word left_ = 0, left_at_poll_ = 0, next_poll_ = 0, struggle_ = 0;
+};
+
+/// All that a step needs besides its own state.
+struct World {
+  Random& random;
+  Feed& feed;
+  Book& book;
+};
+
+/// Fills in the delay, attempts, outage and `length` of the runs, and the sums of the nodes.
+void estimate_from(std::vector<Book>& books, Simulation& simulation, Job& job);
+
+}  // namespace mpcta::detail::traffic

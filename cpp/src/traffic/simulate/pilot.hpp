@@ -1,0 +1,22 @@
+// The warm-up of a stream, which also finds out how to cut it into independent units.
+#pragma once
+
+#include "traffic/simulate/cell.hpp"
+
+namespace mpcta::detail::traffic {
+
+struct Plan {
+  Cell cell;              ///< Warmed up, and at home if there is one.
+  Word home = 0;          ///< The state at which a cycle ends.
+  Word batch = 0;         ///< The steps of a batch, or 0 where the units are cycles.
+  double mean = 0;        ///< Of the state.
+  double variance = 0;    ///< Likewise.
+  double unit_slots = 0;  ///< Of the unit that a random step lies in.
+  double slot_work = 0;   ///< The mean work of a slot.
+  Word patience = 0;      ///< The work after which a cycle is taken never to end.
+};
+
+/// Refuses `slots` if they are fewer than a costly warm-up takes.
+Plan run_pilot(const Call& call, const LoadTable* arrivals, Word slots);
+
+}  // namespace mpcta::detail::traffic
