@@ -54,10 +54,10 @@ def test_the_advised_roots_are_near_the_fewest():
 
 
 def test_the_reliability_advised_for_an_undecided_target_works():
-    edge = 1 - Fraction(mpcta.analyze(Tree(1000, 8), tolerance=1e-13).miss(380))
+    edge = 1 - Fraction(mpcta.analyze(Tree(300, 8), tolerance=1e-13).miss(130))
     for reliability in ("0." + "9" * 15, edge):
-        target = {"deadline": 380, "reliability": reliability}
-        assert follow(min_channels, 1000, **target) == [["reliability"]]
+        target = {"deadline": 130, "reliability": reliability}
+        assert follow(min_channels, 300, **target) == [["reliability"]]
         assert follow(max_contenders, 8, **target) == [["reliability"]]
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from .._plan.advice import remedies
 from .._plan.assessment import NO_DEADLINE, Assessment
-from .._plan.laws import UnstableError
+from .._plan.laws import UnstableError, explained
 from .._plan.parallel import Layout, grows_trees, layouts
 from .._plan.target import Target, require_plannable
 from .._report.export import nulled
@@ -43,10 +43,14 @@ def _option(
 ) -> _Option:
     if whole.order == "depth" and layout.channels not in (1, branching):
         return _Option(layout, branching, reason="a depth-first tree has 1 or Q channels")
+    scenario = layout.one_of(whole, branching)
     try:
-        laws = Assessment(layout.one_of(whole, branching), target, layout.trees)
+        laws = Assessment(scenario, target, layout.trees)
     except UnstableError:
         return _Option(layout, branching, reason="the stream is unstable")
+    except ValueError as error:
+        refused = Message.of(error)
+        raise ValueError(explained(refused, whole, target) if scenario == whole else refused) from None
     shortest, outage = laws.shortest_deadline(), laws.outage()
     if shortest is None:
         return _Option(layout, branching, reason="outage alone is too likely", outage=outage)

@@ -43,14 +43,14 @@ class Assessment:
         self, scenario: Scenario, target: Target, trees: int = 1, result: Result | None = None
     ) -> None:
         self.scenario, self.target, self.trees = scenario, target, trees
-        self._can_refine = target.sample is None
+        self._can_refine, self._tolerance = target.sample is None, math.inf
         laws.require_stable(scenario, target.threads)
         self._compute(laws.first_tolerance(scenario, target), result)
 
     def _laws(self, scenario: Scenario, tolerance: float) -> Result:
         if self.target.sample:
             return laws.simulated(scenario, self.target)
-        return laws.analyzed(scenario, self.target, tolerance)
+        return laws.analyzed(scenario, self.target, tolerance, self._tolerance)
 
     def _compute(self, tolerance: float, known: Result | None = None) -> None:
         scenario, attempts = self.scenario, self.scenario.max_attempts
@@ -63,6 +63,7 @@ class Assessment:
                 self._levels = self._laws(wide, tolerance).length
             except ValueError:
                 self._levels = None
+        self._tolerance = self._result.tolerance or tolerance
 
     def _refine(self) -> bool:
         """Computes the laws once more, to 13 digits of the allowed miss or as near as they go."""

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import NamedTuple
 
 from .._result import Result
 from .._support.chance import Chance
-from .._support.messages import Message
+from .._support.messages import WAY_OUT, Message, refusal, setting
 from .._support.words import counted
 from .._tree import Scenario
 from . import laws
@@ -59,10 +59,10 @@ class Candidates:
     def meets(self, value: float) -> bool:
         return bool(self[value].meets)
 
-    def assess(self, value: float, result: Result | None = None) -> Assessment | None:
+    def assess(self, value: float) -> Assessment | None:
         """Judges ``value`` in full, and gives its laws if it has any."""
         try:
-            found = Assessment(self.build(value), self.target, result=result)
+            found = Assessment(self.build(value), self.target, result=self._known(value))
         except ValueError as error:
             meets = False if isinstance(error, laws.UnstableError) else None
             self._points[value] = Point(meets, refusal=Message.of(error))
@@ -73,12 +73,9 @@ class Candidates:
         )
         return found
 
-    def assess_together(self, values: Iterable[int]) -> None:
-        """Judges all of ``values`` now, if that costs little more than one of them."""
-        new = [value for value in values if value not in self._points]
-        results = laws.analyzed_together([self.build(value) for value in new], self.target)
-        for value, result in zip(new, results, strict=False):
-            self.assess(value, result)
+    def _known(self, value: float) -> Result | None:
+        """Its laws, if they came with those of another candidate."""
+        return None
 
     def _fails_pilot(self, value: float) -> bool:
         """Whether a small part of the sample already shows far too many misses."""
@@ -107,10 +104,29 @@ class Candidates:
             guess = count * ((self.deadline + 1) / (needed + 1)) ** power
         return count
 
+    def _refusal(self, value: float) -> Message | None:
+        """Why ``value`` could not be judged, and what would judge it."""
+        point = self[value]
+        if point.meets is not None or point.refusal is None:
+            return None
+        try:
+            return laws.explained(point.refusal, self.build(value), self.target)
+        except ValueError:  # No such scenario can be built.
+            return point.refusal
+
+    def require_within_limits(self, value: float, safe: str) -> None:
+        """``safe`` meets the target, and ``value`` is the next above it."""
+        if (refused := self._refusal(value)) is not None:
+            way = Message(", or ", refused.way_out()) if refused.way_out() else ""
+            raise refusal(
+                *(f"even {safe} can meet ", setting("deadline", self.deadline), ", but "),
+                *(refused.reason(), WAY_OUT, "take that, which is safe", way),
+            )
+
     def require_decided(self, value: float, safe: str = "") -> None:
         point = self[value]
-        if point.meets is None and point.refusal is not None:
-            raise ValueError(point.refusal)
+        if (refused := self._refusal(value)) is not None:
+            raise ValueError(refused)
         if point.meets is None:
             case = counted(value, self.noun)
             raise undecided(self.build(value), case, point.miss, self.target, safe)
@@ -121,7 +137,7 @@ class Candidates:
         return self.safe_answer(value, neighbour)
 
     def safe_answer(self, value: float, neighbour: float | None) -> Answer:
-        """The same, but an undecided neighbour only makes the answer a bound."""
+        """The same, but a neighbour that was refused only makes the answer a bound."""
         point = self[value]
         if neighbour is None:
             return Answer(value, point, None, point.is_bound)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import math
-from collections.abc import Callable
 
 from .. import _core
 from .._support import units
@@ -81,11 +80,14 @@ def _depth_first(points: Candidates, narrowest: Scenario) -> Answer:
 def _with_fixed_roots(points: Candidates, tree: Tree) -> int:
     """By bisection, since another channel moves no node to a later slot."""
     low, most, slots = tree.roots, _core.largest_count, points.deadline + 1
-    if points[math.inf].refusal is not None:  # The exact method may still take a few channels.
-        return first_true(lambda count: points[count].meets is not False, low, most, low)
-    _require_met(points, math.inf)
-    guess = points.improved(tree._source._mean * nodes_per_contender(tree) / slots, -1, low, most)
-    return first_true(points.meets, low, most, guess, guess // slots)
+    if points[math.inf].refusal is None:
+        _require_met(points, math.inf)
+        nodes = tree._source._mean * nodes_per_contender(tree)
+        guess = points.improved(nodes / slots, -1, low, most)
+        if points[guess].refusal is None:
+            return first_true(points.meets, low, most, guess, guess // slots)
+    # The exact method may still take the smallest counts.
+    return first_true(lambda count: points[count].meets is not False, low, most, low)
 
 
 def _too_few_to_carry(scenario: Scenario, deadline: int, target: Target) -> int:
@@ -155,12 +157,13 @@ def fewest_channels(narrowest: Scenario, all_roots: bool, deadline: int, target:
     points = Candidates(build, "channel", deadline, target)
     if narrowest.order == "depth":
         return _depth_first(points, narrowest)
-    finish: Callable[[int, int | None], Answer] = points.answer
     if not proofs.is_one_tree(narrowest):
-        count, finish = _for_arrivals(points, narrowest, not all_roots), points.safe_answer
+        count = _for_arrivals(points, narrowest, not all_roots)
+        if count > narrowest.roots and points[count - 1].refusal is not None:
+            return points.safe_answer(count, count - 1)
     elif all_roots:
         count = _with_a_root_on_each(points, narrowest)
     else:
         count = _with_fixed_roots(points, narrowest)
     points.require_decided(count)
-    return finish(count, count - 1 if count > narrowest.roots else None)
+    return points.answer(count, count - 1 if count > narrowest.roots else None)

@@ -6,17 +6,31 @@ import math
 from collections.abc import Callable
 
 from .. import _core
-from .._support.messages import WAY_OUT, Message, Setting, refusal, setting
+from .._result import Result
+from .._support.messages import WAY_OUT, Setting, refusal, setting
 from .._tree import Scenario, Tree
 from . import proofs
-from .candidates import Answer, Candidates, Point
+from .candidates import Answer, Candidates
 from .channels import nodes_per_contender
+from .laws import analyzed_with_neighbours
 from .search import first_true, round_count_below
 from .target import Target, require_plannable
 
 _DEEPEST_GUESS = 100  # Levels past these hold more leaves than any load has contenders.
 _GREATEST_GUESS = 10**9  # Past every engine, and far enough from the limit of a load.
-_FIRST_BLOCK = 32  # Counts that are taken in turn are analyzed in blocks that double from this.
+
+
+class _Loads(Candidates):
+    """Candidates that differ only in their load, many of which one analysis may serve."""
+
+    def __init__(self, build: Callable[[int], Scenario], deadline: int, target: Target) -> None:
+        super().__init__(build, "contender", deadline, target)
+        self._results: dict[float, Result] = {}
+
+    def _known(self, value: float) -> Result | None:
+        if value not in self._results:
+            self._results |= analyzed_with_neighbours(self.build, int(value), self.target)
+        return self._results.pop(value, None)
 
 
 def _likely_load(tree: Tree, deadline: int, target: Target) -> float:
@@ -45,7 +59,7 @@ def _first_failing_in_turn(points: Candidates, tree: Tree) -> int:
     """Takes every count, but for those that meet the target even with a harsher receiver."""
     if points.build(10**6)._source._mean <= tree._source._mean:
         raise refusal(Setting("load"), " must grow with the count")
-    count, block_end = 1, 0
+    count = 1
     if points.target.sample and (harsh := proofs.harsher(tree)) is not None:
 
         def bound(count: int) -> Scenario:
@@ -56,20 +70,16 @@ def _first_failing_in_turn(points: Candidates, tree: Tree) -> int:
         )
         while count > 1 and not points.meets(count - 1):  # By the luck of the sample.
             count -= 1
-    while True:
-        if count > block_end:
-            block_end = max(2 * count, _FIRST_BLOCK)
-            points.assess_together(range(count, block_end + 1))
-        if not points.meets(count):
-            return count
+    while points.meets(count):
         count += 1
+    return count
 
 
 def most_contenders(build: Callable[[int], Scenario], deadline: int, target: Target) -> Answer:
     """``build`` gives the scenario for a count."""
     example, most = build(1), _core.largest_count
     require_plannable(example, target)
-    points = Candidates(build, "contender", deadline, target)
+    points = _Loads(build, deadline, target)
     if not proofs.is_one_tree(example):
         failing = first_true(lambda count: not points.meets(count), 1, most, 1)
     elif proofs.grows_with_contenders(example):
@@ -77,15 +87,8 @@ def most_contenders(build: Callable[[int], Scenario], deadline: int, target: Tar
     else:
         failing = _first_failing_in_turn(points, example)
 
-    point = (
-        Point(None, refusal=Message("no count is larger")) if failing == most else points[failing]
-    )
-    if failing > 1 and point.meets is None and point.refusal is not None:
-        way = point.refusal.way_out()
-        asks_for_sample = any(one.name in ("runs", "slots") for one in way.settings())
-        raise refusal(
-            *(f"even {build(failing - 1)._source._text()} meet ", setting("deadline", deadline)),
-            *(", and ", point.refusal.reason(), WAY_OUT),
-            way if asks_for_sample else "take that many, which is safe",
-        )
+    if failing == most:
+        raise refusal("every count meets ", setting("deadline", deadline), WAY_OUT, "use a load that grows")
+    if failing > 1:
+        points.require_within_limits(failing, build(failing - 1)._source._text())
     return points.answer(failing - 1, failing)

@@ -4,19 +4,23 @@ from __future__ import annotations
 
 import contextlib
 import math
-from collections.abc import Sequence
+from collections.abc import Callable
+from typing import Any
 
 from .. import _core
 from .._analyze import analyze, result_of
 from .._result import Result, Simulation
 from .._simulate import simulate
-from .._support.execution import execution
-from .._support.messages import WAY_OUT, Message, refusal
+from .._support.execution import Watch, execution
+from .._support.messages import WAY_OUT, Message
 from .._tree import Scenario, Traffic, Tree
 from .._tree.access import rule_of
-from .target import CAUTION, Target, enough, size_advice
+from .search import first_true
+from .target import CAUTION, Sample, Target, enough, size_advice
 
 TOLERANCE = 1e-13  # The finest that the exact method meets for every plain tree.
+_MOST_NEIGHBOURS = 256  # On each side of a count, which bounds the laws that are held.
+_TRIAL_SIZE = 10**9  # Within the simulator's limits, and longer than any warm-up.
 
 
 class UnstableError(ValueError):
@@ -48,38 +52,68 @@ def first_tolerance(scenario: Scenario, target: Target) -> float:
     return TOLERANCE if isinstance(scenario, Tree) else max(float(target.miss) * 1e-6, TOLERANCE)
 
 
-def analyzed(scenario: Scenario, target: Target, tolerance: float) -> Result:
-    """To ``tolerance``, or to the best that its engine offers instead."""
+def analyzed(
+    scenario: Scenario, target: Target, tolerance: float, to_beat: float = math.inf
+) -> Result:
+    """To ``tolerance``, or to the best that its engine offers if that is below ``to_beat``."""
     try:
         return analyze(scenario, tolerance=tolerance, threads=target.threads)
     except ValueError as error:
-        message = Message.of(error)
-    offered = {one.name: one.value for one in message.way_out().settings()}
-    if (best := float(offered.get("tolerance") or 0)) > tolerance:
-        return analyzed(scenario, target, best)
-    if offered.keys() & {"runs", "slots", "method"}:
-        advice = size_advice(scenario, enough(scenario, target))
-        raise refusal(message.reason(), WAY_OUT, f"to decide by simulation, at {CAUTION}, ", advice)
-    raise ValueError(message)
+        offered = {one.name: one.value for one in Message.of(error).way_out().settings()}
+        if not tolerance < (best := float(offered.get("tolerance") or 0)) < to_beat:
+            raise
+    return analyzed(scenario, target, best)
 
 
-def analyzed_together(scenarios: Sequence[Scenario], target: Target) -> list[Result]:
-    """The laws of trees that differ only in their load; none unless they share their work."""
-    trees = [one for one in scenarios if isinstance(one, Tree)]
+def analyzed_with_neighbours(
+    build: Callable[[int], Scenario], count: int, target: Target
+) -> dict[float, Result]:
+    """The laws for the counts that share their work with ``count``; none if it shares none."""
+
+    def group(other: int) -> int:
+        tree = build(other)
+        return _core.work_group(tree._to_core(), TOLERANCE) if isinstance(tree, Tree) else -1
+
     with contextlib.suppress(ValueError):  # Each will give its own refusal if it is needed.
-        if trees and not target.sample and _core.work_group(trees[-1]._to_core(), TOLERANCE) >= 0:
-            loads = [tree._source._to_core() for tree in trees]
+        if not target.sample and (own := group(count)) >= 0:
+            near = range(max(count - _MOST_NEIGHBOURS, 0), count + _MOST_NEIGHBOURS)
+            start = first_true(lambda other: group(other) == own, near.start, count)
+            stop = first_true(lambda other: group(other) != own, count, near.stop)
+            trees = {other: build(other) for other in range(start, stop)}
+            loads = [tree._source._to_core() for tree in trees.values()]
             with execution(target.threads, None) as settings:
-                found = _core.analyze_each(trees[0]._core_rules(), loads, TOLERANCE, settings)
-            pairs = zip(trees, found, strict=True)
-            return [result_of(tree, "exact", TOLERANCE, laws) for tree, laws in pairs]
-    return []
+                found = _core.analyze_each(build(count)._core_rules(), loads, TOLERANCE, settings)
+            pairs = zip(trees.items(), found, strict=True)
+            return {other: result_of(tree, "exact", TOLERANCE, one) for (other, tree), one in pairs}
+    return {}
 
 
-def simulated(scenario: Scenario, target: Target, size: int | None = None) -> Simulation:
+def simulated(
+    scenario: Scenario, target: Target, size: int | None = None, watch: Watch | None = None
+) -> Simulation:
     assert target.sample is not None
-    sizes = {scenario._source._measure: size or target.sample.size(scenario)}
-    seed, threads = target.sample.seed, target.threads
-    return simulate(
-        scenario, sizes.get("runs"), slots=sizes.get("slots"), rng=seed, threads=threads
-    )
+    sizes: dict[str, Any] = {scenario._source._measure: size or target.sample.size(scenario)}
+    return simulate(scenario, **sizes, rng=target.sample.seed, threads=target.threads, progress=watch)
+
+
+class _BegunError(Exception):
+    """Ends a simulation that was only started to see whether it is refused."""
+
+
+def _stop(done: float) -> None:
+    raise _BegunError
+
+
+def explained(refused: Message, scenario: Scenario, target: Target) -> Message:
+    """A refusal of the exact method, with the simulation that would answer in its place."""
+    if target.sample:
+        return refused
+    size = enough(scenario, target)
+    try:
+        with contextlib.suppress(_BegunError):
+            trial = target._replace(sample=Sample(None, None, 0))
+            simulated(scenario, trial, min(math.ceil(size), _TRIAL_SIZE), _stop)
+    except ValueError as error:
+        return Message(refused.reason(), ", and ", Message.of(error))
+    way = Message(size_advice(scenario, size), f" to simulate it, and {CAUTION} will decide")
+    return Message(refused.reason(), WAY_OUT, way)

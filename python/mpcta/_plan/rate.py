@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from decimal import Context
 
-from .._support.messages import WAY_OUT, refusal, setting
 from .._support.words import number
 from .._tree import Stream, Traffic
 from . import laws
@@ -81,12 +80,9 @@ def _require_decided(points: Candidates, low: float, high: float) -> None:
         if target.sample or point.miss.low < _CLOSE_ENOUGH * target.miss:
             raise undecided(points.build(high), f"rate {number(high)}", point.miss, target)
     elif low == 0:
-        raise ValueError(point.refusal)
-    elif not target.sample:
-        raise refusal(
-            *(f"even rate {number(low)} meets ", setting("deadline", points.deadline), ", and "),
-            *(point.refusal.reason(), WAY_OUT, f"take {number(low)}, which is safe"),
-        )
+        points.require_decided(high)
+    elif not target.sample:  # A simulation is refused when it jams, which is no pass.
+        points.require_within_limits(high, f"rate {number(low)}")
 
 
 def greatest_rate(traffic: Traffic, deadline: int, target: Target) -> Answer:
