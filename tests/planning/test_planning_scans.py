@@ -7,7 +7,7 @@ import pytest
 from command_helpers import succeed
 
 import mpcta
-from mpcta import Binomial, Poisson, Tree, max_contenders, min_channels
+from mpcta import Binomial, Poisson, Receiver, Tree, max_contenders, min_channels
 
 
 def miss(tree, deadline, burst=False):
@@ -47,3 +47,61 @@ def test_one_slot_with_a_root_on_each_channel_is_the_birthday_problem():
 def test_the_most_contenders_take_a_root_on_each_channel():
     target = {"deadline": 20, "reliability": 0.999}
     assert max_contenders(8, roots="all", **target) == max_contenders(8, roots=8, **target)
+
+
+DEPTH = {"order": "depth"}
+RULES = [
+    {"receiver": Receiver(packet_error=0.1, capture=0.3)},
+    {"receiver": Receiver(packet_error=0.3, capture=0.9), "max_attempts": 6, "roots": 3},
+    {"receiver": Receiver(2, false_alarm=0.1), **DEPTH},
+    {"receiver": Receiver(cancellation=True), "split": (0.5, 0.25, 0.25), "branching": 3, **DEPTH},
+    {"receiver": Receiver(packet_error=0.1), "skip": True, **DEPTH},
+    {"skip": True, "split": (0.4, 0.6), **DEPTH},
+    {"receiver": Receiver(3), "roots": 5},
+    {"order": "queue", "split": (0.6, 0.4)},
+]
+
+
+@pytest.mark.parametrize("load", [int, lambda count: Binomial(count, 0.7)], ids=["fixed", "random"])
+@pytest.mark.parametrize("rules", RULES, ids=str)
+def test_the_most_contenders_under_any_rule(rules, load):
+    burst = load is int and "max_attempts" not in rules
+    failing = first(lambda count: miss(Tree(load(count), 1, **rules), 25, burst) > 0.05)
+    target = {"deadline": 25, "reliability": 0.95, "burst": burst}
+    assert max_contenders(1, load=load, **target, **rules) == failing - 1 > 2
+
+
+def test_the_most_contenders_end_at_the_first_count_that_fails():
+    # One contender leaves three empty roots to raise false alarms; six leave fewer.
+    rules = {"roots": 4, "receiver": Receiver(8, false_alarm=0.3), **DEPTH}
+    assert miss(Tree(6, 1, **rules), 12, True) < 0.08 < miss(Tree(1, 1, **rules), 12, True)
+    assert max_contenders(1, deadline=12, reliability=0.92, burst=True, **rules) == 0
+
+
+@pytest.mark.parametrize("deadline", [40, 25])
+@pytest.mark.parametrize("rules", [RULES[0], RULES[2], RULES[7]], ids=str)
+def test_the_fewest_channels_where_only_one_or_two_are_exact(rules, deadline):
+    size = 14 if rules is RULES[2] else 9
+    expected = first(lambda count: miss(Tree(size, count, **rules), deadline) <= 0.01)
+    assert min_channels(size, deadline=deadline, reliability=0.99, **rules) == expected
+
+
+def test_skipping_has_one_channel_or_none():
+    rules = {"reliability": 0.99, "skip": True, **DEPTH}
+    assert min_channels(9, deadline=60, **rules) == 1
+    with pytest.raises(ValueError, match="even on 1 channel "):
+        min_channels(9, deadline=20, **rules)
+
+
+def test_the_answer_has_a_channel_for_each_root():
+    assert miss(Tree(5, 1, roots=6), 99) < 0.01
+    assert min_channels(5, deadline=99, reliability=0.99, roots=6) == 6
+    with pytest.raises(ValueError, match="a channel for each root: leave out roots"):
+        min_channels(5, deadline=99, reliability=0.99, roots=6, **DEPTH)
+
+
+def test_plan_compares_what_a_split_allows():
+    command = "plan -H 1 --deadline 25 --reliability 0.95 --split 0.2,0.3,0.5 --json"
+    most = max_contenders(1, deadline=25, reliability=0.95, branching=3, split=(0.2, 0.3, 0.5))
+    assert [one["contenders"] for one in succeed(command).json()["options"]] == [most]
+    assert [one["contenders"] for one in succeed(f"{command} -Q 3,2").json()["options"]] == [most, None]

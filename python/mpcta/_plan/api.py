@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 from .._support import checks, units
+from .._support.execution import thread_count
 from .._support.messages import WAY_OUT, Message, Setting, refusal
 from .._tree import Access, Arrivals, Load, Scenario, Stream, Traffic, Tree
 from . import laws, proofs
@@ -168,10 +169,18 @@ def max_rate(
 def stability_limit(traffic: Traffic, threads: int | None, unused: dict[str, Any]) -> float:
     """``unused`` has the arguments that only a deadline gives a meaning."""
     proofs.require_supported(traffic)
+    thread_count(threads)
     for name, value in unused.items():
         if value is not None:
             raise refusal(
                 *(Setting(name), " needs a ", Setting("deadline"), WAY_OUT),
                 "give one, or leave it out for the greatest stable rate",
             )
-    return laws.stable_rate(traffic, threads)
+    try:
+        return laws.stable_rate(traffic, threads)
+    except ValueError as error:
+        limited = "" if traffic._can_give_up else Message(Setting("max_attempts"), ", ")
+        way = Message(Setting("deadline"), ", ", Setting("reliability"), " and ", Setting("slots"))
+        raise refusal(
+            Message.of(error).reason(), WAY_OUT, "to simulate a target, give ", limited, way
+        ) from None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import math
 from collections.abc import Callable
 from typing import Any
@@ -100,8 +101,15 @@ class _BegunError(Exception):
     """Ends a simulation that was only started to see whether it is refused."""
 
 
-def _stop(done: float) -> None:
-    raise _BegunError
+def _stopper() -> Watch:
+    """The first report of progress comes before the checks, so it stops at the second."""
+    reports = itertools.count()
+
+    def watch(done: float) -> None:
+        if next(reports):
+            raise _BegunError
+
+    return watch
 
 
 def explained(refused: Message, scenario: Scenario, target: Target) -> Message:
@@ -112,7 +120,7 @@ def explained(refused: Message, scenario: Scenario, target: Target) -> Message:
     try:
         with contextlib.suppress(_BegunError):
             trial = target._replace(sample=Sample(None, None, 0))
-            simulated(scenario, trial, min(math.ceil(size), _TRIAL_SIZE), _stop)
+            simulated(scenario, trial, min(math.ceil(size), _TRIAL_SIZE), _stopper())
     except ValueError as error:
         return Message(refused.reason(), ", and ", Message.of(error))
     way = Message(size_advice(scenario, size), f" to simulate it, and {CAUTION} will decide")
