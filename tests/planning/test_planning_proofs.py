@@ -89,7 +89,9 @@ def test_the_bound_on_a_stretch_of_channels(branching):
     for low, high in itertools.combinations([1, 2, 3, 7, 8], 2):
         bound = misses(Tree(Binomial(12, low / high), high, roots=low, branching=branching))
         for count in range(low, high + 1):
-            assert (bound <= misses(Tree(12, count, roots="all", branching=branching)) + 1e-11).all()
+            assert (
+                bound <= misses(Tree(12, count, roots="all", branching=branching)) + 1e-11
+            ).all()
 
 
 def test_a_tie_is_not_claimed_for_uneven_chances():

@@ -104,4 +104,7 @@ def test_plan_compares_what_a_split_allows():
     command = "plan -H 1 --deadline 25 --reliability 0.95 --split 0.2,0.3,0.5 --json"
     most = max_contenders(1, deadline=25, reliability=0.95, branching=3, split=(0.2, 0.3, 0.5))
     assert [one["contenders"] for one in succeed(command).json()["options"]] == [most]
-    assert [one["contenders"] for one in succeed(f"{command} -Q 3,2").json()["options"]] == [most, None]
+    assert [one["contenders"] for one in succeed(f"{command} -Q 3,2").json()["options"]] == [
+        most,
+        None,
+    ]

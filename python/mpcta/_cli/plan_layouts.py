@@ -50,7 +50,9 @@ def _option(
         return _Option(layout, branching, reason="the stream is unstable")
     except ValueError as error:
         refused = Message.of(error)
-        raise ValueError(explained(refused, whole, target) if scenario == whole else refused) from None
+        raise ValueError(
+            explained(refused, whole, target) if scenario == whole else refused
+        ) from None
     shortest, outage = laws.shortest_deadline(), laws.outage()
     if shortest is None:
         return _Option(layout, branching, reason="outage alone is too likely", outage=outage)

@@ -88,7 +88,9 @@ def most_contenders(build: Callable[[int], Scenario], deadline: int, target: Tar
         failing = _first_failing_in_turn(points, example)
 
     if failing == most:
-        raise refusal("every count meets ", setting("deadline", deadline), WAY_OUT, "use a load that grows")
+        raise refusal(
+            "every count meets ", setting("deadline", deadline), WAY_OUT, "use a load that grows"
+        )
     if failing > 1:
         points.require_within_limits(failing, build(failing - 1)._source._text())
     return points.answer(failing - 1, failing)

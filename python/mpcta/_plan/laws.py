@@ -94,7 +94,9 @@ def simulated(
 ) -> Simulation:
     assert target.sample is not None
     sizes: dict[str, Any] = {scenario._source._measure: size or target.sample.size(scenario)}
-    return simulate(scenario, **sizes, rng=target.sample.seed, threads=target.threads, progress=watch)
+    return simulate(
+        scenario, **sizes, rng=target.sample.seed, threads=target.threads, progress=watch
+    )
 
 
 class _BegunError(Exception):
