@@ -103,26 +103,40 @@ TEST_CASE("every kernel finds the largest child wherever it is") {
   });
 }
 
-TEST_CASE("every kernel sifts successes from collisions") {
-  for (const unsigned largest : {0U, 1U, 2U, 3U, 9U, 255U}) {
-    const std::size_t groups = 200;  // Enough for every pattern of eight nodes.
-    const std::vector<Byte> nodes = random_nodes(groups * group, largest);
-    std::vector<Word> single(groups), several(groups);
-    std::vector<Byte> expected;
-    for (std::size_t node = 0; node < nodes.size(); ++node) {
-      if (nodes[node] > 0) (nodes[node] == 1 ? single : several)[node / 64] += Word{1} << node % 64;
-      if (nodes[node] > 1) expected.push_back(nodes[node]);
+TEST_CASE("every kernel marks the nodes within and beyond the capacity") {
+  const std::size_t groups = 20;
+  for (const unsigned largest : {0U, 1U, 2U, 3U, 9U, 70U, 255U}) {
+    for (const Byte capacity : {1, 2, 7, 64}) {
+      const std::vector<Byte> nodes = random_nodes(groups * group, largest);
+      std::vector<Word> few(groups), many(groups);
+      for (std::size_t node = 0; node < nodes.size(); ++node) {
+        if (nodes[node] == 0) continue;
+        (nodes[node] <= capacity ? few : many)[node / 64] += Word{1} << node % 64;
+      }
+      on_every_kernel([&](const Routines& routines) {
+        std::vector<Word> within(groups), beyond(groups);
+        routines.mark(nodes.data(), groups, capacity, within.data(), beyond.data());
+        CHECK(within == few);
+        CHECK(beyond == many);
+      });
     }
-    on_every_kernel([&](const Routines& routines) {
-      std::vector<Word> successes(groups), collisions(groups);
-      std::vector<Byte> kept(expected.size() + group);
-      kept.resize(
-          routines.sift(nodes.data(), groups, successes.data(), collisions.data(), kept.data()));
-      CHECK(successes == single);
-      CHECK(collisions == several);
-      CHECK(kept == expected);
-    });
   }
+}
+
+TEST_CASE("every kernel packs the chosen nodes") {
+  const std::size_t groups = 400;  // Enough for every pattern of eight nodes.
+  const std::vector<Byte> nodes = random_nodes(groups * group, 255);
+  std::vector<Word> chosen = random_words(groups, 5);
+  chosen[3] = 0, chosen[7] = ~Word{0};
+  std::vector<Byte> expected;
+  for (std::size_t node = 0; node < nodes.size(); ++node) {
+    if (bit(chosen, node) == 1) expected.push_back(nodes[node]);
+  }
+  on_every_kernel([&](const Routines& routines) {
+    std::vector<Byte> kept(expected.size() + group);
+    kept.resize(routines.pack(nodes.data(), groups, chosen.data(), kept.data()));
+    CHECK(kept == expected);
+  });
 }
 
 TEST_CASE("every kernel tallies the tail before each slot") {

@@ -7,36 +7,19 @@ import time
 
 import numpy as np
 import pytest
+from agreement import LAWS, SURE, assert_agrees, assert_within
 from random_trees import random_tree
-from reference import EXACT_ROWS
+from reference import EXACT_ROWS, VARIANT_ROWS
 
 import mpcta
 from mpcta import Binomial, Poisson, Tree, _core, analyze, simulate
-
-LAWS = ("delay", "length", "attempts")
-SURE = 1 - 1e-6  # Thousands of intervals are checked, and none may miss.
-
 
 @pytest.fixture(params=_core.available_kernels())
 def kernel(request, monkeypatch):
     monkeypatch.setenv("MPCTA_KERNEL", request.param)
 
 
-def assert_within(truth, interval):
-    assert np.all(interval[0] - 1e-11 <= truth)
-    assert np.all(truth <= interval[1] + 1e-11)
-
-
-def assert_agrees(sample, exact):
-    for name in LAWS:
-        law, truth = getattr(sample, name), getattr(exact, name)
-        values = np.arange(law.values[0] - 2, law.values[-1] + 3, law.values.size // 30 + 1)
-        assert_within(truth.sf(values), law.sf_ci(values, SURE))
-        assert_within(truth.mean(), law.mean_ci(SURE))
-    assert_within(exact.outage, sample.outage_ci(SURE))
-
-
-@pytest.mark.parametrize(("tree", "row"), EXACT_ROWS)
+@pytest.mark.parametrize(("tree", "row"), EXACT_ROWS + VARIANT_ROWS)
 def test_reference_values(tree, row, kernel):
     size = getattr(tree.contenders, "mean", tree.contenders)
     sample = simulate(tree, max(20, int(2e6 / (size + 20))), rng=1)

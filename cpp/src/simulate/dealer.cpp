@@ -58,23 +58,24 @@ void Dealer::deal_hands(const Byte* nodes, std::size_t size, Random& random, Byt
   }
 }
 
-// The contenders of many nodes stand in one line, and the last of each node steps to the next
-// frame.
+// The contenders of many nodes stand in one line, and the first of each node steps to its frame.
 void Dealer::deal_singly(const Byte* nodes, std::size_t size, Random& random,
                          Byte* children) const {
+  constexpr std::size_t longest_line = 2048;
   const Count branching = branching_;
   std::memset(children, 0, size * branching);
   for (std::size_t node = 0; node < size;) {
-    std::array<Byte, 2048> steps{};
+    std::array<std::uint16_t, longest_line + 1> steps{};
     std::size_t line = 0;
-    for (; node < size && line + nodes[node] <= steps.size(); ++node) {
+    for (; node < size && line + nodes[node] <= longest_line; ++node) {
       line += nodes[node];
-      steps[line - 1] = static_cast<Byte>(branching);
+      steps[line] += static_cast<std::uint16_t>(branching);
     }
     random.for_each(line, [&](std::size_t index, Count bits) {
-      ++children[random.below(branching, bits)];
       children += steps[index];
+      ++children[random.below(branching, bits)];
     });
+    children += steps[line];
   }
 }
 

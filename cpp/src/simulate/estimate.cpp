@@ -8,6 +8,8 @@
 #include <limits>
 #include <utility>
 
+#include "support/options.hpp"
+
 namespace mpcta::detail::simulation {
 namespace {
 
@@ -90,6 +92,16 @@ SampledDistribution estimate_length(const std::vector<Ledger>& ledgers, std::int
           std::move(errors)};
 }
 
+NodeCounts estimate_nodes(const std::vector<Ledger>& ledgers, std::int64_t runs) {
+  const auto mean = [&](Wide<2> Ledger::* nodes) {
+    Wide<2> sum;
+    for (const Ledger& ledger : ledgers) sum += ledger.*nodes;
+    return sum.value() / static_cast<double>(runs);
+  };
+  return {mean(&Ledger::idle_nodes), mean(&Ledger::successful_nodes),
+          mean(&Ledger::collided_nodes)};
+}
+
 }  // namespace
 
 SampledDistribution estimate_law(std::vector<Tally> tallies, std::int64_t first, std::int64_t runs,
@@ -151,6 +163,7 @@ SampledDistribution estimate_law(std::vector<Tally> tallies, std::int64_t first,
 void estimate(std::vector<Ledger> ledgers, Simulation& simulation, Job& job) {
   const std::int64_t runs = simulation.runs;
   simulation.length = estimate_length(ledgers, runs);
+  simulation.nodes = estimate_nodes(ledgers, runs);
   std::vector<Tally> delays, retries;
   RatioSums<2> outage;
   for (Ledger& ledger : ledgers) {
@@ -160,11 +173,10 @@ void estimate(std::vector<Ledger> ledgers, Simulation& simulation, Job& job) {
   }
 
   const Totals contenders = totals_of(retries, runs);
-  if (simulation.tree.max_attempts != unlimited) {
+  if (can_give_up(simulation.tree)) {
     simulation.outage_se = contenders.share_error(outage);
   }
-  if (contenders.sum() ==
-      0) {  // A thin random load never came: a lone contender is the best guess.
+  if (contenders.sum() == 0) {  // Nobody came: a success at once is the best guess.
     simulation.delay = {0, {1.0}, runs, 0, infinity, {infinity}};
     simulation.attempts = {1, {1.0}, runs, 0, infinity, {infinity}};
     return;

@@ -16,7 +16,7 @@ namespace mpcta::detail::simulation {
 SampledDistribution estimate_law(std::vector<Tally> tallies, std::int64_t first, std::int64_t runs,
                                  Job& job);
 
-/// Fills in the laws and the outage of `simulation`, whose tree and runs are set.
+/// Fills in the laws, the outage and the nodes of `simulation`, whose tree and runs are set.
 void estimate(std::vector<Ledger> ledgers, Simulation& simulation, Job& job);
 
 }  // namespace mpcta::detail::simulation

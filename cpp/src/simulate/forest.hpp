@@ -1,4 +1,5 @@
-// Grows a block of trees at once, level by level, so that even small trees fill the vectors.
+// Grows a block of trees at once, level by level, so that even small trees fill the vectors
+// (docs/simulation.md, "Growing").
 #pragma once
 
 #include <cstddef>
@@ -6,69 +7,82 @@
 
 #include <mpcta/tree.hpp>
 
-#include "simulate/dealer.hpp"
+#include "simulate/listener.hpp"
 #include "simulate/load_table.hpp"
 #include "simulate/random.hpp"
 #include "simulate/routines.hpp"
+#include "simulate/splitter.hpp"
 
 namespace mpcta::detail::simulation {
 
-/// Buffers only ever grow, so that a worker soon stops allocating.
-template <class Value>
-Value* room(std::vector<Value>& buffer, std::size_t size) {
-  if (buffer.size() < size) buffer.resize(size + size / 16);
-  return buffer.data();
+/// Whether the roots of `tree` are the first level of its forests. They are if they take several
+/// slots, unless nearly all are empty. Otherwise a forest only has their counts.
+bool roots_are_a_level(const Tree& tree);
+
+/// The slots that the roots take.
+inline Word root_slots(const Tree& tree) {
+  return static_cast<Word>((tree.roots - 1) / tree.channels + 1);
 }
 
-/// What a tree has in slot 0.
-struct Root {
+/// One tree's contenders, and what became of its roots if those are no level.
+struct Roots {
   Count contenders = 0;
   Count successes = 0;
   Count collisions = 0;
+  Count last_collisions = 0;  ///< Those in the roots' last slot.
 };
 
-/// How a node splits depends neither on the channels nor on the order, so a forest knows no slots.
-/// It holds the sizes of one level's collisions, and two bits for each node of the levels before.
+/// How a node splits depends neither on the channels nor on the order, so a forest knows no slots
+/// but the roots'. It holds the sizes of one level's collisions, and what became of all nodes.
 class Forest {
  public:
   Forest(const Tree& tree, const LoadTable& load, const Dealer& dealer, const Routines& routines);
 
-  /// Replaces the forest with `trees` new trees.
+  /// Replaces the forest with `trees` new trees. Refuses a tree that outgrows the limits.
   void grow(std::size_t trees, Random& random);
 
-  const std::vector<Root>& roots() const { return roots_; }
-  /// The levels from 1 on, and all their nodes.
+  const std::vector<Roots>& roots() const { return roots_; }
+  /// The successes in each slot of each tree's roots, if these take several and are no level.
+  const Count* root_successes() const { return root_successes_.data(); }
   std::vector<Level>& levels() { return levels_; }
+  /// Those of all levels, sent or not.
   Word nodes() const { return nodes_; }
+  const Census& census() const { return census_; }
 
  private:
-  struct Bits {
+  struct Storage {
     std::vector<Word> successes, collisions;
+    std::vector<Byte> decoded;
   };
 
-  void choose_roots(Root& root, Random& random);
-  Bits& add_level(Word nodes);
-  void split_large(Random& random);
-  void split_small(Random& random);
-  const Byte* halve(const Byte* nodes, std::size_t size, Random& random, Byte& largest);
+  // In roots.cpp.
+  void plant_level(Random& random);
+  void plant_counts(Random& random);
+  Count plant_slot(Count contenders, Word roots, Roots& counts, Random& random);
+
+  const Level& add_level(Word nodes);
+  template <class Size>
+  void split_level(std::vector<Size>& nodes, std::vector<Size>& next, Random& random);
 
   const Tree& tree_;
   const LoadTable& load_;
-  const Dealer& dealer_;
-  const Routines& routines_;
+  Splitter splitter_;
+  Listener listener_;
   Count branching_;
-  bool by_coins_;  // Whether the branching is a power of two.
+  bool roots_are_a_level_;
+  Word most_nodes_;
 
-  std::vector<Root> roots_;
-  std::vector<Bits> bits_;
+  std::vector<Roots> roots_;
+  std::vector<Count> root_successes_;
+  std::vector<Storage> storage_;
   std::vector<Level> levels_;
   Word nodes_ = 0;
+  Census census_;
 
   // The collisions to split next are in `large_` until the largest fits a byte, then in `small_`.
   std::vector<Count> large_, next_large_;
-  std::vector<Byte> small_, next_small_, children_;
+  std::vector<Byte> small_, next_small_;
   std::size_t collisions_ = 0;
-  Count largest_ = 0;
 };
 
 }  // namespace mpcta::detail::simulation

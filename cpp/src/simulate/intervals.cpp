@@ -4,7 +4,7 @@
 #include <cmath>
 #include <limits>
 
-#include "support/refuse.hpp"
+#include "support/options.hpp"
 
 namespace mpcta::detail::simulation {
 namespace {
@@ -101,7 +101,7 @@ Interval share_interval(double share, double error, double trees, double confide
 Interval outage_interval(const Tree& tree, double share, double error, double trees,
                          double confidence) {
   const Interval interval = share_interval(share, error, trees, confidence);
-  return tree.max_attempts == unlimited ? Interval{} : interval;
+  return can_give_up(tree) ? interval : Interval{};
 }
 
 }  // namespace mpcta::detail::simulation

@@ -6,6 +6,7 @@
 
 #include <immintrin.h>
 
+#include "simulate/arrange.hpp"
 #include "simulate/routines.hpp"
 #include "simulate/walk.hpp"
 
@@ -101,30 +102,46 @@ struct Packings {
   }
 };
 
-std::size_t sift(const Byte* nodes, std::size_t groups, Word* successes, Word* collisions,
-                 Byte* kept) {
+void mark(const Byte* nodes, std::size_t groups, Byte capacity, Word* within, Word* beyond) {
+  const Vector zero = _mm256_setzero_si256(), most = _mm256_set1_epi8(static_cast<char>(capacity));
+  const auto zeros = [&](Vector low, Vector high) {
+    return Word{static_cast<Count>(_mm256_movemask_epi8(_mm256_cmpeq_epi8(low, zero)))} |
+           Word{static_cast<Count>(_mm256_movemask_epi8(_mm256_cmpeq_epi8(high, zero)))} << 32;
+  };
+  for (std::size_t index = 0; index < groups; ++index, nodes += group) {
+    const Vector low = load(nodes), high = load(nodes + 32);
+    const Word few = zeros(_mm256_subs_epu8(low, most), _mm256_subs_epu8(high, most));
+    within[index] = few ^ zeros(low, high);
+    beyond[index] = ~few;
+  }
+}
+
+std::size_t pack(const Byte* nodes, std::size_t groups, const Word* chosen, Byte* kept) {
   static constexpr Packings packings;
   const auto eight_bytes = [](const void* from) {
     return _mm_loadl_epi64(static_cast<const __m128i*>(from));
   };
-  const auto equal = [](Vector low, Vector high, Vector value) {
-    return Word{static_cast<Count>(_mm256_movemask_epi8(_mm256_cmpeq_epi8(low, value)))} |
-           Word{static_cast<Count>(_mm256_movemask_epi8(_mm256_cmpeq_epi8(high, value)))} << 32;
-  };
+  const auto* masks = reinterpret_cast<const Byte*>(chosen);
   Byte* end = kept;
-  for (std::size_t index = 0; index < groups; ++index) {
-    const Vector low = load(nodes), high = load(nodes + 32);
-    const Word single = equal(low, high, _mm256_set1_epi8(1));
-    Word several = ~(single | equal(low, high, _mm256_setzero_si256()));
-    successes[index] = single;
-    collisions[index] = several;
-    for (std::size_t lane = 0; lane < lanes; ++lane, nodes += 8, several >>= 8) {
-      const __m128i packing = eight_bytes(&packings.of[several & 0xff]);
-      _mm_storeu_si64(end, _mm_shuffle_epi8(eight_bytes(nodes), packing));
-      end += ones(several & 0xff);
+  for (; groups > 0; --groups, nodes += group, masks += lanes) {
+    __m128i packed[lanes];
+    Word sizes[lanes];
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+      const Word mask = masks[lane];
+      packed[lane] =
+          _mm_shuffle_epi8(eight_bytes(nodes + 8 * lane), eight_bytes(&packings.of[mask]));
+      sizes[lane] = ones(mask);
     }
+    for (std::size_t lane = 0; lane < lanes; end += sizes[lane++])
+      _mm_storeu_si64(end, packed[lane]);
   }
   return static_cast<std::size_t>(end - kept);
+}
+
+std::size_t sift(const Byte* nodes, std::size_t groups, Word* successes, Word* collisions,
+                 Byte* kept) {
+  mark(nodes, groups, 1, successes, collisions);
+  return pack(nodes, groups, collisions, kept);
 }
 
 // A word holds eight slots. Each lane masks the slots before its own and counts their successes.
@@ -156,7 +173,7 @@ Word tally(const Byte* slot_bits, Word slots, Word channels, Word tail, Word tot
 
 }  // namespace
 
-const Routines avx2_routines{draw, count, halve, sift, walk, tally};
+const Routines avx2_routines{draw, count, halve, mark, pack, sift, walk, queue, arrange, tally};
 
 }  // namespace mpcta::detail::simulation
 

@@ -12,6 +12,7 @@
 #include <immintrin.h>
 #endif
 
+#include "simulate/arrange.hpp"
 #include "simulate/routines.hpp"
 #include "simulate/walk.hpp"
 
@@ -78,20 +79,32 @@ Byte halve(const Byte* nodes, std::size_t groups, unsigned rounds, const Word* c
   return most;
 }
 
-std::size_t sift(const Byte* nodes, std::size_t groups, Word* successes, Word* collisions,
-                 Byte* kept) {
-  const Vector one = _mm512_set1_epi8(1);
+void mark(const Byte* nodes, std::size_t groups, Byte capacity, Word* within, Word* beyond) {
+  const Vector zero = _mm512_setzero_si512(), most = _mm512_set1_epi8(static_cast<char>(capacity));
+  for (std::size_t index = 0; index < groups; ++index, nodes += group) {
+    const Vector sizes = load(nodes);
+    const Word many = _mm512_cmpgt_epu8_mask(sizes, most);
+    within[index] = _mm512_cmpgt_epu8_mask(sizes, zero) ^ many;
+    beyond[index] = many;
+  }
+}
+
+std::size_t pack(const Byte* nodes, std::size_t groups, const Word* chosen, Byte* kept) {
   std::size_t size = 0;
   for (std::size_t index = 0; index < groups; ++index, nodes += group) {
     const Vector sizes = load(nodes);
-    const Word several = _mm512_cmpgt_epu8_mask(sizes, one);
-    successes[index] = _mm512_cmpeq_epi8_mask(sizes, one);
-    collisions[index] = several;
+    const Word mask = chosen[index];
     // Packed in a register: straight to memory, it is very slow on Zen 4.
-    store(kept + size, _mm512_mask_compress_epi8(sizes, several, sizes));
-    size += ones(several);
+    store(kept + size, _mm512_mask_compress_epi8(sizes, mask, sizes));
+    size += ones(mask);
   }
   return size;
+}
+
+std::size_t sift(const Byte* nodes, std::size_t groups, Word* successes, Word* collisions,
+                 Byte* kept) {
+  mark(nodes, groups, 1, successes, collisions);
+  return pack(nodes, groups, collisions, kept);
 }
 
 // A word holds eight slots. Each lane masks the slots before its own and counts their successes.
@@ -121,7 +134,7 @@ Word tally(const Byte* slot_bits, Word slots, Word channels, Word tail, Word tot
 
 }  // namespace
 
-const Routines avx512_routines{draw, count, halve, sift, walk, tally};
+const Routines avx512_routines{draw, count, halve, mark, pack, sift, walk, queue, arrange, tally};
 
 }  // namespace mpcta::detail::simulation
 

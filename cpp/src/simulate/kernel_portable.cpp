@@ -4,6 +4,7 @@
 // it, and no branch depends on a node.
 #include <cstring>
 
+#include "simulate/arrange.hpp"
 #include "simulate/routines.hpp"
 #include "simulate/walk.hpp"
 
@@ -26,11 +27,6 @@ void draw(Generators& generators, std::size_t steps, Word* words) {
     generators.a[lane] = a, generators.b[lane] = b, generators.c[lane] = c;
   }
   generators.counter += steps;
-}
-
-// 1 in each byte that is not zero.
-Word nonzero_bytes(Word word) {
-  return ((word | ((word & 0x7f * each_byte) + 0x7f * each_byte)) >> 7) & each_byte;
 }
 
 // 0xff in each byte whose lowest bit is set.
@@ -82,27 +78,43 @@ Byte halve(const Byte* nodes, std::size_t groups, unsigned rounds, const Word* c
   return largest;
 }
 
-std::size_t sift(const Byte* nodes, std::size_t groups, Word* successes, Word* collisions,
-                 Byte* kept) {
-  const auto gather = [](Word flags) { return (flags * 0x0102040810204080) >> 56; };
-  std::size_t size = 0;
-  for (std::size_t index = 0; index < groups; ++index) {
-    Word succeeded = 0, collided = 0;
-    for (std::size_t lane = 0; lane < lanes; ++lane, nodes += 8) {
-      const Word sizes = load_word(nodes), several = nonzero_bytes(sizes & ~each_byte);
-      succeeded |= gather(sizes & each_byte & ~several) << 8 * lane;
-      collided |= gather(several) << 8 * lane;
-      const Word places = (several << 8) * each_byte;  // The collisions before each node.
-      for (std::size_t node = 0; node < 8; ++node) {
-        kept[size + static_cast<Byte>(places >> 8 * node)] = nodes[node];
-      }
-      size += (several * each_byte) >> 56;
+void mark(const Byte* nodes, std::size_t groups, Byte capacity, Word* within, Word* beyond) {
+  const auto gather = [](const Byte* flags) {
+    return static_cast<Byte>((load_word(flags) * 0x0102040810204080) >> 56);
+  };
+  auto *within_bytes = reinterpret_cast<Byte*>(within),
+       *beyond_bytes = reinterpret_cast<Byte*>(beyond);
+  for (; groups > 0; --groups, nodes += group) {
+    Byte few[group], many[group];
+    for (std::size_t node = 0; node < group; ++node) {
+      few[node] = static_cast<Byte>(nodes[node] - 1) < capacity;
+      many[node] = nodes[node] > capacity;
     }
-    successes[index] = succeeded;
-    collisions[index] = collided;
+    for (std::size_t node = 0; node < group; node += 8) {
+      *within_bytes++ = gather(few + node);
+      *beyond_bytes++ = gather(many + node);
+    }
   }
-  return size;
 }
+
+// Packing eight nodes moves each chosen one down by 1, 2 and 4 places in turn, or not.
+struct Packing {
+  Word chosen = 0, moves[3] = {};
+};
+struct Packings {
+  Packing of[256] = {};
+  constexpr Packings() {
+    for (unsigned mask = 0; mask < 256; ++mask) {
+      for (unsigned node = 0, gaps = 0; node < 8; gaps += 1 - (mask >> node++ & 1)) {
+        if ((mask >> node & 1) == 0) continue;
+        of[mask].chosen |= Word{0xff} << 8 * node;
+        for (unsigned turn = 0, place = node; turn < 3; place -= gaps & 1U << turn++) {
+          if ((gaps >> turn & 1) != 0) of[mask].moves[turn] |= Word{0xff} << 8 * place;
+        }
+      }
+    }
+  }
+};
 
 struct OnesOfByte {
   Byte of[256] = {};
@@ -110,10 +122,34 @@ struct OnesOfByte {
     for (int byte = 1; byte < 256; ++byte) of[byte] = static_cast<Byte>(of[byte / 2] + byte % 2);
   }
 };
+constexpr OnesOfByte ones_in;
+
+std::size_t pack(const Byte* nodes, std::size_t groups, const Word* chosen, Byte* kept) {
+  static constexpr Packings packings;
+  const auto* masks = reinterpret_cast<const Byte*>(chosen);
+  std::size_t size = 0;
+  for (std::size_t index = 0; index < groups * lanes; ++index) {
+    const Byte mask = masks[index];
+    const Packing& packing = packings.of[mask];
+    Word packed = load_word(nodes + 8 * index) & packing.chosen;
+    for (unsigned turn = 0; turn < 3; ++turn) {
+      const Word moved = packed & packing.moves[turn];
+      packed = (packed ^ moved) | moved >> (8U << turn);
+    }
+    std::memcpy(kept + size, &packed, sizeof packed);
+    size += ones_in.of[mask];
+  }
+  return size;
+}
+
+std::size_t sift(const Byte* nodes, std::size_t groups, Word* successes, Word* collisions,
+                 Byte* kept) {
+  mark(nodes, groups, 1, successes, collisions);
+  return pack(nodes, groups, collisions, kept);
+}
 
 Word tally(const Byte* slot_bits, Word slots, Word channels, Word tail, Word total,
            const Columns& columns) {
-  static constexpr OnesOfByte ones_in;
   const auto [tails, squares, products] = columns;
   Word sum = 0;
   for (Word start = 0; start < slots; start += 8, slot_bits += channels) {
@@ -131,6 +167,6 @@ Word tally(const Byte* slot_bits, Word slots, Word channels, Word tail, Word tot
 
 }  // namespace
 
-const Routines portable_routines{draw, count, halve, sift, walk, tally};
+const Routines portable_routines{draw, count, halve, mark, pack, sift, walk, queue, arrange, tally};
 
 }  // namespace mpcta::detail::simulation

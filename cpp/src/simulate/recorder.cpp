@@ -1,48 +1,106 @@
 #include "simulate/recorder.hpp"
 
-namespace mpcta::detail::simulation {
+#include <algorithm>
 
-Recorder::Recorder(const Tree& tree, const Routines& routines) : routines_(routines) {
+#include "simulate/bits.hpp"
+#include "simulate/room.hpp"
+
+namespace mpcta::detail::simulation {
+namespace {
+
+// On one channel, and with a frame to a slot, a queue never mixes levels.
+Order order_of(const Tree& tree) {
+  const bool unmixed = tree.channels == 1 || (tree.channels == tree.branching && tree.roots == 1);
+  return tree.order == Order::queue && unmixed ? Order::breadth : tree.order;
+}
+
+}  // namespace
+
+Recorder::Recorder(const Tree& tree, const Routines& routines)
+    : tree_(tree),
+      routines_(routines),
+      roots_are_a_level_(roots_are_a_level(tree)),
+      counted_slots_(roots_are_a_level_ ? 0 : root_slots(tree)),
+      order_(order_of(tree)),
+      in_bits_(static_cast<Word>(tree.channels) <= narrow && !needs_bytes(tree) &&
+               order_ != Order::queue && counted_slots_ <= 1) {
+  walk_.depth_first = order_ == Order::depth;
   walk_.branching = static_cast<Word>(tree.branching);
   walk_.channels = static_cast<Word>(tree.channels);
-  walk_.depth_first = tree.order == Order::depth;
   for (Word nodes = 1; nodes < sizeof walk_.slots_for; ++nodes) {
     walk_.slots_for[nodes] = static_cast<Byte>((nodes - 1) / walk_.channels + 1);
   }
 }
 
-// Makes room for the longest history that a tree of this forest can have.
+// Makes room for the longest history that a tree of this forest can have. A walk writes it from
+// where the counted roots end. In bits, slot 0 ends the first byte.
 void Recorder::prepare(Forest& forest) {
   walk_.levels = forest.levels().data();
   walk_.depth = forest.levels().size();
-  const Word slots = forest.nodes() / walk_.channels + walk_.depth;
-  if (walk_.channels <= narrow) {
-    walk_.slot_bits = room(slot_bits_, slots * walk_.channels / 8 + 2 * sizeof(Word));
+  const Word slots = counted_slots_ + forest.nodes() / walk_.channels + walk_.depth;
+  if (in_bits_) {
+    walk_.slot_bits =
+        room(slot_bits_, slots * walk_.channels / 8 + 4 * sizeof(Word)) + counted_slots_;
+    walk_.first_bit = roots_are_a_level_ ? 8 - walk_.channels : 0;
   } else {
-    walk_.slot_counts = room(slot_counts_, slots);
+    walk_.slot_counts = room(slot_counts_, slots) + counted_slots_;
   }
-  walk_.level_counts = room(level_counts_, walk_.depth + 1);
-  if (walk_.depth_first) walk_.stack = room(stack_, walk_.branching * (walk_.depth + 1));
+  walk_.level_counts = room(level_counts_, walk_.depth + 1) + (roots_are_a_level_ ? 0 : 1);
+  if (walk_.depth_first) arrange(forest);
+}
+
+// Sends the next tree, but for its counted roots.
+Walked Recorder::send(const Roots& roots) {
+  const Word branching = walk_.branching, all_roots = static_cast<Word>(tree_.roots);
+  const Word nodes = roots_are_a_level_ ? all_roots : roots.collisions * branching;
+  switch (order_) {
+    case Order::breadth:
+      break;
+    case Order::depth:
+      if (infers(tree_)) return send_inferred(nodes);
+      break;
+    case Order::queue:
+      const Word unused = counted_slots_ > 1 ? counted_slots_ * walk_.channels - all_roots : 0;
+      const Word waiting = branching * (roots.collisions - roots.last_collisions);
+      return routines_.queue(walk_, nodes, std::min(unused, waiting));
+  }
+  return routines_.walk(walk_, nodes);
 }
 
 void Recorder::record(Forest& forest, Ledger& ledger) {
   prepare(forest);
-  for (const Root& root : forest.roots()) {
-    const Walked walked = routines_.walk(walk_, root.collisions);
-    const Word successes = root.successes + walked.successes;
-    if (walk_.channels <= narrow) {
-      const Columns columns = ledger.delay.open(walked.slots, successes);
-      ledger.delay.close(routines_.tally(walk_.slot_bits, walked.slots, walk_.channels,
-                                         walked.successes, successes, columns));
-    } else {
-      ledger.delay.add(walk_.slot_counts, walked.slots, walked.successes, successes);
+
+  const Count* root_successes = forest.root_successes();
+  for (const Roots& roots : forest.roots()) {
+    level_counts_[0] = roots.successes;
+    if (counted_slots_ > 1) {
+      std::copy_n(root_successes, counted_slots_, slot_counts_.begin());
+      root_successes += counted_slots_;
+    } else if (!in_bits_) {
+      slot_counts_[0] = roots.successes;
     }
-    ledger.retries.add(walk_.level_counts, walked.levels, root.contenders - root.successes,
-                       root.contenders);
-    ledger.length.add(walked.slots + 1);
-    if (successes < root.contenders)
-      ledger.outage.add(root.contenders - successes, root.contenders);
+    const Walked walked = send(roots);
+    const Word successes = roots.successes + walked.successes;
+    const Word length = counted_slots_ + walked.slots;
+    if (in_bits_) {
+      const Word late = walked.successes - (roots_are_a_level_ ? ones(slot_bits_[0]) : 0);
+      const Columns columns = ledger.delay.open(length - 1, successes);
+      ledger.delay.close(
+          routines_.tally(&slot_bits_[1], length - 1, walk_.channels, late, successes, columns));
+    } else {
+      ledger.delay.add(slot_counts_.data() + 1, length - 1, successes - slot_counts_[0], successes);
+    }
+    ledger.retries.add(level_counts_.data() + 1, walked.levels - (roots_are_a_level_ ? 1 : 0),
+                       roots.contenders - level_counts_[0], roots.contenders);
+    ledger.length.add(length);
+    if (successes < roots.contenders) {
+      ledger.outage.add(roots.contenders - successes, roots.contenders);
+    }
   }
+  const Census& census = forest.census();
+  ledger.idle_nodes.add(census.sent - census.successful - census.collided);
+  ledger.successful_nodes.add(census.successful);
+  ledger.collided_nodes.add(census.collided);
 }
 
 }  // namespace mpcta::detail::simulation

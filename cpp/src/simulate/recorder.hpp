@@ -1,6 +1,8 @@
-// Sends the trees of a forest, slot by slot, and enters what happens in a ledger.
+// Sends the trees of a forest, slot by slot, and enters what happens in a ledger
+// (docs/simulation.md, "Sending").
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include <mpcta/tree.hpp>
@@ -19,11 +21,30 @@ class Recorder {
 
  private:
   void prepare(Forest& forest);
+  Walked send(const Roots& roots);
 
+  // In depth_first.cpp.
+  void arrange(const Forest& forest);
+  Walked send_inferred(Word nodes);
+
+  const Tree& tree_;
   const Routines& routines_;
+  bool roots_are_a_level_;
+  Word counted_slots_;  // Those of the roots, if they are no level.
+  Order order_;
+  bool in_bits_;  // Whether the history is `Walk::slot_bits`.
+
   Walk walk_{};
+
+  // A tree's history, from slot 0 and level 0 on.
   std::vector<Byte> slot_bits_;
-  std::vector<Count> slot_counts_, level_counts_, stack_;
+  std::vector<Count> slot_counts_, level_counts_;
+
+  Level in_order_{};
+  std::vector<Word> success_bits_;
+  std::vector<Byte> node_values_;
+  std::vector<Count> below_;
+  std::array<std::vector<Count>, 2> above_;
 };
 
 }  // namespace mpcta::detail::simulation

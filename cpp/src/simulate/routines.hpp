@@ -26,32 +26,48 @@ struct Generators {
   Word counter;
 };
 
-/// One level of several trees, tree after tree, with a bit for each node.
+/// One level of several trees, tree after tree, with a bit or a byte for each node.
 struct Level {
-  const Word* successes;
-  const Word* collisions;
+  Word* successes;   ///< Whether anyone succeeds in it. With a capture, it also collides.
+  Word* collisions;  ///< Whether it is split.
+  Byte* decoded;     ///< How many succeed in it; null where `successes` says all.
+  Word size;
   Word next;  ///< The first node that no walk has taken yet.
 };
 
-/// What `walk` reads, and the history of one tree that it writes. Both start at level 1 and slot 1.
+/// Added to a node's `decoded` if skipping or cancellation leaves it unsent.
+constexpr Byte unsent = 128;
+
+/// The levels that a walk takes its trees from, and where it writes the history of each.
 struct Walk {
   Level* levels;
   std::size_t depth;  ///< The size of `levels`. Collisions in the last have no children.
+  bool depth_first;   ///< Whether there is `in_order`:
+  Level* in_order;    ///< the nodes of all levels, in the order of sending.
   Word branching;
   Word channels;
-  bool depth_first;
   Byte slots_for[64];  ///< The slots that so many nodes take.
-  Count* stack;        ///< Room for `branching * (depth + 1)` entries.
 
-  Byte* slot_bits;      ///< If `channels <= narrow`: a bit for each channel, set for a success.
-  Count* slot_counts;   ///< If not: the successes of each slot.
+  Byte* slot_bits;      ///< A bit for each channel of each slot, set for a success.
+  Word first_bit;       ///< Where in its first byte that starts.
+  Count* slot_counts;   ///< If `slot_bits` is null: the successes of each slot.
   Count* level_counts;  ///< The successes of each level.
 };
 
+/// What one tree took.
 struct Walked {
   Word slots;
   Count levels;
   Count successes;
+};
+
+/// What `arrange` reads and writes, beside the levels.
+struct Arrangement {
+  bool has_roots;     ///< Whether the first level holds roots, not frames.
+  Count* below;       ///< Room for an entry for each frame, and `2 * group` more for each level.
+  Count* above[2];    ///< Room for `group` more than the frames of any level.
+  Byte* node_values;  ///< Each node's `decoded`, or else its success, in the order of sending.
+  Word* frame_bits;   ///< Zeros, for the successes on Q channels if there is no `decoded`.
 };
 
 /// Sums over trees of each tail T, of T * T, and (unless null) of T * the tree's total.
@@ -74,13 +90,26 @@ struct Routines {
   Byte (*halve)(const Byte* nodes, std::size_t groups, unsigned rounds, const Word* coins,
                 Byte* children);
 
-  /// Writes a word of `successes` and of `collisions` for each group of nodes, copies the nodes
-  /// that collided to `kept`, and returns their number. It may write a group past them.
+  /// For each group of nodes, writes a word of those that hold 1 to `capacity` contenders, and one
+  /// of those that hold more.
+  void (*mark)(const Byte* nodes, std::size_t groups, Byte capacity, Word* within, Word* beyond);
+
+  /// Copies the `chosen` nodes to `kept`, and returns their number. It may write a group past them.
+  std::size_t (*pack)(const Byte* nodes, std::size_t groups, const Word* chosen, Byte* kept);
+
+  /// Both at once for a capacity of 1: it marks, and packs the collisions.
   std::size_t (*sift)(const Byte* nodes, std::size_t groups, Word* successes, Word* collisions,
                       Byte* kept);
 
-  /// Takes the next tree, which has `collisions` in slot 0, from the levels.
-  Walked (*walk)(const Walk& walk, Word collisions);
+  /// Sends the next tree of the levels, which has so many `nodes` in the first: level by level, or
+  /// as `arrange` has put it.
+  Walked (*walk)(const Walk& walk, Word nodes);
+
+  /// The same in queue order, where `early` of the nodes fill up the slot before.
+  Walked (*queue)(const Walk& walk, Word nodes, Word early);
+
+  /// Puts all nodes of the levels in depth-first order.
+  void (*arrange)(const Walk& walk, const Arrangement& arrangement);
 
   /// Adds the tail before each slot of `Walk::slot_bits` to that slot's column, and returns the
   /// sum of these tails. `tail` is the first of them. The slots are rounded up

@@ -18,7 +18,8 @@ using detail::setting;
 double cdf_band(std::int64_t runs, double effective_runs) {
   detail::require_between("runs", runs, 1, std::numeric_limits<std::int64_t>::max());
   if (!(effective_runs >= 0 && effective_runs <= static_cast<double>(runs))) {
-    refuse("effective_runs=", effective_runs, " must be between 0 and ", setting("runs", runs));
+    refuse(setting("effective_runs", effective_runs), " must be between 0 and ",
+           setting("runs", runs));
   }
   constexpr double half_log_40 = 1.8444397270569681;
   return std::sqrt(half_log_40 / std::max(effective_runs, half_log_40));
@@ -39,7 +40,7 @@ SampledDistribution::SampledDistribution(std::int64_t first, std::vector<double>
   if (!empty() && !(std::abs(moment(0) - 1) <= 1e-9)) {
     refuse("probabilities must add up to 1, but add up to ", moment(0));
   }
-  if (!(mean_error >= 0)) refuse("mean_error=", mean_error, " must be 0 or more");
+  if (!(mean_error >= 0)) refuse(setting("mean_error", mean_error), " must be 0 or more");
   for (const double error : tail_errors_) {
     if (!(error >= 0)) refuse("tail_errors must be 0 or more, but one is ", error);
   }

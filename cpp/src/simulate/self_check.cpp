@@ -13,7 +13,7 @@
 namespace mpcta::detail::simulation {
 namespace {
 
-// Between them they take each route through the routines: slots in bits and in counts, both walks,
+// Between them they take each route through the routines: slots in bits and in counts, each order,
 // nodes above and below a byte, splits by halving and by dealing, and totals that vary or not.
 // Those with few attempts come first, since they end even if a kernel never splits a node.
 constexpr Tree trees[] = {
@@ -22,6 +22,9 @@ constexpr Tree trees[] = {
     {150, 54, 4, 54, 4},
     {Binomial{200, 0.3}, 5, 6, 1, 4},
     {100, 16, 16, 1, 3, Order::depth},
+    {90, 11, 2, 30, 5, Order::queue, {}, false, {3, 0.1}},
+    {90, 2, 2, 5, 5},
+    {30, 1, 2, 3, 6, Order::depth, {}, false, {2}},
     {700, unlimited, 8},
     {60, 4},
     {20, 1, 2, 1, unlimited, Order::depth},

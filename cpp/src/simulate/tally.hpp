@@ -149,6 +149,7 @@ struct Ledger {
   Tally retries;  ///< Attempts after the first.
   Histogram length;
   RatioSums<2> outage;
+  Wide<2> idle_nodes = {}, successful_nodes = {}, collided_nodes = {};
 };
 
 }  // namespace mpcta::detail::simulation

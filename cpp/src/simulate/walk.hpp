@@ -1,163 +1,85 @@
-// Puts the nodes of one tree into slots, in breadth-first or depth-first order.
+// Sends one tree of a forest in each of the orders (docs/simulation.md, "Sending").
 //
-// Both orders meet the nodes of a level from left to right, so a cursor for each level is all the
-// state they need. Each kernel compiles this file with its own population count; the unnamed
-// namespace keeps the linker from sharing the copies.
+// A level holds the nodes of all trees, tree after tree. A tree has Q nodes there for each of its
+// collisions in the level before, so a walk only needs to know where the last tree's nodes ended.
+// Each kernel compiles its own copy.
 #pragma once
 
-#include <cstring>
-
+#include "simulate/bits.hpp"
+#include "simulate/history.hpp"
 #include "simulate/routines.hpp"
 
 namespace mpcta::detail::simulation {
 namespace {
 
-constexpr Word longest_read = 56;  // The bits that one load holds, wherever in a byte they start.
-
-inline Word ones(Word word) {
-#if defined(__GNUC__) && (defined(__POPCNT__) || defined(__aarch64__))
-  return static_cast<Word>(__builtin_popcountll(word));
-#else
-  word -= (word >> 1) & 0x5555555555555555;
-  word = (word & 0x3333333333333333) + ((word >> 2) & 0x3333333333333333);
-  return (((word + (word >> 4)) & 0x0f0f0f0f0f0f0f0f) * 0x0101010101010101) >> 56;
-#endif
-}
-
-inline Word load_word(const Byte* bytes) {
-  Word word;
-  std::memcpy(&word, bytes, sizeof word);
-  return word;
-}
-
-inline Word low_bits(Word word, Word size) { return word & ((Word{1} << size) - 1); }
-
-inline Word read(const Word* bits, Word first, Word size) {
-  return low_bits(load_word(reinterpret_cast<const Byte*>(bits) + first / 8) >> first % 8, size);
-}
-
-inline Word count(const Word* bits, Word first, Word size) {
-  if (size <= longest_read) return ones(read(bits, first, size));
-  const Word end = first + size;
-  Word sum =
-      ones(low_bits(bits[end / 64], end % 64)) - ones(low_bits(bits[first / 64], first % 64));
-  for (Word index = first / 64; index < end / 64; ++index) sum += ones(bits[index]);
-  return sum;
-}
-
-// Records narrow slots, several at a time. Unused channels and the end are filled with zeros.
-class BitWriter {
- public:
-  explicit BitWriter(const Walk& walk)
-      : out_(walk.slot_bits), slots_for_(walk.slots_for), channels_(walk.channels) {}
-
-  Word most_nodes() const { return (slots_for_[longest_read + 1] - Word{1}) * channels_; }
-  Word slots() const { return slots_; }
-
-  // Returns the successes among the nodes.
-  Word add(const Word* successes, Word first, Word nodes) {
-    const Word bits = read(successes, first, nodes), slots = slots_for_[nodes];
-    pending_ |= bits << filled_;
-    filled_ += slots * channels_;
-    slots_ += slots;
-    std::memcpy(out_, &pending_, sizeof pending_);
-    out_ += filled_ / 8;
-    pending_ >>= filled_ & longest_read;
-    filled_ %= 8;
-    return ones(bits);
-  }
-
-  void finish() {
-    const Word end[2] = {pending_, 0};
-    std::memcpy(out_, end, sizeof end);
-  }
-
- private:
-  Byte* out_;
-  const Byte* slots_for_;
-  Word channels_, slots_ = 0, pending_ = 0, filled_ = 0;
-};
-
-// Records wide slots, one at a time.
-class CountWriter {
- public:
-  explicit CountWriter(const Walk& walk) : out_(walk.slot_counts), channels_(walk.channels) {}
-
-  Word most_nodes() const { return channels_; }
-  Word slots() const { return slots_; }
-
-  Word add(const Word* successes, Word first, Word nodes) {
-    return out_[slots_++] = static_cast<Count>(count(successes, first, nodes));
-  }
-
-  void finish() {}
-
- private:
-  Count* out_;
-  Word channels_, slots_ = 0;
-};
-
-template <class Writer>
-Walked breadth_first(const Walk& walk, Word collisions) {
-  Writer writer(walk);
-  const Word most = writer.most_nodes();
-  Count depth = 0, total = 0;
-  for (; collisions != 0 && depth < walk.depth; ++depth) {
-    Level& level = walk.levels[depth];
-    Word first = level.next, nodes = collisions * walk.branching, successes = 0;
-    level.next += nodes;
-    collisions = count(level.collisions, first, nodes);
-    for (; nodes > most; first += most, nodes -= most) {
-      successes += writer.add(level.successes, first, most);
-    }
-    successes += writer.add(level.successes, first, nodes);
-    total += walk.level_counts[depth] = static_cast<Count>(successes);
-  }
-  writer.finish();
-  return {writer.slots(), depth, total};
-}
-
-// A slot is one node or one whole frame. The stack holds the level of each slot that must wait.
-template <class Writer>
-Walked depth_first(const Walk& walk, Word collisions) {
-  Writer writer(walk);
-  const Word channels = walk.channels, slots_per_frame = channels == 1 ? walk.branching : 1;
-  Level* const levels = walk.levels;
-  Count *const bottom = walk.stack, *top = bottom, *const level_counts = walk.level_counts;
-  const std::size_t most = walk.depth;
-  std::memset(level_counts, 0, most * sizeof(Count));
-  Count deepest = 0, total = 0;
-  for (Count depth = 0;;) {
-    if (collisions != 0 && depth < most) {
-      const Word waiting = collisions * slots_per_frame - 1;
-      top[0] = depth;
-      for (Word slot = 1; slot < waiting; ++slot) top[slot] = depth;
-      top += waiting;
-    } else if (top != bottom) {
-      depth = *--top;
-    } else {
-      break;
-    }
-    Level& level = levels[depth];
-    const Word first = level.next;
-    level.next += channels;
-    collisions = count(level.collisions, first, channels);
-    const auto successes = static_cast<Count>(writer.add(level.successes, first, channels));
-    level_counts[depth++] += successes;
+// Takes the next tree out of the levels. For each of its own it calls `send(level, first, nodes)`,
+// which returns the successes. The slots are left to the caller.
+template <class Send>
+Walked take_tree(const Walk& walk, Word nodes, Send send) {
+  const Word branching = walk.branching;
+  Count* level_counts = walk.level_counts;
+  Word total = 0;
+  for (Level *level = walk.levels, *end = level + walk.depth; nodes != 0 && level != end; ++level) {
+    const Word first = level->next, collisions = count(level->collisions, first, nodes);
+    level->next = first + nodes;
+    const Word successes = send(*level, first, nodes);
+    *level_counts++ = static_cast<Count>(successes);
     total += successes;
-    deepest = depth > deepest ? depth : deepest;
+    nodes = collisions * branching;
   }
-  writer.finish();
-  return {writer.slots(), deepest, total};
+  return {0, static_cast<Count>(level_counts - walk.level_counts), static_cast<Count>(total)};
 }
 
-inline Walked walk(const Walk& walk, Word collisions) {
+// Each level starts a new slot.
+template <class History>
+Walked level_by_level(const Walk& walk, Word first_nodes) {
+  History history(walk);
+  Walked walked = take_tree(walk, first_nodes, [&](const Level& level, Word first, Word nodes) {
+    return history.send(level, first, nodes);
+  });
+  walked.slots = history.finish();
+  return walked;
+}
+
+// The levels say how many nodes the tree has, and `arrange` has put those in order.
+template <class History>
+Walked as_arranged(const Walk& walk, Word first_nodes) {
+  Word all_nodes = 0;
+  Walked walked = take_tree(walk, first_nodes, [&](const Level& level, Word first, Word nodes) {
+    all_nodes += nodes;
+    return successes_in(level, first, nodes);
+  });
+  History history(walk);
+  if (all_nodes != 0) history.send(*walk.in_order, walk.in_order->next, all_nodes);
+  walk.in_order->next += all_nodes;
+  walked.slots = history.finish();
+  return walked;
+}
+
+inline Walked walk(const Walk& walk, Word nodes) {
+  const bool in_bits = walk.slot_bits != nullptr;
   if (walk.depth_first) {
-    return walk.channels <= narrow ? depth_first<BitWriter>(walk, collisions)
-                                   : depth_first<CountWriter>(walk, collisions);
+    return in_bits ? as_arranged<BitHistory>(walk, nodes) : as_arranged<CountHistory>(walk, nodes);
   }
-  return walk.channels <= narrow ? breadth_first<BitWriter>(walk, collisions)
-                                 : breadth_first<CountWriter>(walk, collisions);
+  return in_bits ? level_by_level<BitHistory>(walk, nodes)
+                 : level_by_level<CountHistory>(walk, nodes);
+}
+
+// A queue sends the nodes in breadth-first order too, but the next level fills up a level's last
+// slot, as far as its parents went in earlier slots.
+inline Walked queue(const Walk& walk, Word first_nodes, Word early) {
+  CountHistory history(walk);
+  Walked walked = take_tree(walk, first_nodes, [&](const Level& level, Word first, Word nodes) {
+    Word successes = early == 0 ? 0 : history.send_early(level, first, early);
+    if (nodes > early) successes += history.send(level, first + early, nodes - early);
+    const Word last = (nodes - early) % walk.channels,
+               unused = last == 0 ? 0 : walk.channels - last;
+    const Word waiting = walk.branching * count(level.collisions, first, nodes - last);
+    early = waiting < unused ? waiting : unused;
+    return successes;
+  });
+  walked.slots = history.finish();
+  return walked;
 }
 
 }  // namespace

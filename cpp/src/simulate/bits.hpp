@@ -1,0 +1,52 @@
+// Reads and counts ranges of bits.
+//
+// Each kernel compiles this file, and those that build on it, with its own instructions. The
+// unnamed namespace keeps the linker from sharing the copies.
+#pragma once
+
+#include <cstring>
+
+#include "simulate/routines.hpp"
+
+namespace mpcta::detail::simulation {
+namespace {
+
+constexpr Word longest_read = 56;  // The bits that one load holds, wherever in a byte they start.
+
+inline Word ones(Word word) {
+#if defined(__GNUC__) && (defined(__POPCNT__) || defined(__aarch64__))
+  return static_cast<Word>(__builtin_popcountll(word));
+#else
+  word -= (word >> 1) & 0x5555555555555555;
+  word = (word & 0x3333333333333333) + ((word >> 2) & 0x3333333333333333);
+  return (((word + (word >> 4)) & 0x0f0f0f0f0f0f0f0f) * 0x0101010101010101) >> 56;
+#endif
+}
+
+inline Word load_word(const Byte* bytes) {
+  Word word;
+  std::memcpy(&word, bytes, sizeof word);
+  return word;
+}
+
+inline Word low_bits(Word word, Word size) { return word & ((Word{1} << size) - 1); }
+
+inline Word read(const Word* bits, Word first, Word size) {
+  return low_bits(load_word(reinterpret_cast<const Byte*>(bits) + first / 8) >> first % 8, size);
+}
+
+inline Word count(const Word* bits, Word first, Word size) {
+  if (size <= longest_read) return ones(read(bits, first, size));
+  const Word end = first + size;
+  Word sum =
+      ones(low_bits(bits[end / 64], end % 64)) - ones(low_bits(bits[first / 64], first % 64));
+  for (Word index = first / 64; index < end / 64; ++index) sum += ones(bits[index]);
+  return sum;
+}
+
+inline Word bit(const Word* bits, Word index) { return bits[index / 64] >> index % 64 & 1; }
+
+inline Word groups_for(Word nodes) { return (nodes + group - 1) / group; }
+
+}  // namespace
+}  // namespace mpcta::detail::simulation

@@ -1,0 +1,155 @@
+#include "simulate/listener.hpp"
+
+#include <algorithm>
+#include <array>
+#include <type_traits>
+
+#include "simulate/bits.hpp"
+#include "simulate/splitter.hpp"
+
+namespace mpcta::detail::simulation {
+namespace {
+
+// Calls `use` with the place of each one of `word`.
+template <class Use>
+void for_each_one(Word word, Use use) {
+  for (; word != 0; word &= word - 1) use(ones(~word & (word - 1)));
+}
+
+// `Routines::mark` and `Routines::pack`, for nodes of either size.
+void mark(const Routines& routines, const Byte* nodes, std::size_t size, Count capacity,
+          const Level& part) {
+  routines.mark(nodes, groups_for(size), static_cast<Byte>(capacity), part.successes,
+                part.collisions);
+}
+void mark(const Routines& /*routines*/, const Count* nodes, std::size_t size, Count capacity,
+          const Level& part) {
+  for (std::size_t first = 0; first < size; first += group) {
+    Word within = 0, beyond = 0;
+    for (std::size_t node = std::min(first + group, size); node-- > first;) {
+      within = 2 * within + Word{nodes[node] - 1 < capacity};
+      beyond = 2 * beyond + Word{nodes[node] > capacity};
+    }
+    part.successes[first / group] = within;
+    part.collisions[first / group] = beyond;
+  }
+}
+
+std::size_t pack(const Routines& routines, const Byte* nodes, std::size_t size, const Word* chosen,
+                 Byte* kept) {
+  return routines.pack(nodes, groups_for(size), chosen, kept);
+}
+std::size_t pack(const Routines& /*routines*/, const Count* nodes, std::size_t size,
+                 const Word* chosen, Count* kept) {
+  std::size_t end = 0;
+  for (std::size_t node = 0; node < size; end += bit(chosen, node++)) kept[end] = nodes[node];
+  return end;
+}
+
+}  // namespace
+
+Listener::Listener(const Tree& tree, const Routines& routines)
+    : routines_(routines),
+      branching_(static_cast<Count>(tree.branching)),
+      capacity_(static_cast<Count>(tree.receiver.capacity)),
+      packet_error_(tree.receiver.packet_error),
+      false_alarm_(tree.receiver.false_alarm),
+      capture_(tree.receiver.capture),
+      skip_(tree.skip && !tree.receiver.cancellation),  // Cancellation leaves that child out too.
+      cancellation_(tree.receiver.cancellation),
+      errs_(!packet_error_.is_zero() || !false_alarm_.is_zero() || !capture_.is_zero()) {}
+
+// From what a perfect receiver hears to what this one does, of the nodes that are sent.
+Listener::Verdicts Listener::mishear(Verdicts truth, Word sent, Random& random) const {
+  const Word lost = packet_error_.among(truth.successes & sent, random);
+  const Word alarms = false_alarm_.among(~(truth.successes | truth.collisions) & sent, random);
+  const Word captured = capture_.among(truth.collisions & sent, random);
+  return {(truth.successes ^ lost) | captured, truth.collisions | lost | alarms};
+}
+
+// Sets a bit for each child that takes no slot. Skipping leaves out the last child after idle
+// siblings. Cancellation always does, and also the children whose frame has few enough contenders
+// from there on.
+template <class Size>
+void Listener::infer(const Size* nodes, std::size_t size, Word* unsent_bits) const {
+  const Count last = branching_ - 1;
+  for (std::size_t first = 0; first < size; first += branching_) {
+    const Size* const frame = nodes + first;
+    Word children = 1, contenders = skip_ ? frame[0] : frame[last];
+    for (Count child = last - 1; child > 0; --child) {
+      contenders += frame[child];
+      children = 2 * children + Word{cancellation_ && contenders <= capacity_};
+    }
+    if (skip_ && contenders > 0) children = 0;
+    const Word second = first + 1;  // The first child is always sent.
+    unsent_bits[second / 64] |= children << second % 64;
+    unsent_bits[second / 64 + 1] |= children >> 1 >> (63 - second % 64);
+  }
+}
+
+// Applies every rule beyond the capacity. Returns what a census of the bits would count in excess.
+template <class Size>
+Census Listener::amend(Size* nodes, std::size_t size, bool are_roots, const Level& part,
+                       Random& random) const {
+  std::array<Word, piece / group + 2> unsent_bits;
+  std::fill_n(unsent_bits.begin(), groups_for(size) + 2, 0);
+  if ((skip_ || cancellation_) && !are_roots) infer(nodes, size, unsent_bits.data());
+  Census excess;
+  for (std::size_t index = 0, first = 0; first < size; ++index, first += group) {
+    const Word left_out = unsent_bits[index];
+    const Word sent = (~Word{0} >> (group - std::min(group, size - first))) ^ left_out;
+    const Verdicts truth{part.successes[index], part.collisions[index]};
+    auto [successes, collisions] = errs_ ? mishear(truth, sent, random) : truth;
+    if (skip_) successes &= sent, collisions |= left_out;  // Split, however few it holds.
+    part.successes[index] = successes;
+    part.collisions[index] = collisions;
+
+    for_each_one(successes & collisions, [&](Word node) { --nodes[first + node]; });
+    if (part.decoded != nullptr) {
+      Byte* const decoded = part.decoded + first;
+      for_each_one(successes ^ truth.successes,
+                   [&](Word node) { decoded[node] = static_cast<Byte>(successes >> node & 1); });
+      for_each_one(left_out, [&](Word node) { decoded[node] += unsent; });
+    }
+    excess.sent += ones(left_out);
+    excess.successful += ones(successes & (collisions | left_out));
+    excess.collided += ones(collisions & left_out);
+  }
+  return excess;
+}
+
+template <class Size>
+std::size_t Listener::hear(Size* nodes, std::size_t size, bool are_roots, const Level& level,
+                           Word first, Random& random, Size* collided, Census& census) const {
+  Level part{level.successes + first / group, level.collisions + first / group, nullptr, size, 0};
+  const auto counted = [&](const Census& excess, std::size_t collisions) {
+    census.sent += size - excess.sent;
+    census.successful += routines_.count(part.successes, 0, size) - excess.successful;
+    census.collided += collisions - excess.collided;
+    return collisions;
+  };
+  if constexpr (std::is_same_v<Size, Byte>) {
+    if (!errs_ && level.decoded == nullptr) {  // A perfect receiver has nothing to amend.
+      return counted(
+          {}, routines_.sift(nodes, groups_for(size), part.successes, part.collisions, collided));
+    }
+  }
+  mark(routines_, nodes, size, capacity_, part);
+  if (level.decoded != nullptr) {
+    part.decoded = level.decoded + first;
+    std::transform(nodes, nodes + size, part.decoded,
+                   [most = static_cast<Size>(capacity_)](Size node) {
+                     return static_cast<Byte>(node <= most ? node : 0);
+                   });
+  }
+  Census excess;
+  if (errs_ || skip_ || cancellation_) excess = amend(nodes, size, are_roots, part, random);
+  return counted(excess, pack(routines_, nodes, size, part.collisions, collided));
+}
+
+template std::size_t Listener::hear(Byte*, std::size_t, bool, const Level&, Word, Random&, Byte*,
+                                    Census&) const;
+template std::size_t Listener::hear(Count*, std::size_t, bool, const Level&, Word, Random&, Count*,
+                                    Census&) const;
+
+}  // namespace mpcta::detail::simulation

@@ -1,0 +1,77 @@
+// What becomes of a node (docs/simulation.md, "Growing"): the receiver, and what it can infer.
+#pragma once
+
+#include <cstddef>
+
+#include <mpcta/tree.hpp>
+
+#include "simulate/chance.hpp"
+#include "simulate/random.hpp"
+#include "simulate/routines.hpp"
+
+namespace mpcta::detail::simulation {
+
+/// Nodes that were sent, by what the receiver made of them. The rest were idle.
+struct Census {
+  Word sent = 0;
+  Word successful = 0;
+  Word collided = 0;
+};
+
+/// What became of one node.
+struct Fate {
+  Count successes;
+  bool collided;
+};
+
+/// Whether some nodes of `tree` may be left unsent.
+inline bool infers(const Tree& tree) { return tree.skip || tree.receiver.cancellation; }
+
+/// Whether the levels of `tree` need `Level::decoded`.
+inline bool needs_bytes(const Tree& tree) { return tree.receiver.capacity > 1 || infers(tree); }
+
+class Listener {
+ public:
+  Listener(const Tree& tree, const Routines& routines);
+
+  /// Hears `size` nodes of `level` from `first` on, which starts a group. They are whole frames,
+  /// unless they are roots. It copies the contenders that go on from each collision to `collided`,
+  /// may write a group past them, and returns their number. `Size` is `Byte` or `Count`.
+  template <class Size>
+  std::size_t hear(Size* nodes, std::size_t size, bool are_roots, const Level& level, Word first,
+                   Random& random, Size* collided, Census& census) const;
+
+  /// Hears one root.
+  Fate hear(Count contenders, Random& random) const {
+    Verdicts verdicts{Word{contenders - 1 < capacity_}, Word{contenders > capacity_}};
+    if (errs_) verdicts = mishear(verdicts, 1, random);
+    const auto success = static_cast<Count>(verdicts.successes);
+    return {verdicts.collisions != 0 ? success : success * contenders, verdicts.collisions != 0};
+  }
+
+  /// How many of so many empty roots are heard as collisions.
+  Word false_alarms(Word roots, Random& random) const {
+    return errs_ ? false_alarm_.events_in(roots, random) : 0;
+  }
+
+ private:
+  // A bit for each of some nodes, as in `Level`.
+  struct Verdicts {
+    Word successes, collisions;
+  };
+
+  Verdicts mishear(Verdicts truth, Word sent, Random& random) const;
+  template <class Size>
+  void infer(const Size* nodes, std::size_t size, Word* unsent_bits) const;
+  template <class Size>
+  Census amend(Size* nodes, std::size_t size, bool are_roots, const Level& part,
+               Random& random) const;
+
+  const Routines& routines_;
+  Count branching_, capacity_;
+  Chance packet_error_, false_alarm_, capture_;
+  bool skip_, cancellation_;
+  bool errs_;  // Whether any of the chances is above 0.
+};
+
+}  // namespace mpcta::detail::simulation
