@@ -1,11 +1,76 @@
+// The exact steady state of a stream: docs/steady-state.md.
 #include <mpcta/traffic.hpp>
 
-#include "support/refuse.hpp"
+#include <algorithm>
+#include <cmath>
+
+#include "support/options.hpp"
+#include "traffic/exact/range.hpp"
+#include "traffic/exact/steady.hpp"
 
 namespace mpcta {
+namespace detail::traffic {
+namespace {
 
-Result analyze_traffic(const Traffic&, double, const Execution&) {
-  detail::refuse("no exact engine models traffic");
+constexpr double finest_tolerance = 1e-13, loosest_tolerance = 1e-6;
+// Of the tolerance: for each end of the range, for each trimmed tail, and for all that is left out.
+constexpr double end_share = 1.0 / 20, trimmed_share = 1.0 / 1000, left_out_share = 1.0 / 8;
+
+std::int64_t window_of(const Traffic& traffic) {
+  if (!std::holds_alternative<Stream>(traffic.arrivals)) {
+    refuse(std::holds_alternative<Burst>(traffic.arrivals) ? "a burst" : "a record",
+           " has no steady state to analyze", way_out, "estimate it with simulate(traffic, 1000)");
+  }
+  if (std::holds_alternative<Gated>(traffic.access)) return unlimited;
+  if (const auto* window = std::get_if<Window>(&traffic.access)) return window->slots;
+  if (std::holds_alternative<Free>(traffic.access)) {
+    refuse("the exact method does not model ", setting("access", "free"), way_out, by_simulation);
+  }
+  if (can_give_up(traffic.rules)) {
+    refuse("the exact method does not model ALOHA", way_out, by_simulation);
+  }
+  refuse("the exact method does not model ALOHA", way_out, "set ", setting("max_attempts", 10),
+         " and ", by_simulation);
+}
+
+// The best is rounded up to one digit, with room for the estimate to move with the range.
+[[noreturn]] void refuse_tolerance(const Flow& flow, double tolerance, double rounding) {
+  if (!(rounding < loosest_tolerance)) refuse_too_near(flow, "rounding would swamp its laws");
+  const double needed = 1.1 * rounding / (1 - left_out_share);
+  const double scale = std::pow(10.0, -std::floor(std::log10(needed)));
+  refuse(setting("tolerance", tolerance), " cannot be met at ", setting("rate", flow.rate), way_out,
+         "the best is ", setting("tolerance", std::ceil(needed * scale) / scale));
+}
+
+Result steady_state(const Flow& flow, double tolerance) {
+  const double aim = std::clamp(tolerance, finest_tolerance, loosest_tolerance);
+  const double negligible = aim * end_share;
+  Resolutions known;
+  for (Range range = first_range(flow, negligible);;) {
+    const Steady steady(flow, range, known);
+    const auto [below, above, rounding] = steady.errors();
+    if (!std::isfinite(below + above + rounding)) refuse_tolerance(flow, tolerance, infinity);
+    if (std::max(below, above) > negligible) {
+      range = widened(flow, range, below, above, negligible);
+      continue;
+    }
+    const double error = aim * left_out_share + rounding;
+    if (error > tolerance) refuse_tolerance(flow, tolerance, rounding);
+    return steady.result(aim * trimmed_share, error);
+  }
+}
+
+}  // namespace
+}  // namespace detail::traffic
+
+Result analyze_traffic(const Traffic& traffic, double tolerance, const Execution& execution) {
+  validate_traffic(traffic);
+  detail::require_tolerance(tolerance);
+  const std::int64_t window = detail::traffic::window_of(traffic);
+  detail::Job job(execution);
+  const detail::traffic::Loads loads(traffic.rules, job);
+  return detail::traffic::steady_state({loads, std::get<Stream>(traffic.arrivals).rate, window},
+                                       tolerance);
 }
 
 }  // namespace mpcta
