@@ -37,7 +37,7 @@ Rules checked_rules(const Tree& tree, std::int64_t top) {
 double longest(const Block& block, double mean, Job& job) {
   const Rules& rules = block.rules;
   const double odds = -std::log(negligible), endless = std::numeric_limits<double>::infinity();
-  Recursion recursion(rules, block.groups, block.frame_successes);
+  Recursion recursion(rules, block.groups, block.frame_successes, job.kernel());
   std::vector<double> bounds(rules.fates.size(), endless);
   double bound = endless, rate = std::min(largest_rate, largest_exponent / mean);
   while (odds / rate < std::min(bound, static_cast<double>(most_slots))) {
@@ -87,17 +87,18 @@ Block::Block(const Tree& tree, std::int64_t top, double tolerance, Job& job)
            1;
   };
   const std::int64_t taken = std::min(tree.roots, top);
-  const double mean = (static_cast<double>(taken) * below(top / taken) +
-                       static_cast<double>(tree.roots - taken) * below(0)) /
-                      static_cast<double>(tree.channels);
+  const double gain = std::max(below(top / taken) - below(0), 0.0);  // Empty trees may be longer.
+  const double mean = std::max(
+      1.0, (static_cast<double>(tree.roots) * below(0) + static_cast<double>(taken) * gain) /
+               static_cast<double>(tree.channels));
   const auto take_period = [&](double slots) {
     require_short(rules, slots);
     period = fast_period(static_cast<std::int64_t>(slots) + 1);
     require_quick(rules, static_cast<double>(panels()) * terms(rules.by_levels), most_terms);
   };
   take_period(static_cast<double>(rules.root_slots()) + mean);
-  take_period(longest(*this, std::max(mean, 1.0), job));
-  error = promised_error(rules, tolerance);
+  take_period(longest(*this, mean, job));
+  error = promised_error(rules, mean, tolerance);
   attempts = count_attempts(rules, offspring, job);
 }
 

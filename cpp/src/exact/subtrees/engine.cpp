@@ -36,7 +36,8 @@ void transform(const Block& block, const UnitRoots& unit_roots, std::vector<Mixt
   std::vector<std::optional<Recursion>> recursions(static_cast<std::size_t>(job.threads()));
   const auto pass = [&](std::size_t panel, int worker) {
     std::optional<Recursion>& own = recursions[worker];
-    Recursion& recursion = own ? *own : own.emplace(rules, block.groups, block.frame_successes);
+    Recursion& recursion =
+        own ? *own : own.emplace(rules, block.groups, block.frame_successes, job.kernel());
     const auto powers = [&](std::int64_t slots) {
       return from_excess(each_lane([&](std::size_t lane) {
         const auto mode = static_cast<std::int64_t>(panel * lane_count + lane);

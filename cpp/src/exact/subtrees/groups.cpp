@@ -44,6 +44,19 @@ double Groups::frame_terms(std::int64_t level) const {
 
 double Groups::root_terms() const { return terms(frame_ + 1, size(), reach(0)); }
 
+std::int64_t Groups::largest_loop() const {
+  std::int64_t largest = 0;
+  for (std::size_t index = collision + 1; index <= frame_; ++index) {
+    const Group& group = groups_[index];
+    for (std::int64_t size = largest + 1; size <= reach(0)[index]; ++size) {
+      const Series& weights = group.weights[size];
+      const bool all_first = group.first <= collision && weights.end() > size;
+      if (all_first || (group.second <= collision && weights.first == 0)) largest = size;
+    }
+  }
+  return largest;
+}
+
 std::size_t Groups::join(std::size_t first, std::size_t second, Precise odds) {
   groups_.push_back({groups_[first].nodes + groups_[second].nodes, first, second, odds});
   return size() - 1;

@@ -41,6 +41,9 @@ class Groups {
   /// For the roots, and for the splits of collisions `level` levels below them.
   const Reach& reach(std::int64_t level) const;
 
+  /// The greatest size at which some join of the frame can put everyone into one node.
+  std::int64_t largest_loop() const;
+
   /// The terms of all sums, for one value of w: in the splits of that level, and in the roots.
   double frame_terms(std::int64_t level) const;
   double root_terms() const;

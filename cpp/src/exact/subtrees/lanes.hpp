@@ -3,7 +3,6 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdint>
 
 #include "support/precise.hpp"
 
@@ -56,15 +55,17 @@ struct Pgf {
 inline bool needs_excess(const Lanes& value, std::size_t lane) { return value.norm(lane) > 0.25; }
 
 /// Takes each lane from the form that holds it better.
-inline Pgf reconciled(Pgf pgf) {
+inline Pgf reconciled(const Pgf& pgf) {
+  Pgf result;
   for (std::size_t lane = 0; lane < lane_count; ++lane) {
-    if (needs_excess(pgf.value, lane)) {
-      pgf.value.set(lane, pgf.excess.at(lane) + 1.0);
-    } else {
-      pgf.excess.set(lane, pgf.value.at(lane) - 1.0);
-    }
+    const bool near = needs_excess(pgf.value, lane);
+    const double real = near ? pgf.excess.real[lane] : pgf.value.real[lane];
+    const double shift = near ? 1 : 0;  // Written without a branch, so that it vectorises.
+    const double imag = near ? pgf.excess.imag[lane] : pgf.value.imag[lane];
+    result.value.set(lane, {real + shift, imag});
+    result.excess.set(lane, {real + (shift - 1), imag});
   }
-  return pgf;
+  return result;
 }
 
 inline Pgf from_excess(const Lanes& excess) { return {excess + all_lanes(1), excess}; }
@@ -72,11 +73,5 @@ inline Pgf from_excess(const Lanes& excess) { return {excess + all_lanes(1), exc
 inline Pgf operator*(const Pgf& a, const Pgf& b) {
   return reconciled({a.value * b.value, a.excess + a.value * b.excess});
 }
-
-/// The sum of `weights[i] * first[i]`.
-Lanes weigh(const double* weights, const Lanes* first, std::int64_t count);
-
-/// The sum of `weights[i] * first[i] * second[-i]`.
-Lanes convolve(const double* weights, const Lanes* first, const Lanes* second, std::int64_t count);
 
 }  // namespace mpcta::detail::subtrees

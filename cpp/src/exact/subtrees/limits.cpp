@@ -17,9 +17,11 @@ constexpr double ordinary_levels = 150;     // A uniform binary split has 75.
 
 constexpr double loosest_tolerance = 1e-6;
 constexpr double finest_tolerance = 1e-13;
-// Measured errors stay below a fifth of this, and a fifth of the allowance for each level.
+// Measured errors stay below a fifth of this, and of the allowances for long chains of levels.
 constexpr double usual_rounding = 5e-14;
-constexpr double rounding_per_level = 5e-18;
+constexpr double rounding_per_level = 2e-16;
+// Where nearly every empty node collides, a long tree hardly varies, and no mode of it dies out.
+constexpr double rounding_when_certain = 4e-15;
 
 constexpr const char* by_simulation = "estimate it with simulate(tree, 10_000)";
 
@@ -114,9 +116,12 @@ void require_quick(const Rules& rules, double work, double limit) {
          "use a milder value or fewer contenders, or ", by_simulation);
 }
 
-double promised_error(const Rules& rules, double tolerance) {
+double promised_error(const Rules& rules, double mean_length, double tolerance) {
   // A quarter of the tolerance is for what is left out. The best is rounded up to a power of ten.
-  const double rounding = usual_rounding + rounding_per_level * static_cast<double>(rules.levels);
+  const double levels = std::min(rules.depth.typical, static_cast<double>(rules.levels));
+  const double certain = std::pow(rules.tree.receiver.false_alarm, std::sqrt(mean_length));
+  const double rounding = usual_rounding + rounding_per_level * levels +
+                          rounding_when_certain * certain * std::sqrt(mean_length);
   const double aim = std::min(tolerance, loosest_tolerance);
   double inverse = 1 / finest_tolerance;
   while (rounding * inverse > 0.75) inverse /= 10;

@@ -20,6 +20,6 @@ void require_short(const Rules& rules, double slots);
 void require_quick(const Rules& rules, double work, double limit);
 
 /// The `error` of every law of a block, or a refusal with the best tolerance that can be met.
-double promised_error(const Rules& rules, double tolerance);
+double promised_error(const Rules& rules, double mean_length, double tolerance);
 
 }  // namespace mpcta::detail::subtrees

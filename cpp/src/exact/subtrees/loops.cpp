@@ -1,7 +1,6 @@
 // docs/subtrees.md, "Loops".
 #include "exact/subtrees/loops.hpp"
 
-#include <algorithm>
 #include <limits>
 
 namespace mpcta::detail::subtrees {
@@ -49,11 +48,8 @@ Pgf empty_node(const Rules& rules, const Pgf& frame) {
 
 }  // namespace
 
-Loops::Loops(const Rules& rules) : rules_(rules), sizes_(1) {
-  const double likeliest = *std::max_element(rules.chances.begin(), rules.chances.end());
-  // With a margin, so that no weight that is kept stands for a return that is not.
-  for (std::int64_t size = 1; size <= rules.top; ++size) {
-    if (std::pow(likeliest, size) < rules.least_weight / static_cast<double>(2 * size)) break;
+Loops::Loops(const Rules& rules, std::int64_t largest) : rules_(rules), sizes_(1) {
+  for (std::int64_t size = 1; size <= largest; ++size) {
     const Fate& fate = rules.fates[size];
     Returns& returns = sizes_.emplace_back();
     returns.never = rules.parted(size);
@@ -91,8 +87,11 @@ Row Loops::closed(std::int64_t size, const Row& once) const {
   if (size == 0) return {empty_};
   const Returns& returns = sizes_[size];
   const auto gap = [&](const std::vector<Lanes>& excesses) {
-    return all_lanes(returns.never) -
-           weigh(returns.chances.data(), excesses.data(), rules_.branching());
+    Lanes sum = all_lanes(returns.never);
+    for (std::size_t child = 0; child < excesses.size(); ++child) {
+      sum = sum - returns.chances[child] * excesses[child];
+    }
+    return sum;
   };
   return {from_excess(geometric(once.slots.excess, gap(added_))),
           geometric(once.wins, gap(waited_))};

@@ -10,12 +10,13 @@ namespace mpcta::detail::subtrees {
 
 class Loops {
  public:
-  explicit Loops(const Rules& rules);
+  /// For collisions of up to `largest` contenders.
+  Loops(const Rules& rules, std::int64_t largest);
 
   /// Starts on new values of w. `powers[k]` is w^k, up to the branching.
   void start(const std::vector<Pgf>& powers);
 
-  /// Whether a collision of this size comes back with a chance that matters.
+  /// Whether the rows of this size refer to themselves.
   bool matter(std::int64_t size) const { return size < static_cast<std::int64_t>(sizes_.size()); }
 
   /// The collision's row, from the row `once` that it would have if it ended on coming back.

@@ -13,11 +13,10 @@ void add(Tally& sum, double weight, const Tally& term) {
 }
 
 void add(Tally& sum, const Series& weights, const Tallies& terms) {
-  Tally own{};  // A local sum stays in registers.
+  // Summed in place, or GCC vectorises across terms, which is slower.
   for (std::int64_t index = 0; index < weights.size(); ++index) {
-    add(own, weights.masses[index], terms[weights.first + index]);
+    add(sum, weights.masses[index], terms[weights.first + index]);
   }
-  add(sum, 1, own);
 }
 
 double weight_at(const Series& weights, std::int64_t size) {

@@ -4,9 +4,13 @@
 namespace mpcta::detail::subtrees {
 
 Recursion::Recursion(const Rules& rules, const Groups& groups,
-                     const std::vector<double>& frame_successes)
-    : rules_(rules), groups_(groups), frame_successes_(frame_successes), loops_(rules) {
-  for (const std::int64_t most : groups.reach(0)) tables_.emplace_back(most);
+                     const std::vector<double>& frame_successes, Kernel kernel)
+    : rules_(rules),
+      groups_(groups),
+      frame_successes_(frame_successes),
+      loops_(rules, groups.largest_loop()),
+      totals_(rules.top, kernel) {
+  for (const std::int64_t most : groups.reach(0)) tables_.emplace_back(most, kernel);
 }
 
 void Recursion::start(const Powers& powers) {
@@ -47,11 +51,11 @@ void Recursion::set_group(std::size_t index, std::int64_t size, std::int64_t lev
   const Series& weights = group.weights[size];
   const Table &first = tables_[group.first], &second = tables_[group.second];
   const Lanes first_wins =
-      level <= 0 ? first.mean_wins(weights)
-                 : strides_[group.second] *
-                       Table::first_wins(weights, size, first, shallower_[group.second]);
-  Row row{Table::slots(weights, size, first, second)};
-  const Lanes second_wins = Table::second_wins(weights, size, first, second);
+      level <= 0
+          ? first.mean_wins(weights)
+          : strides_[group.second] * first.first_wins(weights, size, shallower_[group.second]);
+  Row row{first.joint_slots(weights, size, second)};
+  const Lanes second_wins = first.second_wins(weights, size, second);
   if (rules_.tree.receiver.cancellation && index <= groups_.frame()) {
     // The group is a child and all later ones. It counts its own slots, from the one before it.
     row = size <= rules_.tree.receiver.capacity ? Row{{}, all_lanes(static_cast<double>(size))}
@@ -150,13 +154,12 @@ const Table& Recursion::depth_first(const Powers& powers, Job& job) {
 const Table& Recursion::breadth_first(const Powers& powers, std::int64_t levels, Job& job) {
   start(powers);
   set_leaves(groups_.reach(0));
-  totals_ = Table(rules_.top);
   for (std::int64_t level = 0;; ++level) {
     job.advance();
     set_roots(level);
     for (std::int64_t size = 0; size <= rules_.top; ++size) {
       const Row row = tables_[groups_.roots()][size];
-      totals_.set(size, {row.slots, totals_[size].wins + row.wins});
+      totals_.set(size, {row.slots, level == 0 ? row.wins : totals_[size].wins + row.wins});
     }
     if (level + 1 == levels) return totals_;
     add_level(groups_.reach(0), level);

@@ -20,7 +20,8 @@ using Powers = std::function<Pgf(std::int64_t)>;
 class Recursion {
  public:
   /// `frame_successes` has the mean successes in a collision's children themselves, by its size.
-  Recursion(const Rules& rules, const Groups& groups, const std::vector<double>& frame_successes);
+  Recursion(const Rules& rules, const Groups& groups, const std::vector<double>& frame_successes,
+            Kernel kernel);
 
   const Table& depth_first(const Powers& powers, Job& job);
   const Table& breadth_first(const Powers& powers, std::int64_t levels, Job& job);

@@ -14,6 +14,8 @@ namespace {
 constexpr double usual_least_weight = negligible / 1e6;
 // A double still has all its digits here, and so has the low part of a `Precise`.
 constexpr double smallest_weight = 1e-290;
+// About -log(negligible): a geometric number of levels is bounded by so many times its mean.
+constexpr double bound_to_typical = 40;
 
 Fate fate_of(const Receiver& receiver, std::int64_t contenders) {
   Fate fate;
@@ -42,11 +44,10 @@ bool is_by_levels(Order order) {
   return true;
 }
 
-// The levels until e^log_count things are gone, if each outlives a level with chance 1 - leaving.
-double levels_to_lose(double log_count, double leaving) {
-  if (leaving <= 0) return std::numeric_limits<double>::infinity();
-  if (leaving >= 1) return 0;
-  return std::ceil((log_count - std::log(negligible)) / -std::log1p(-leaving));
+// The levels until e^log_count things are gone, if each outlives a level with chance `staying`.
+double levels_to_lose(double log_count, double staying) {
+  if (staying >= 1) return std::numeric_limits<double>::infinity();
+  return staying > 0 ? std::ceil((log_count - std::log(negligible)) / -std::log(staying)) : 0;
 }
 
 Depth depth_of(const Rules& rules) {
@@ -60,23 +61,26 @@ Depth depth_of(const Rules& rules) {
       log_crowds +=
           std::log(static_cast<double>(rules.top - member) / static_cast<double>(member + 1));
     }
-    depth.parting = std::max(1.0, levels_to_lose(log_crowds, rules.parted(crowd)));
+    depth.parting = std::max(1.0, levels_to_lose(log_crowds, rules.together(crowd)));
+    depth.typical = depth.parting / bound_to_typical;
     if (receiver.capture > 0) {  // By Chernoff's bound, these levels see `top` captures.
       const double emptied = 2 * (top + std::log(top / negligible)) / receiver.capture;
       depth.parting = std::min(depth.parting, std::ceil(emptied));
+      depth.typical = std::min(depth.typical, top / receiver.capture);
     }
   }
-  depth.retrying = levels_to_lose(std::log(top), 1 - receiver.packet_error);
-  const double dying = 1 - branching * receiver.false_alarm;
-  const double empty_nodes = static_cast<double>(rules.tree.roots) + branching * top / dying;
-  depth.alarms = levels_to_lose(dying > 0 ? std::log(empty_nodes) : 0, dying);
+  depth.retrying = levels_to_lose(std::log(top), receiver.packet_error);
+  const double breeding = branching * receiver.false_alarm;
+  const double empty = static_cast<double>(rules.tree.roots) + branching * top / (1 - breeding);
+  depth.alarms = levels_to_lose(breeding < 1 ? std::log(empty) : 0, breeding);
+  depth.typical += (depth.retrying + depth.alarms) / bound_to_typical;
   return depth;
 }
 
 // A lower bound: the chance to be alone in the last level, by Jensen's inequality, and then heard.
 double least_success(const Rules& rules) {
   if (!rules.cut_short) return 1;
-  const double meeting = std::pow(1 - rules.parted(2), static_cast<double>(rules.levels - 1)) /
+  const double meeting = std::pow(rules.together(2), static_cast<double>(rules.levels - 1)) /
                          static_cast<double>(rules.tree.roots);
   return std::pow(1 - meeting, static_cast<double>(rules.top - 1)) * rules.fates[1].success;
 }
@@ -113,6 +117,12 @@ Precise Rules::share(std::int64_t begin, std::int64_t end) const {
 
 double Rules::together(std::int64_t contenders, std::int64_t child) const {
   return std::exp(static_cast<double>(contenders) * log_chances_[child]);
+}
+
+double Rules::together(std::int64_t contenders) const {
+  double sum = 0;
+  for (std::int64_t child = 0; child < branching(); ++child) sum += together(contenders, child);
+  return sum;
 }
 
 double Rules::parted(std::int64_t contenders) const {

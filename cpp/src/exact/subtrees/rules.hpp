@@ -30,6 +30,7 @@ struct Depth {
   double parting = 0;
   double retrying = 0;
   double alarms = 0;
+  double typical = 0;  ///< Roughly the mean length of the slowest chain of levels.
 
   double total() const { return 1 + parting + retrying + alarms; }
 };
@@ -56,8 +57,9 @@ struct Rules {
   /// The chance that a contender picks one of the children from `begin` to before `end`.
   Precise share(std::int64_t begin, std::int64_t end) const;
 
-  /// The chance that all of `contenders` pick `child`, and the chance that they pick more than one.
+  /// The chance that all of `contenders` pick `child`; any one child; and more than one child.
   double together(std::int64_t contenders, std::int64_t child) const;
+  double together(std::int64_t contenders) const;
   double parted(std::int64_t contenders) const;
 
   /// The law of how many of `contenders` pick one side, whose chance is to the other's as `odds`

@@ -5,8 +5,11 @@
 #include <cstdint>
 #include <vector>
 
+#include <mpcta/execution.hpp>
+
 #include "exact/subtrees/lanes.hpp"
 #include "exact/subtrees/rules.hpp"
+#include "exact/subtrees/sums.hpp"
 
 namespace mpcta::detail::subtrees {
 
@@ -17,8 +20,7 @@ struct Row {
 
 class Table {
  public:
-  explicit Table(std::int64_t top = 0)
-      : values_(static_cast<std::size_t>(top + 1)), excesses_(values_), wins_(values_) {}
+  Table(std::int64_t top, Kernel kernel);
 
   Row operator[](std::int64_t size) const {
     return {{values_[size], excesses_[size]}, wins_[size]};
@@ -31,19 +33,24 @@ class Table {
   Lanes mean_slots(const Series& weights) const;
   Lanes mean_wins(const Series& weights) const;
 
-  /// L of `first` and `second` together, which share `size` contenders by `weights`.
-  static Pgf slots(const Series& weights, std::int64_t size, const Table& first,
-                   const Table& second);
+  /// L of this group and the `second` together, which share `size` contenders by `weights`.
+  Pgf joint_slots(const Series& weights, std::int64_t size, const Table& second) const;
 
-  /// D of `first` after waiting for `second`, and D of `second` after waiting for `first`.
-  static Lanes first_wins(const Series& weights, std::int64_t size, const Table& first,
-                          const Table& second);
-  static Lanes second_wins(const Series& weights, std::int64_t size, const Table& first,
-                           const Table& second);
+  /// D of this group after waiting for the `second`, and D of the `second` after waiting for this.
+  Lanes first_wins(const Series& weights, std::int64_t size, const Table& second) const;
+  Lanes second_wins(const Series& weights, std::int64_t size, const Table& second) const;
 
  private:
-  std::vector<Lanes> values_, excesses_, wins_;
+  using Column = std::vector<Lanes>;
+
+  Lanes mean(const Series& weights, const Column& column) const;
+  Lanes products(const Series& weights, std::int64_t size, const Column& first,
+                 std::int64_t first_end, const Column& second, std::int64_t second_end) const;
+
+  Sums sums_;
+  Column values_, excesses_, wins_;
   std::int64_t live_ = 0;  // L is 0 from this size on, which spares most products at most w.
+  std::int64_t latest_ = 0, live_before_ = 0;  // The latest row, and `live_` without it.
 };
 
 }  // namespace mpcta::detail::subtrees
