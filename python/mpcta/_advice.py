@@ -1,11 +1,13 @@
 """What would give a quantile that is finer than its result.
 
 Only an engine knows its own limits. So advice is tried before it is given: the call is begun, and
-ended as soon as it has passed its checks.
+ended as soon as it has passed its checks. A steady state learns its rounding last, so its trial
+runs to the end.
 """
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 from collections.abc import Callable
@@ -17,21 +19,25 @@ from ._support.messages import Message, setting
 
 _DIGITS = 2  # The advised tolerance is a hundredth of the tail, so that the quantile is sharp.
 _QUICK_TOLERANCE = 1e-13  # Past it the slow engines take over, which is not worth those digits.
+_FINEST_STEADY_TAIL = 1e-14  # Rounding alone is above this in any steady state: no trial is needed.
 
 # Every table of quantiles asks this much, far within the limits, and must not wait for a trial.
 _USUAL_TOLERANCE = 1e-12
 _USUAL_RUNS = 10**9
+_USUAL_CONTENDERS = 10**6  # In each of those runs.
+
+_NO_TOLERANCE = "no tolerance is fine enough for this scenario"
 
 
 class _Accepted(Exception):
     """Ends a call that has begun its work."""
 
 
-def _refusal_of(call: Callable[[_core.Execution], object]) -> Message | None:
+def _refusal_of(call: Callable[[_core.Execution], object], whole: bool = False) -> Message | None:
     reports = itertools.count()
 
     def watch(done: float) -> None:
-        if next(reports):  # The first report may come before the checks.
+        if next(reports) and not whole:  # The first report may come before the checks.
             raise _Accepted
 
     try:
@@ -50,13 +56,18 @@ class Origin(NamedTuple):
     scenario: Any
     method: str
 
+    @property
+    def _is_steady(self) -> bool:
+        return bool(self.scenario._source._measure == "slots")
+
     def way_to(self, tail: float, refused: Message) -> Message:
         """The way out of ``refused``, the core's answer to a quantile with this ``tail``."""
         return self._runs(refused) if self.method == "simulate" else self._tolerance(tail)
 
     def _runs(self, refused: Message) -> Message:
         needed = float(refused.way_out().settings()[0].value or "")
-        if needed <= _USUAL_RUNS or (
+        usual = needed <= _USUAL_RUNS and self.scenario._source._mean <= _USUAL_CONTENDERS
+        if usual or (
             needed < _core.unlimited
             and not _refusal_of(lambda settings: self.scenario._simulate(int(needed), 0, settings))
         ):
@@ -67,17 +78,25 @@ class Origin(NamedTuple):
         wanted = float(f"1e{math.floor(math.log10(tail)) - _DIGITS}") or tail
         if tail >= _QUICK_TOLERANCE:
             wanted = max(wanted, _QUICK_TOLERANCE)
-        if wanted < _USUAL_TOLERANCE and (refused := _refusal_of(self._analysis(wanted))):
+        if self._is_steady and tail < _FINEST_STEADY_TAIL:
+            return Message(_NO_TOLERANCE)
+        if refused := _refusal_of_tolerance(self, wanted):
             named = [one.value for one in refused.settings() if one.name == "tolerance"]
             best = max(map(float, filter(None, named)), default=wanted)
-            if not wanted < best <= tail:
+            if not wanted < best <= tail or _refusal_of_tolerance(self, best):
                 limit = f", where the finest is {best:g}" if best > tail else ""
-                return Message(f"no tolerance is fine enough for this scenario{limit}")
+                return Message(_NO_TOLERANCE + limit)
             wanted = best
         return Message("use ", setting("tolerance", wanted))
 
-    def _analysis(self, tolerance: float) -> Callable[[_core.Execution], object]:
-        if self.method == "paper":
-            tree = self.scenario._to_core()
-            return lambda settings: _core.analyze_paper(tree, tolerance, False, settings)
-        return lambda settings: self.scenario._analyze(tolerance, settings)
+
+@functools.lru_cache(maxsize=16)  # The laws of a result ask the same, one after another.
+def _refusal_of_tolerance(origin: Origin, tolerance: float) -> Message | None:
+    scenario, steady = origin.scenario, origin._is_steady
+    if not steady and tolerance >= _USUAL_TOLERANCE:
+        return None
+    if origin.method == "paper":
+        return _refusal_of(
+            functools.partial(_core.analyze_paper, scenario._to_core(), tolerance, False)
+        )
+    return _refusal_of(functools.partial(scenario._analyze, tolerance), whole=steady)

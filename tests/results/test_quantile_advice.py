@@ -5,8 +5,21 @@ import pickle
 
 import pytest
 
-from mpcta import Binomial, Poisson, Receiver, Tree, analyze, simulate, sweep
+from mpcta import (
+    Binomial,
+    Poisson,
+    Receiver,
+    Stream,
+    Traffic,
+    Tree,
+    Window,
+    analyze,
+    simulate,
+    sweep,
+)
 from mpcta._support.messages import Message
+
+STEADY = Traffic(Stream(1.5), 8, roots=8, access=Window(4))
 
 
 def way_out(call, level):
@@ -29,6 +42,8 @@ def advised(call, level):
         (Tree(5, 8), "exact", 3e-17),
         (Tree(Poisson(2), 1, order="depth"), "exact", 1e-20),
         (Tree(5, 1, order="depth", skip=True), "exact", 1e-12),
+        (STEADY, "exact", 1e-10),
+        (STEADY, "exact", 1e-12),
         (Tree(5, 8), "paper", 1e-39),
     ],
     ids=str,
@@ -57,6 +72,22 @@ def test_no_tolerance_is_advised_past_the_finest(tree, method, tail, finest):
     for call in (result.delay.isf, result.length.ppf, result.attempts.isf):
         way = way_out(call, tail)
         assert way == f"no tolerance is fine enough for this scenario, where the finest is {finest}"
+
+
+def test_a_steady_state_is_advised_only_what_its_rounding_allows():
+    near_the_limit = Traffic(Stream(0.42), 1, access=Window(3))
+    with pytest.raises(ValueError, match="the best is") as refusal:
+        analyze(near_the_limit, tolerance=1e-13)
+    best = float(Message.of(refusal.value).way_out().settings()[0].value)
+    coarse = analyze(near_the_limit, tolerance=1e-6).delay
+    assert analyze(near_the_limit, **advised(coarse.isf, best)).delay.isf(best) > coarse.isf(1e-6)
+    for tail in (best / 5, 1e-20):
+        assert way_out(coarse.isf, tail).startswith("no tolerance is fine enough")
+
+
+def test_a_stream_is_advised_in_slots():
+    delay = pickle.loads(pickle.dumps(simulate(STEADY, slots=20_000, rng=1).delay))
+    assert simulate(STEADY, **advised(delay.isf, 1e-5), rng=1).delay.isf(1e-5) > 0
 
 
 def test_the_advice_covers_every_level_asked_for():
