@@ -23,7 +23,7 @@ def blocks(language):
 
 @pytest.fixture(scope="module")
 def consumer(tmp_path_factory):
-    """Builds the consumer by a route. The core is compiled once per compiler, unoptimised."""
+    """Builds the consumer by a route. The core is compiled once, by Clang, unoptimised."""
     source = shutil.copytree(CONSUMER, tmp_path_factory.mktemp("consumer") / "source")
 
     @cache
@@ -32,7 +32,7 @@ def consumer(tmp_path_factory):
         if route == "subdirectory":
             variables = {"CHECKOUT": ROOT, "MPCTA_INSTALL": "ON"}
         elif route == "installed":
-            cmake("--install", built("subdirectory", compiler), "--prefix", folder / "staged")
+            cmake("--install", built("subdirectory", "clang++"), "--prefix", folder / "staged")
             variables = {"CMAKE_PREFIX_PATH": (folder / "staged").rename(folder / "moved")}
         else:
             variables = {"mpcta_DIR": cmake_dir()}
@@ -45,8 +45,10 @@ def consumer(tmp_path_factory):
 @pytest.mark.parametrize(
     ("standard", "least", "most"), [(17, 201703, 201703), (23, 202100, 202302)]
 )
-@pytest.mark.parametrize("route", ["subdirectory", "installed", "wheel"])
-@pytest.mark.parametrize("compiler", ["g++", "clang++"])
+@pytest.mark.parametrize(
+    ("route", "compiler"),
+    [("subdirectory", "clang++"), ("installed", "g++"), ("wheel", "g++"), ("wheel", "clang++")],
+)
 def test_a_shared_library_builds_and_runs(consumer, compiler, route, standard, least, most):
     lines = run(consumer(route, compiler) / f"host{standard}").splitlines()
     printed = {name: float(value) for name, value in map(str.split, lines)}

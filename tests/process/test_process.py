@@ -1,6 +1,7 @@
 """mpcta as a guest in a process: threads, fork, Ctrl-C, a memory cap and imports."""
 
 import multiprocessing
+import re
 import signal
 import subprocess
 import sys
@@ -106,3 +107,21 @@ def test_a_single_call_shows_a_bar_when_asked(monkeypatch, capsys):
     output, bar = capsys.readouterr()
     assert not output
     assert " left" in bar
+
+
+@linux_only
+@pytest.mark.parametrize("step", ["_get_free_pos", "status_printer", "refresh"])
+def test_ctrl_c_is_quiet_while_the_bar_is_being_built(step):
+    program = f"""
+import signal, sys, mpcta, tqdm
+signal.signal(signal.SIGINT, signal.default_int_handler)
+mpcta._support.progress._QUIET_SECONDS = 0
+def press(frame, event, argument):
+    if frame.f_code.co_name == "{step}":
+        sys.setprofile(None)
+        signal.raise_signal(signal.SIGINT)
+sys.stderr = sys.stdout
+sys.setprofile(press)
+try: mpcta.simulate(mpcta.Tree(60, 8), 100, progress=True)
+except KeyboardInterrupt: print("stopped")"""
+    assert re.sub(r".*%\|.*", "", run_python(program)).split() == ["stopped"]

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from typing import Any, TypeAlias, TypeVar
 
 from . import checks
+from .interrupts import uninterrupted
 
 T = TypeVar("T")
 Watch: TypeAlias = Callable[[float], None]
@@ -49,7 +50,8 @@ def watching(
             from tqdm import tqdm
 
             style: dict[str, Any] = {"bar_format": _LAYOUT, "miniters": 0, "smoothing": 0}
-            bar = tqdm(desc=words, total=1.0, initial=done, leave=bool(count), **style)
+            with uninterrupted():  # A bar that is half built prints a traceback when it goes.
+                bar = tqdm(desc=words, total=1.0, initial=done, leave=bool(count), **style)
             # Python aborts if it ends a daemon thread that is writing to stderr.
             atexit.register(bar.close)
         bar.set_description_str(words, refresh=False)

@@ -15,9 +15,9 @@ from typing import TypeAlias
 
 from .._result import Outcome
 from .._support.execution import Watch, thread_count
+from .._support.interrupts import uninterrupted
 from .._tree import Tree
 from .executors import Cluster, Threads, is_dask, shares_memory
-from .interrupts import uninterrupted
 from .point import Recipe, compute, failure
 
 Keep: TypeAlias = Callable[[dict[int, Outcome]], None]
