@@ -94,7 +94,7 @@ def test_a_sweep_ends_however_long_the_client_would_wait(death, tmp_path, monkey
             results = mpcta.sweep(
                 TREES, executor=client.get_executor(), store=store, progress=kill, **OPTIONS
             )
-    assert "scheduler was lost" in str(results.failures[-1])
+    assert all("scheduler was lost" in str(failure) for failure in results.failures)
     assert stored_count(store) == len(TREES) - len(results.failures)
     assert_kept(store)
 

@@ -8,7 +8,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Executor, Future
+from concurrent.futures import CancelledError, Executor, Future
 from functools import partial
 from typing import Any, TypeVar
 
@@ -32,6 +32,13 @@ def shares_memory(executor: Executor) -> bool:
 
 def is_dask(executor: Executor) -> bool:
     return _is_a(executor, "distributed.cfexecutor", "ClientExecutor")
+
+
+def why_cancelled(executor: Executor) -> Exception:
+    """The failure of a point whose future was cancelled."""
+    if isinstance(executor, Cluster) and not executor.is_connected():
+        return ConnectionError(_LOST)
+    return CancelledError("the executor dropped the point, or was shut down")
 
 
 class Threads(Executor):
@@ -102,7 +109,7 @@ class Cluster(Executor):
         try:
             return await remote
         except Exception as error:
-            if self._is_connected():
+            if self.is_connected():
                 raise
             raise ConnectionError(_LOST) from error
         finally:
@@ -111,14 +118,14 @@ class Cluster(Executor):
     def _is_closed(self) -> bool:
         return self._client.status in ("closing", "closed")
 
-    def _is_connected(self) -> bool:
+    def is_connected(self) -> bool:
         stream = self._client.scheduler_comm
         return self._client.status == "running" and stream is not None and not stream.closed()
 
     def check(self) -> None:
         """Cancels the points in flight once the scheduler is lost. Call it often."""
         now = time.monotonic()
-        self._away_since = math.inf if self._is_connected() else min(self._away_since, now)
+        self._away_since = math.inf if self.is_connected() else min(self._away_since, now)
         if self._is_closed() or now - self._away_since > _PATIENCE_SECONDS:
             self._lost = True
             for future in self._pending.copy():

@@ -17,7 +17,7 @@ from .._result import Outcome
 from .._support.execution import Watch, thread_count
 from .._support.interrupts import uninterrupted
 from .._tree import Tree
-from .executors import Cluster, Threads, is_dask, shares_memory
+from .executors import Cluster, Threads, is_dask, shares_memory, why_cancelled
 from .point import Recipe, compute, failure
 
 Keep: TypeAlias = Callable[[dict[int, Outcome]], None]
@@ -100,11 +100,11 @@ class Runner:
                 if self._finished and self._slots_in_flight > _MOST_SLOTS:
                     return  # Keeping them makes room.
             try:
-                self._collect(self._ended.get(timeout=left))
+                self._collect(executor, self._ended.get(timeout=left))
             except queue.Empty:
                 return
         for _ in range(self._ended.qsize()):
-            self._collect(self._ended.get())
+            self._collect(executor, self._ended.get())
 
     @uninterrupted()
     def _submit(self, executor: Executor, index: int) -> None:
@@ -125,10 +125,9 @@ class Runner:
         self._partly_done[index] = done * self._costs[index]
 
     @uninterrupted()
-    def _collect(self, future: Future[Outcome]) -> None:
+    def _collect(self, executor: Executor, future: Future[Outcome]) -> None:
         index = self._running[future]
-        cancelled = CancelledError("the executor dropped the point, or was shut down")
-        error = cancelled if future.cancelled() else future.exception()
+        error = why_cancelled(executor) if future.cancelled() else future.exception()
         if error is None:
             self._finished[index] = future.result()
         elif index in self._retried:
