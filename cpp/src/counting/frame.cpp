@@ -3,51 +3,61 @@
 namespace mpcta::detail {
 namespace {
 
-// e^-|mu| g(mu), without the cancellation at small mu or the overflow at large mu.
-PreciseComplex collision_weight(const PoissonNode& node) {
-  if (node.radius.high < 0.25) return exp_remainder(node.load) * node.empty;
-  return exponential(node.load - PreciseComplex{node.radius}) - node.idle();
+// e^-|mu| c(mu), for c up to this degree. Where e^-|mu| underflows, c could overflow.
+PreciseComplex head_weight(const PoissonNode& node, int degree) {
+  return node.empty.high == 0 ? PreciseComplex{} : exp_head(node.load, degree) * node.empty;
+}
+
+// e^-|mu| (e^mu - c(mu)), given that `head`.
+PreciseComplex tail_weight(const PoissonNode& node, int degree, const PreciseComplex& head) {
+  if (is_light(node.radius.high, degree)) return exp_remainder(node.load, degree) * node.empty;
+  return exponential(node.load - PreciseComplex{node.radius}) - head;
 }
 
 void close(PoissonNode& node) {
-  const PreciseComplex collision = collision_weight(node);
-  node.whole = collision + node.idle();
+  node.spared = head_weight(node, node.capacity);
+  const PreciseComplex collision = tail_weight(node, node.capacity, node.spared);
+  node.whole = collision + node.spared;
   node.closing = collision / node.collided;
+}
+
+// (1 + nu)^Q - 1 - mu with nothing subtracted: two children at least must succeed. With each
+// further child, (1 + nu)^k - 1 - k nu grows by the factor 1 + nu and the term k nu^2.
+PreciseComplex singles_only(const PoissonNode& child, int branching) {
+  PreciseComplex weight, pair = times(child.load, child.load) * child.empty;
+  for (int children = 1; children < branching; ++children) {
+    pair = pair * child.empty;
+    weight = times(weight, child.spared) + pair * Precise{static_cast<double>(children)};
+  }
+  return weight;
 }
 
 }  // namespace
 
-PoissonNode::PoissonNode(const PreciseComplex& mean, Precise size)
-    : load{size}, radius(size), empty(exponential({-size}).real) {
-  collided = collision_weight(*this).real;
+PoissonNode::PoissonNode(const PreciseComplex& mean, Precise size, int most)
+    : load{size}, radius(size), capacity(most), empty(exponential({-size}).real) {
+  collided = tail_weight(*this, capacity, head_weight(*this, capacity)).real;
   load = mean;
   close(*this);
 }
 
 PoissonNode::PoissonNode(const PreciseComplex& mean, const PoissonNode& real)
-    : load(mean), radius(real.radius), empty(real.empty), collided(real.collided) {
+    : load(mean),
+      radius(real.radius),
+      capacity(real.capacity),
+      empty(real.empty),
+      collided(real.collided) {
   close(*this);
 }
 
-Polynomial root_polynomial(const PoissonNode& root) { return {root.idle(), {root.collided}}; }
+Polynomial root_polynomial(const PoissonNode& root) { return {root.spared, {root.collided}}; }
 
 Polynomial frame_polynomial(const PoissonNode& parent, const PoissonNode& child, int branching) {
-  const PreciseComplex idle = child.idle();
   Polynomial terms(static_cast<std::size_t>(branching) + 1);
-
-  // Without a collided child, two children at least must succeed. Add the children one by one:
-  // (1 + nu)^k - 1 - k nu grows by the factor 1 + nu and the term k nu^2.
-  PreciseComplex pair = times(child.load, child.load) * child.empty;
-  for (int children = 1; children < branching; ++children) {
-    pair = pair * child.empty;
-    terms[0] = times(terms[0], idle) + pair * Precise{static_cast<double>(children)};
-  }
-
   const Precise scale = Precise{1} / parent.collided;
-  terms[0] = terms[0] * scale;
   terms.back() = {scale};
   for (std::size_t count = terms.size() - 1; count-- > 1;) {
-    terms[count] = times(terms[count + 1], idle);
+    terms[count] = times(terms[count + 1], child.spared);
   }
   Precise ways{1};  // C(Q, count) times the probability of that many collisions.
   for (int count = 1; count <= branching; ++count) {
@@ -55,18 +65,26 @@ Polynomial frame_polynomial(const PoissonNode& parent, const PoissonNode& child,
     PreciseComplex& term = terms[static_cast<std::size_t>(count)];
     term = term * ways;
   }
+  // With a greater capacity the constant term is what the others leave of gamma. None of them is
+  // above 1, so that costs no digit that matters.
+  terms[0] = child.capacity == 1 ? singles_only(child, branching) * scale
+                                 : parent.closing - evaluate(terms, child.closing);
   return terms;
 }
 
 Complex child_success(const PoissonNode& parent, const PoissonNode& child, int branching) {
-  const PreciseComplex occupied = child.load * child.empty + child.closing * child.collided;
-  PreciseComplex siblings = occupied;  // The weight of anyone at all in the siblings so far.
-  Precise vacant = child.empty;
-  for (int count = 2; count < branching; ++count) {
-    siblings = times(siblings, child.whole) + occupied * vacant;
-    vacant = vacant * child.empty;
-  }
-  return rounded(times(siblings, child.load * child.empty)) / parent.collided.high;
+  // One more contender is decoded in the child and not in the parent. Of the two ways to write that
+  // as a difference, this takes the one with the smaller terms.
+  const int others = parent.capacity - 1;
+  const bool light = parent.radius.high < parent.capacity;
+  const auto side = [&](const PoissonNode& node) {
+    if (!light) return head_weight(node, others);
+    return others == 0 ? node.load * node.empty + node.closing * node.collided
+                       : exp_remainder(node.load, others) * node.empty;
+  };
+  const PreciseComplex in_child = times(power(child.whole, branching - 1), side(child));
+  const PreciseComplex difference = light ? side(parent) - in_child : in_child - side(parent);
+  return rounded(times(difference, child.load)) / parent.collided.high;
 }
 
 }  // namespace mpcta::detail

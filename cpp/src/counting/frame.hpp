@@ -15,31 +15,33 @@ namespace mpcta::detail {
 
 struct PoissonNode {
   /// A node with mean `load` (mu) contenders, where `radius` is |mu|.
-  PoissonNode(const PreciseComplex& load, Precise radius);
+  PoissonNode(const PreciseComplex& load, Precise radius, int capacity = 1);
   /// The same, reusing the real quantities of a node with that radius.
   PoissonNode(const PreciseComplex& load, const PoissonNode& real);
 
   PreciseComplex load;
   Precise radius;
+  int capacity;
   Precise empty;           ///< e^-|mu|.
-  Precise collided;        ///< e^-|mu| g(|mu|), with g(mu) = e^mu - 1 - mu.
+  Precise collided;        ///< e^-|mu| g(|mu|), with g(mu) = e^mu - c(mu).
   PreciseComplex whole;    ///< e^(mu - |mu|): the weight of anything at all.
   PreciseComplex closing;  ///< g(mu) / g(|mu|): the contenders of a collision followed no further.
-
-  /// The weight of no collision.
-  PreciseComplex idle() const { return (precise_one + load) * empty; }
+  PreciseComplex spared;   ///< e^-|mu| c(mu): the weight of no collision.
 };
 
 /// A generating function of the number of collisions, lowest power first.
 using Polynomial = std::vector<PreciseComplex>;
 
+/// Whether g is so small at this `radius` that it is summed, since e^mu - c(mu) would cancel.
+inline bool is_light(double radius, int capacity) { return radius < capacity - 0.75; }
+
 /// Of one root.
 Polynomial root_polynomial(const PoissonNode& root);
 
-/// Of the children of a collision: ((1 + nu + u g(|nu|))^Q - 1 - mu) / g(|mu|).
+/// Of the children of a collision: ((c(nu) + u g(|nu|))^Q - c(mu)) / g(|mu|).
 Polynomial frame_polynomial(const PoissonNode& parent, const PoissonNode& child, int branching);
 
-/// The weight of a collision with a success in one given child: nu (e^(mu - nu) - 1) / g(|mu|).
+/// The successes in one given child of a collision: nu (e^(mu - nu) c'(nu) - c'(mu)) / g(|mu|).
 Complex child_success(const PoissonNode& parent, const PoissonNode& child, int branching);
 
 /// Horner's rule, for `Complex` and `PreciseComplex`.

@@ -16,6 +16,13 @@ namespace {
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
+// log P(a node with this Poisson load does not collide).
+double log_spared(double load, int capacity) {
+  double occupied = load / capacity;
+  for (int count = capacity - 1; count > 0; --count) occupied = (1 + occupied) * load / count;
+  return occupied < infinity ? std::log1p(occupied) - load : -infinity;
+}
+
 // log E[e^(tilt Y)] for a Poisson load with this mean.
 double poisson_cumulant(double mean, const CountedNodes& counted, double tilt) {
   const double gain = std::expm1(tilt);
@@ -24,12 +31,13 @@ double poisson_cumulant(double mean, const CountedNodes& counted, double tilt) {
   for (int level = 0; level < counted.levels; ++level, load *= counted.branching) {
     // A node gives e^(tilt + children), less gain * P(no collision).
     const double children = counted.branching * cumulant;
-    if (load < 1 && children < 30) {
-      cumulant = std::log1p((1 + gain) * std::expm1(children) + gain * poisson_collided(load));
+    if (load < counted.capacity && children < 30) {
+      cumulant = std::log1p((1 + gain) * std::expm1(children) +
+                            gain * poisson_collided(load, counted.capacity));
       continue;
     }
     const double busy = tilt + children;
-    const double idle = std::log1p(load) - load;
+    const double idle = log_spared(load, counted.capacity);
     const double top = std::max(busy, idle);
     cumulant = top + std::log(std::exp(busy - top) - gain * std::exp(idle - top));
   }
@@ -88,17 +96,20 @@ double reach(const Population& population, const CountedNodes& counted, double c
 }  // namespace
 
 Range collision_window(const Population& population, const CountedNodes& counted, double cut) {
-  if (!population.poisson && population.devices < 2) return {};
-  const double pairs =
-      population.poisson ? infinity : std::floor(static_cast<double>(population.devices) / 2);
+  if (!population.poisson && population.devices <= counted.capacity) return {};
+  const double fullest =  // The most collisions that the devices can make at one level.
+
+      population.poisson
+          ? infinity
+          : std::floor(static_cast<double>(population.devices) / (counted.capacity + 1));
   double most = 0, mean = 0, missing = 0;
   for (int level = 0; level < counted.levels; ++level) {
     const double growth = std::pow(counted.branching, level);
     const double nodes = counted.nodes * growth, all = counted.level_nodes * growth;
-    const Population others = population.others();
-    most += std::min(nodes, pairs);
-    mean += nodes * population.collided(all);
-    missing += nodes * std::exp(others.log_empty(all)) * (1 + others.mean / all);
+    most += std::min(nodes, fullest);
+    const Tails tails = population.tails(all, counted.capacity);
+    mean += nodes * tails.beyond;
+    missing += nodes * tails.within;
   }
   if (missing <= cut) return {std::llround(most), std::llround(most)};
 

@@ -21,14 +21,16 @@ struct CountedNodes {
   double nodes = 1;        ///< Those of them that are counted.
   int levels = 1;          ///< The levels counted, that one included.
   double branching = 2;
+  int capacity = 1;  ///< A node collides when it holds more.
 };
 
 /// A window that the collisions in `counted` leave with probability at most `cut` on each side.
 Range collision_window(const Population& population, const CountedNodes& counted, double cut);
 
 /// The same for X_m, the collisions among all `nodes` nodes of a level.
-inline Range collision_window(const Population& population, double nodes, double cut) {
-  return collision_window(population, CountedNodes{nodes, nodes}, cut);
+inline Range collision_window(const Population& population, double nodes, double cut,
+                              int capacity = 1) {
+  return collision_window(population, CountedNodes{nodes, nodes, 1, 2, capacity}, cut);
 }
 
 }  // namespace mpcta::detail

@@ -50,6 +50,33 @@ double Population::collided(double nodes) const {
   return sum;
 }
 
+double Population::collided(double nodes, int capacity) const {
+  return capacity == 1 ? collided(nodes) : tails(nodes, capacity).beyond;
+}
+
+// The terms are taken relative to that of `count`, since P(empty) may underflow.
+Tails Population::tails(double nodes, int count) const {
+  constexpr double overwhelming =
+      1e290;                        // One side is this many times the term, and near overflow.
+  constexpr double unseen = 1e-18;  // This share of a sum no longer changes it.
+  if (!poisson && devices < count) return {1, 0, 0};
+  if (!poisson && probability == nodes) {
+    return devices == count ? Tails{1, 1, 0} : Tails{0, 0, 1};
+  }
+  double within = 1, beyond = 0, term = 1;
+  for (int fewer = count - 1; fewer >= 0 && term > unseen * within; --fewer) {
+    within += term /= next_ratio(*this, nodes, fewer);
+    if (within > overwhelming) return {1, 0, 0};
+  }
+  term = 1;
+  for (int more = count; term > unseen * beyond; ++more) {
+    beyond += term *= next_ratio(*this, nodes, more);
+    if (beyond > overwhelming) return {0, 0, 1};
+  }
+  const double total = within + beyond;
+  return {within / total, 1 / total, beyond / total};
+}
+
 std::vector<double> Population::law(double cut) const {
   // From the mode outwards, since P(N = 0) may underflow or be 0.
   const auto mode = static_cast<std::size_t>(mean);
@@ -69,9 +96,9 @@ std::vector<double> Population::law(double cut) const {
   return masses;
 }
 
-double poisson_collided(double mean) {
-  if (mean > 0.01) return 1 - std::exp(-mean) * (1 + mean);
-  return Population::of(Poisson{mean}).collided(1);
+double poisson_collided(double mean, int capacity) {
+  if (capacity == 1 && mean > 0.01) return 1 - std::exp(-mean) * (1 + mean);
+  return Population::of(Poisson{mean}).collided(1, capacity);
 }
 
 }  // namespace mpcta::detail

@@ -45,7 +45,7 @@ void check_mean_length(const Levels& levels, const Distribution& length) {
   const Tree& tree = levels.tree;
   const auto channels = static_cast<double>(tree.channels);
   const auto grain = static_cast<double>(std::gcd(tree.branching, tree.channels));
-  double least = 1, most = 1;
+  auto least = static_cast<double>(levels.root_slots()), most = least;
   for (int level = 0; level + 1 < levels.count; ++level) {
     const double collisions = levels.collisions(level);
     const double slots = collisions * levels.branching() / channels;

@@ -7,6 +7,7 @@
 
 #include <mpcta/tree.hpp>
 
+#include "counting/occupancy.hpp"
 #include "counting/population.hpp"
 #include "support/series.hpp"
 
@@ -24,6 +25,10 @@ struct Levels {
   std::int64_t unit = 1;  ///< The slots of any level are a multiple of this: Q / H, where whole.
 
   int branching() const { return static_cast<int>(tree.branching); }
+  int capacity() const { return static_cast<int>(tree.receiver.capacity); }
+
+  /// The slots of level 0.
+  std::int64_t root_slots() const { return (tree.roots - 1) / tree.channels + 1; }
 
   /// R Q^level: the nodes that the level would have if every node above it collided.
   double nodes(int level) const {
@@ -39,22 +44,30 @@ struct Levels {
   bool wastes_channels() const { return tree.branching % tree.channels != 0; }
 
   /// E[X_level].
-  double collisions(int level) const { return nodes(level) * population.collided(nodes(level)); }
+  double collisions(int level) const {
+    return nodes(level) * population.collided(nodes(level), capacity());
+  }
 
-  /// log P(a contender is alone in its node at this level), and so has succeeded by then.
-  double log_alone(int level) const { return others.log_empty(nodes(level)); }
+  /// `some` nodes of a level, with their descendants in `depth` levels, that one included.
+  CountedNodes counted(int level, double some, int depth) const {
+    return {nodes(level), some, depth, static_cast<double>(branching()), capacity()};
+  }
+
+  /// log P(a contender's node at this level is within the capacity), so that it has succeeded.
+  double log_decoded(int level) const;
 
   /// P(a contender succeeds at this level and no earlier).
   double succeeding(int level) const;
 
   /// P(a contender succeeds).
-  double success() const { return std::exp(log_alone(count - 1)); }
+  double success() const { return std::exp(log_decoded(count - 1)); }
 
   /// The mean number of contenders in a node of the last level.
   double last_load() const { return population.mean / nodes(count - 1); }
 };
 
-/// What an engine returns. Rounding may have left masses slightly below zero.
+/// What an engine returns, with all roots in slot 0 unless it sends depth first.
+/// Rounding may have left masses slightly below zero.
 struct Laws {
   Series delay;
   Series length;
@@ -68,5 +81,11 @@ Series attempts_law(const Levels& levels);
 
 /// The share of contenders still collided after `max_attempts` levels.
 double outage(const Levels& levels);
+
+/// The mean numbers of nodes sent.
+NodeCounts node_counts(const Levels& levels);
+
+/// Gives level 0 all its slots, in a law of the delay that had it in slot 0.
+void spread_roots(const Levels& levels, Series& delay);
 
 }  // namespace mpcta::detail

@@ -14,7 +14,7 @@ PoissonLevels::PoissonLevels(const Levels& levels, const ContourPoint& point,
   const Precise split = Precise{1} / Precise{static_cast<double>(levels.branching())};
   for (int level = 0; level < levels.count; ++level) {
     nodes.push_back(real != nullptr ? PoissonNode(load, real->nodes[level])
-                                    : PoissonNode(load, radius));
+                                    : PoissonNode(load, radius, levels.capacity()));
     offspring.push_back(level == 0
                             ? root_polynomial(nodes[0])
                             : frame_polynomial(nodes[level - 1], nodes[level], levels.branching()));

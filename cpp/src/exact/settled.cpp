@@ -16,7 +16,7 @@ std::int64_t depth_first_slot(const Levels& levels, std::int64_t leaf) {
     slot += 1 + leaf % branching * subtree;
     subtree = 1 + branching * subtree;
   }
-  return slot;
+  return slot + leaf * subtree;  // What is left of `leaf` is the root.
 }
 
 }  // namespace
@@ -28,8 +28,11 @@ bool is_settled(const Levels& levels) {
 
 Laws settled_laws(const Levels& levels) {
   if (levels.count == 1) {
-    const bool anyone = std::isfinite(levels.log_alone(0));
-    return {anyone ? Series{0, {1}} : Series{}, Series{1, {1}}};
+    const bool anyone = std::isfinite(levels.others.log_empty(levels.nodes(0))) ||
+                        levels.others.devices < levels.capacity();
+    Laws laws{anyone ? Series{0, {1}} : Series{}, Series{1, {1}}};
+    if (is_depth_first(levels.tree)) spread_roots(levels, laws.delay);
+    return laws;
   }
   std::int64_t before = 0, slots = 0;  // Slots up to the last level, and in it.
   for (int level = 0; level + 1 < levels.count; ++level) {

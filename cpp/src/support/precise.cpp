@@ -9,10 +9,25 @@ double size_of(const PreciseComplex& w) { return std::abs(w.real.high) + std::ab
 
 }  // namespace
 
-PreciseComplex exp_remainder(const PreciseComplex& w) {
+PreciseComplex exp_remainder(const PreciseComplex& w) { return exp_remainder(w, 1); }
+
+PreciseComplex exp_head(const PreciseComplex& w, int degree) {
+  if (degree == 0) return precise_one;
+  PreciseComplex term = w, sum = precise_one + w;
+  for (int order = 2; order <= degree; ++order) {
+    term = times(term, w) / Precise{static_cast<double>(order)};
+    sum = sum + term;
+  }
+  return sum;
+}
+
+PreciseComplex exp_remainder(const PreciseComplex& w, int degree) {
   PreciseComplex term = times(w, w) * Precise{0.5};
+  for (int order = 3; order <= degree + 1; ++order) {
+    term = times(term, w) / Precise{static_cast<double>(order)};
+  }
   PreciseComplex sum = term;
-  for (int order = 3; size_of(term) * size_of(w) > 1e-32 * size_of(sum); ++order) {
+  for (int order = degree + 2; size_of(term) * size_of(w) > 1e-32 * size_of(sum); ++order) {
     term = times(term, w) / Precise{static_cast<double>(order)};
     sum = sum + term;
   }

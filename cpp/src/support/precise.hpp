@@ -93,6 +93,12 @@ Number power(const Number& base, std::int64_t exponent) {
 /// e^w - 1 - w by its series, for |w| up to about 1.
 PreciseComplex exp_remainder(const PreciseComplex& w);
 
+/// 1 + w + ... + w^degree / degree!.
+PreciseComplex exp_head(const PreciseComplex& w, int degree);
+
+/// e^w less that head, by its series, for |w| up to about `degree`.
+PreciseComplex exp_remainder(const PreciseComplex& w, int degree);
+
 PreciseComplex exponential(const PreciseComplex& w);
 
 /// e^(2 pi i numerator / denominator).

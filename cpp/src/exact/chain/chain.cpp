@@ -70,19 +70,19 @@ class Chain {
   }
 
   void list_patterns(int level) {
-    std::size_t most = 2, widest = 1;
+    std::int64_t most = 2;
+    std::size_t widest = 1;
     for (const State& state : states_) {
-      most = std::max(most, static_cast<std::size_t>(state.contenders));
+      most = std::max(most, state.contenders);
       widest = std::max(widest, state.collisions);
     }
-    const double load = load_ / levels_.nodes(level);
-    const double flush = tiny_ * 1e-8;
-    sizes_ = collision_sizes(load, most, flush);
+    const Filling filling{load_ / levels_.nodes(level), levels_.capacity(), most, tiny_ * 1e-8};
+    sizes_ = collision_sizes(filling);
     children_.assign(1, {});
-    children_.push_back(level == 0 ? node_patterns(levels_.tree.roots, load, most)
-                                   : frame_patterns(levels_.branching(), load, most, flush));
+    children_.push_back(level == 0 ? node_patterns(levels_.tree.roots, filling)
+                                   : frame_patterns(levels_.branching(), filling));
     while (children_.size() <= widest) {
-      children_.push_back(combined(children_.back(), children_[1], most, flush));
+      children_.push_back(combined(children_.back(), children_[1], filling));
       job_.advance();
     }
   }
@@ -188,7 +188,8 @@ class Chain {
 }  // namespace
 
 Laws chain_laws(const Levels& levels, Job& job) {
-  require_supported(levels.tree, "the chain", {"channels", "branching", "roots", "max_attempts"});
+  require_supported(levels.tree, "the chain",
+                    {"channels", "branching", "roots", "max_attempts", "capacity"});
   return Chain(levels, job).run();
 }
 

@@ -28,9 +28,8 @@ void trim(Patterns& patterns, double tiny) {
   while (!patterns.empty() && patterns.back().empty()) patterns.pop_back();
 }
 
-}  // namespace
-
-Patterns node_patterns(std::int64_t nodes, double load, std::size_t most) {
+// With a capacity of one, a pattern is a multinomial term.
+Patterns single_patterns(std::int64_t nodes, double load, std::size_t most) {
   const double collided = poisson_collided(load) * std::exp(load);  // g(load)
   Patterns patterns;
   double none_succeed = std::exp(-static_cast<double>(nodes) * load);
@@ -46,40 +45,82 @@ Patterns node_patterns(std::int64_t nodes, double load, std::size_t most) {
   return patterns;
 }
 
-Patterns frame_patterns(int branching, double load, std::size_t most, double tiny) {
-  Patterns patterns = node_patterns(branching, load, most);
-  patterns[0].masses[0] = patterns[0].masses[1] = 0;  // The parent held two or more.
-  const double parent = poisson_collided(branching * load);
+// The sizes of one collision.
+Series one_collision(const Filling& filling) {
+  const double load = filling.load;
+  Series one{filling.capacity + 1, {std::exp(-load)}};
+  if (!std::isnormal(one.masses[0])) {  // The load is hundreds, and far above the capacity.
+    one = {0, Population::of(Poisson{load}).law(filling.tiny)};
+  } else {
+    for (int size = 1; size <= one.first; ++size) one.masses[0] = one.masses[0] * load / size;
+    one.masses[0] /= poisson_collided(load, filling.capacity);
+    while (one.end() <= filling.most) {
+      one.masses.push_back(one.masses.back() * load / static_cast<double>(one.end()));
+    }
+  }
+  one.trim(filling.tiny);
+  return one;
+}
+
+}  // namespace
+
+Patterns node_patterns(std::int64_t nodes, const Filling& filling) {
+  const double load = filling.load;
+  if (filling.capacity == 1 && std::isnormal(std::exp(-static_cast<double>(nodes) * load))) {
+    return single_patterns(nodes, load, static_cast<std::size_t>(filling.most));
+  }
+  Patterns one{{0, {std::exp(-load)}}, {0, {poisson_collided(load, filling.capacity)}}};
+  for (int size = 1; size <= filling.capacity; ++size) {
+    one[0].masses.push_back(one[0].masses.back() * load / size);
+  }
+  Filling finer = filling;  // What a part leaves out is missed by each of its copies.
+  finer.tiny /= static_cast<double>(nodes);
+  Patterns all{{0, {1}}};
+  for (; nodes > 0; nodes /= 2) {
+    if (nodes % 2 == 1) all = combined(all, one, finer);
+    if (nodes > 1) one = combined(one, one, finer);
+  }
+  return all;
+}
+
+Patterns frame_patterns(int branching, const Filling& filling) {
+  const double parent = poisson_collided(branching * filling.load, filling.capacity);
+  Filling finer = filling;
+  finer.tiny *= parent;
+  Patterns patterns = node_patterns(branching, finer);
+  // The parent held more than the capacity.
+  for (auto held = patterns[0].first; held < patterns[0].end() && held <= filling.capacity;
+       ++held) {
+    patterns[0].masses[held - patterns[0].first] = 0;
+  }
   for (Series& series : patterns) {
     for (double& mass : series.masses) mass /= parent;
   }
-  trim(patterns, tiny);
+  trim(patterns, filling.tiny);
   return patterns;
 }
 
-Patterns combined(const Patterns& first, const Patterns& second, std::size_t most, double tiny) {
-  Patterns patterns(std::min(first.size() + second.size(), most / 2 + 1));
+Patterns combined(const Patterns& first, const Patterns& second, const Filling& filling) {
+  const std::int64_t least = filling.capacity + 1;  // In a collision.
+  Patterns patterns(
+      std::min(first.size() + second.size(), static_cast<std::size_t>(filling.most / least + 1)));
   for (std::size_t left = 0; left < first.size(); ++left) {
     for (std::size_t right = 0; right < second.size() && left + right < patterns.size(); ++right) {
       add_convolution(patterns[left + right], first[left], second[right],
-                      static_cast<std::int64_t>(most - 2 * (left + right)));
+                      filling.most - least * static_cast<std::int64_t>(left + right));
     }
   }
-  trim(patterns, tiny);
+  trim(patterns, filling.tiny);
   return patterns;
 }
 
-Patterns collision_sizes(double load, std::size_t most, double tiny) {
-  Series one{2, {std::exp(-load) * load * load / 2 / poisson_collided(load)}};
-  for (std::size_t size = 3; size <= most; ++size) {
-    one.masses.push_back(one.masses.back() * load / static_cast<double>(size));
-  }
-  one.trim(tiny);
+Patterns collision_sizes(const Filling& filling) {
+  const Series one = one_collision(filling);
   Patterns sizes{Series{0, {1}}};
   while (!sizes.back().empty()) {
     Series more;
-    add_convolution(more, sizes.back(), one, static_cast<std::int64_t>(most));
-    more.trim(tiny);
+    add_convolution(more, sizes.back(), one, filling.most);
+    more.trim(filling.tiny);
     sizes.push_back(more);
   }
   sizes.pop_back();

@@ -5,7 +5,7 @@
 // entries that matter near 1, where the plain counts would overflow.
 #pragma once
 
-#include <cstddef>
+#include <cstdint>
 #include <vector>
 
 #include "support/series.hpp"
@@ -15,17 +15,24 @@ namespace mpcta::detail {
 /// Indexed by the number of collisions. Each series runs over a number of contenders.
 using Patterns = std::vector<Series>;
 
-/// Entry [x][s]: x of `nodes` nodes with this `load` collide, and s hold a success. Only patterns
-/// that `most` contenders can make are listed.
-Patterns node_patterns(std::int64_t nodes, double load, std::size_t most);
+/// How the nodes of one level fill, and which of their patterns are listed.
+struct Filling {
+  double load;  ///< Of one node.
+  int capacity;
+  std::int64_t most;  ///< Patterns that take more contenders are left out,
+  double tiny;        ///< and so are those less likely than this.
+};
+
+/// Entry [x][s]: x of `nodes` nodes collide, and s contenders succeed in the others.
+Patterns node_patterns(std::int64_t nodes, const Filling& filling);
 
 /// The same for the children of a collision: the paper's frame, F(c, s).
-Patterns frame_patterns(int branching, double load, std::size_t most, double tiny);
+Patterns frame_patterns(int branching, const Filling& filling);
 
-/// The patterns of two independent groups of nodes together, less entries below `tiny`.
-Patterns combined(const Patterns& first, const Patterns& second, std::size_t most, double tiny);
+/// The patterns of two independent groups of nodes together.
+Patterns combined(const Patterns& first, const Patterns& second, const Filling& filling);
 
-/// Entry [x][k]: x collisions with this `load` hold k contenders in all. It is A(k, x) rescaled.
-Patterns collision_sizes(double load, std::size_t most, double tiny);
+/// Entry [x][k]: x collisions hold k contenders in all. It is A(k, x) rescaled.
+Patterns collision_sizes(const Filling& filling);
 
 }  // namespace mpcta::detail

@@ -11,12 +11,12 @@ constexpr std::size_t width = Strip::size;
 Complex compound(Complex a, Complex b) { return a + b + times(a, b); }
 
 // For r = 1 + excess: sets `power` to r^count - 1 and `sum` to 1 + r + ... + r^(count - 1).
-void geometric(const Strip& excess, int count, Strip& power, Strip& sum) {
+void geometric(const Strip& excess, std::int64_t count, Strip& power, Strip& sum) {
   power = excess;
   sum.real.fill(1);
   sum.imag.fill(0);
-  int bit = 64;
-  while (bit > count) bit /= 2;
+  std::int64_t bit = 1;
+  while (2 * bit <= count) bit *= 2;
   while ((bit /= 2) > 0) {
     for (std::size_t mode = 0; mode < width; ++mode) {
       sum.set(mode, times(sum[mode], 2.0 + power[mode]));
@@ -35,12 +35,13 @@ Subtree climb(int level, const Levels& levels, const std::vector<Occupancy>& occ
   const bool serial = levels.tree.channels == 1;
   const double share = 1.0 / levels.branching();
   Subtree subtree;
-  Strip slots, sibling, power, sum;
+  Strip& slots = subtree.slots;
+  Strip sibling, power, sum;
   for (int parent = levels.count - 2; parent >= level; --parent) {
     subtree.child_delay = subtree.delay;
     subtree.child_slots = slots;
     const Occupancy node = occupancy[parent];
-    const Complex alone = occupancy[parent + 1].empty;
+    const Complex alone = occupancy[parent + 1].decoded;
 
     if (serial) {
       for (std::size_t mode = 0; mode < width; ++mode) {
@@ -53,7 +54,7 @@ Subtree climb(int level, const Levels& levels, const std::vector<Occupancy>& occ
     const Strip& waits = serial ? sum : phases.places;  // What goes before a success in this frame.
     for (std::size_t mode = 0; mode < width; ++mode) {
       const Complex delay = times(sum[mode], subtree.child_delay[mode]) +
-                            times(waits[mode], alone) - times(phases.places[mode], node.empty);
+                            times(waits[mode], alone) - times(phases.places[mode], node.decoded);
       subtree.delay.set(mode, share * times(phases.slot[mode], delay));
     }
 
@@ -91,13 +92,17 @@ Phases::Phases(const Levels& levels, const UnitRoots& roots, const std::int64_t*
 
 std::vector<Occupancy> occupancies(const Levels& levels, const ContourPoint& point) {
   std::vector<Occupancy> all;
-  PreciseComplex load = point.load;
+  PreciseComplex load = point.load / Precise{levels.nodes(0)};
+  const int capacity = levels.capacity();
   for (int level = 0; level < levels.count; ++level) {
     const PreciseComplex empty = exponential(PreciseComplex{} - load);
-    const PreciseComplex collided = std::abs(rounded(load)) < 0.25
-                                        ? times(empty, exp_remainder(load))
-                                        : precise_one - times(empty, precise_one + load);
-    all.push_back({rounded(empty), rounded(collided)});
+    const auto at_most = [&](int count) {  // Where e^-mu underflows, the head could overflow.
+      return rounded(empty) == 0.0 ? empty : times(empty, exp_head(load, count));
+    };
+    const PreciseComplex collided = is_light(std::abs(rounded(load)), capacity)
+                                        ? times(empty, exp_remainder(load, capacity))
+                                        : precise_one - at_most(capacity);
+    all.push_back({rounded(at_most(capacity - 1)), rounded(collided)});
     load = load / Precise{static_cast<double>(levels.branching())};
   }
   return all;
@@ -109,6 +114,25 @@ Subtree subtree_at(int level, const Levels& levels, const std::vector<Occupancy>
   if (kernel != Kernel::portable) return climb_avx2(level, levels, occupancy, phases);
 #endif
   return climb(level, levels, occupancy, phases);
+}
+
+Strip raised(const Strip& slots, std::int64_t count) {
+  Strip power, sum;
+  if (count > 0) geometric(slots, count, power, sum);
+  return power;
+}
+
+Strip delay_in_roots(Range roots, const Subtree& root, Complex decoded, const Phases& phases) {
+  Strip earlier, power, delay;
+  for (std::size_t mode = 0; mode < width; ++mode) {
+    earlier.set(mode, compound(root.slots[mode], phases.sibling[mode]));
+  }
+  geometric(earlier, roots.size(), power, delay);
+  const Strip before = raised(root.slots, roots.low);
+  for (std::size_t mode = 0; mode < width; ++mode) {
+    delay.set(mode, times(times(delay[mode], 1.0 + before[mode]), root.delay[mode] + decoded));
+  }
+  return delay;
 }
 
 }  // namespace mpcta::detail

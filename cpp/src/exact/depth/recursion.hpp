@@ -5,8 +5,10 @@
 // load nu has, for the slots below it and for the delay of one more contender that collides in it,
 //
 //     slots  L = y L'^Q + P(no collision) (1 - y)
-//     delay  E = w/Q [sum_j (w L')^j (E' + e^-nu) - e^-mu sum_j w^j]     on one channel,
-//            E = w/Q  sum_j L'^j E' + w (e^-nu - e^-mu)                  on Q.
+//     delay  E = w/Q [sum_j (w L')^j (E' + a') - a sum_j w^j]     on one channel,
+//            E = w/Q  sum_j L'^j E' + w (a' - a)                  on Q,
+//
+// where a is the chance that the node would decode that contender.
 //
 // L is kept as L - 1. It is raised to powers near N, and only that form keeps its digits.
 #pragma once
@@ -49,7 +51,7 @@ struct Phases {
 
 /// One level at one point of the contour.
 struct Occupancy {
-  Complex empty;
+  Complex decoded;  ///< a
   Complex collided;
 };
 
@@ -57,11 +59,19 @@ std::vector<Occupancy> occupancies(const Levels& levels, const ContourPoint& poi
 
 struct Subtree {
   Strip delay;        ///< E
+  Strip slots;        ///< L - 1
   Strip child_delay;  ///< E'
   Strip child_slots;  ///< L' - 1
 };
 
 Subtree subtree_at(int level, const Levels& levels, const std::vector<Occupancy>& occupancy,
                    const Phases& phases, Kernel kernel);
+
+/// L^count - 1, from L - 1.
+Strip raised(const Strip& slots, std::int64_t count);
+
+/// The delay of a contender in any of `roots`, less their first number, summed over them:
+/// L^first (1 + w L + ... + (w L)^(size - 1)) (E + a).
+Strip delay_in_roots(Range roots, const Subtree& root, Complex decoded, const Phases& phases);
 
 }  // namespace mpcta::detail

@@ -18,9 +18,9 @@ std::vector<Grid> make_grids(const Levels& levels, const Variances& variances, b
   job.parallel_for(grids.size(), [&](std::size_t place, int /*worker*/) {
     const auto level = static_cast<int>(place);
     const double nodes = levels.nodes(level);
-    Range window = collision_window(levels.population, nodes, levels.cut);
+    Range window = collision_window(levels.population, nodes, levels.cut, levels.capacity());
     window.high = std::max<std::int64_t>(window.high, 1);
-    const Range wide = collision_window(poisson, nodes, levels.cut * share);
+    const Range wide = collision_window(poisson, nodes, levels.cut * share, levels.capacity());
     UnitRoots roots(
         std::max({wide.high - window.low + 1, window.high - wide.low + 1, window.size()}));
     std::vector<Complex> inverse_roots;

@@ -35,7 +35,7 @@ std::vector<Range> slot_ranges(const Levels& levels, const std::vector<Grid>& gr
   const double per_unit = channels * static_cast<double>(levels.unit);
 
   std::vector<Range> windows{{}};
-  CountedNodes counted{levels.nodes(0), levels.nodes(0), 0, branching};
+  CountedNodes counted = levels.counted(0, levels.nodes(0), 0);
 
   double least_unused = 0, most_unused = 0;
   for (const Grid& grid : grids) {

@@ -158,7 +158,7 @@ Laws laws_of(const Plan& plan, const Transforms& transforms, Job& job) {
 
 Laws spectral_laws(const Levels& levels, Job& job, bool thinned) {
   require_supported(levels.tree, "the spectral engine",
-                    {"channels", "branching", "roots", "max_attempts"});
+                    {"channels", "branching", "roots", "max_attempts", "capacity"});
   const Variances variances = variances_of(levels);
   Plan plan{levels, make_grids(levels, variances, thinned, job), {}};
   plan.modes = make_windows(levels, plan.grids);

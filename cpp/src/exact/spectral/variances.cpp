@@ -29,9 +29,10 @@ std::vector<Moments> moments_of(const Levels& levels) {
   for (int level = 0; level + 1 < levels.count; ++level) {
     const double nodes = levels.nodes(level), load = levels.population.mean / nodes;
     Moments now;
-    now.mean = nodes * poisson_collided(load);
-    now.variance = now.mean * std::exp(-load) * (1 + load);
-    now.covariance = nodes * load * load * std::exp(-load);
+    const Tails tails = Population::of(Poisson{load}).tails(1, levels.capacity());
+    now.mean = nodes * tails.beyond;
+    now.variance = now.mean * tails.within;
+    now.covariance = nodes * load * tails.at;
     now.growth = now.mean / before.mean;
     now.noise = std::max(now.variance - now.growth * now.growth * before.variance, least_variance);
     now.gain = (now.covariance - now.growth * before.covariance) / now.noise;
