@@ -53,6 +53,10 @@ class Pieces {
     }
   }
 
+  // A transform grows as e^-shrink, which must fit a double. Points that far out matter only in a
+  // tree of a few nodes with a large capacity.
+  bool is_in_range() const { return points_.back().shrink > -640; }
+
   // Each piece starts at this part of its last root's number. A later start would leave it fewer
   // modes, but make more pieces; the total is least here.
   static constexpr std::int64_t roots_ratio = 4;
@@ -213,6 +217,7 @@ Series spectral_depth_delay(const Levels& levels, Job& job) {
   require_supported(levels.tree, "the depth-first transform",
                     {"channels", "branching", "roots", "max_attempts", "order", "capacity"});
   const Pieces pieces(levels, job);
+  if (!pieces.is_in_range()) return convolved_depth_delay(levels, job);
   return over_all_roots(levels, [&](Range roots) { return pieces.run(roots); });
 }
 
