@@ -1,13 +1,14 @@
 """The cost of the exact delay and length laws, in baseline trees of the same N."""
 
 import itertools
+import math
 import subprocess
 import sys
 import timeit
 
 import pytest
 
-from mpcta import Distribution, Tree, analyze
+from mpcta import Distribution, Receiver, Tree, analyze
 
 # Contenders, frames, the mean delay from the reference values where known, and the target.
 CASES = [
@@ -28,6 +29,19 @@ def test_exact(in_turns, baseline, target, contenders, frames, mean, most):
     expected = pytest.approx(mean, rel=1e-9) if mean else pytest.approx(896_000 / frames, rel=1e-3)
     assert result.delay.mean() == expected
     target("baseline trees", trees, at_most=most)
+
+
+def timer(work):
+    return lambda: timeit.timeit(work, number=1)
+
+
+@pytest.mark.parametrize("contenders", [1000, 10**6])
+def test_capacity(in_turns, target, contenders):
+    plain, wide = Tree(contenders, 8), Tree(contenders, 8, receiver=Receiver(capacity=4))
+    result, ratio = in_turns(lambda: analyze(wide), timer(lambda: analyze(plain)), rounds=5)
+    # At large N, a binary tree has N / (capacity ln 2) collisions.
+    assert result.nodes.collided == pytest.approx(contenders / 4 / math.log(2), rel=1e-2)
+    target("times the plain tree", ratio, at_most=2)
 
 
 def peak_bytes(contenders, frames):

@@ -33,11 +33,19 @@ def seeded_tree(seed, least, most, *, most_roots):
         "receiver": Receiver(capacity),
     }
     if rng.random() < 0.4:
-        return Tree(load, rng.choice([1, branching]) if roots == 1 else 1, roots=roots, order="depth", **options)
+        return Tree(
+            load,
+            rng.choice([1, branching]) if roots == 1 else 1,
+            roots=roots,
+            order="depth",
+            **options,
+        )
     return Tree(load, rng.choice([1, 3, branching, 54, math.inf]), roots=roots, **options)
 
 
-@pytest.mark.parametrize(("tree", "row"), [row for row in VARIANT_ROWS if is_by_levels(row.values[0])])
+@pytest.mark.parametrize(
+    ("tree", "row"), [row for row in VARIANT_ROWS if is_by_levels(row.values[0])]
+)
 def test_variant_row(tree, row):
     result = analyze(tree)
     for law, expected in [(result.delay, row["delay"]), (result.length, row["length"])]:
@@ -83,10 +91,14 @@ def test_slot_by_slot(tree, engine):
         assert [law.pmf(value) for value in range(len(masses))] == pytest.approx(masses, abs=1e-14)
     assert result.outage == pytest.approx(expected.outage, abs=1e-14)
     nodes = result.nodes
-    assert (nodes.idle, nodes.successful, nodes.collided) == pytest.approx(expected.nodes, abs=1e-12)
+    assert (nodes.idle, nodes.successful, nodes.collided) == pytest.approx(
+        expected.nodes, abs=1e-12
+    )
 
 
-@pytest.mark.parametrize("tree", [seeded_tree(seed, 3, 90, most_roots=500) for seed in range(80)], ids=repr)
+@pytest.mark.parametrize(
+    "tree", [seeded_tree(seed, 3, 90, most_roots=500) for seed in range(80)], ids=repr
+)
 def test_chain_and_spectral_engines_agree(tree):
     assert gap(by_engine("chain", tree, 1e-14), by_engine("spectral", tree, 1e-12)) < 1e-13
 
@@ -106,14 +118,18 @@ def check_means(tree):
     collisions = nodes * beyond(capacity, nodes)
     sent = tree.roots + branching * collisions[:-1].sum()
     assert result.nodes.collided == pytest.approx(collisions.sum(), rel=1e-11, abs=1e-13)
-    assert result.nodes.idle + result.nodes.successful + result.nodes.collided == pytest.approx(sent, rel=1e-11)
+    assert result.nodes.idle + result.nodes.successful + result.nodes.collided == pytest.approx(
+        sent, rel=1e-11
+    )
     assert result.outage == pytest.approx(beyond(capacity - 1, nodes[-1], 1), abs=1e-13)
     if tree.channels == 1:
         assert result.length.mean() == pytest.approx(sent, rel=1e-11)
     if tree.channels == 1 and tree.order == "depth" and tree.max_attempts is None:
         own = beyond(capacity - 1, nodes, 1) * (branching + 1)
         others = (nodes - 1) * beyond(capacity, nodes, 1) * branching
-        assert result.delay.mean() == pytest.approx((tree.roots - 1 + (own + others).sum()) / 2, rel=1e-11)
+        assert result.delay.mean() == pytest.approx(
+            (tree.roots - 1 + (own + others).sum()) / 2, rel=1e-11
+        )
 
 
 @pytest.mark.parametrize(
@@ -135,12 +151,22 @@ def test_means(tree):
 @pytest.mark.parametrize("order", ["breadth", "depth"])
 @pytest.mark.parametrize(
     ("contenders", "attempts", "capacity"),
-    [(66, 2, 64), (200, 2, 64), (270, 2, 64), (400, 3, 64), (560, 3, 64), (900, 4, 64), (150, 4, 4)],
+    [
+        (66, 2, 64),
+        (200, 2, 64),
+        (270, 2, 64),
+        (400, 3, 64),
+        (560, 3, 64),
+        (900, 4, 64),
+        (150, 4, 4),
+    ],
 )
 def test_delay_of_the_few_that_succeed(contenders, attempts, capacity, order):
     tree = Tree(contenders, 2, max_attempts=attempts, order=order, receiver=Receiver(capacity))
     expected = few_levels.delay_law(tree)
-    assert analyze(tree).delay.cdf(range(len(expected))) == pytest.approx(expected.cumsum(), abs=1e-13)
+    assert analyze(tree).delay.cdf(range(len(expected))) == pytest.approx(
+        expected.cumsum(), abs=1e-13
+    )
 
 
 @pytest.mark.parametrize("order", ["breadth", "depth"])

@@ -3,12 +3,12 @@
 namespace mpcta::detail {
 namespace {
 
-// e^-|mu| c(mu), for c up to this degree. Where e^-|mu| underflows, c could overflow.
+// e^-|mu| e(mu), for e up to this degree. Where e^-|mu| underflows, e could overflow.
 PreciseComplex head_weight(const PoissonNode& node, int degree) {
   return node.empty.high == 0 ? PreciseComplex{} : exp_head(node.load, degree) * node.empty;
 }
 
-// e^-|mu| (e^mu - c(mu)), given that `head`.
+// e^-|mu| (e^mu - e(mu)), given that `head`.
 PreciseComplex tail_weight(const PoissonNode& node, int degree, const PreciseComplex& head) {
   if (is_light(node.radius.high, degree)) return exp_remainder(node.load, degree) * node.empty;
   return exponential(node.load - PreciseComplex{node.radius}) - head;

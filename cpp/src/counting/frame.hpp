@@ -3,6 +3,7 @@
 //
 // Each weight is the probability at the real load |z|, turned by e^(i angle) for every contender
 // that it accounts for. A collision accounts for none: its contenders count where they succeed.
+// The head of the exponential series, up to the capacity, is e(mu), and e' is its derivative.
 // No weight is larger than a probability, so no step can magnify an error.
 #pragma once
 
@@ -23,25 +24,25 @@ struct PoissonNode {
   Precise radius;
   int capacity;
   Precise empty;           ///< e^-|mu|.
-  Precise collided;        ///< e^-|mu| g(|mu|), with g(mu) = e^mu - c(mu).
+  Precise collided;        ///< e^-|mu| g(|mu|), with g(mu) = e^mu - e(mu).
   PreciseComplex whole;    ///< e^(mu - |mu|): the weight of anything at all.
   PreciseComplex closing;  ///< g(mu) / g(|mu|): the contenders of a collision followed no further.
-  PreciseComplex spared;   ///< e^-|mu| c(mu): the weight of no collision.
+  PreciseComplex spared;   ///< e^-|mu| e(mu): the weight of no collision.
 };
 
 /// A generating function of the number of collisions, lowest power first.
 using Polynomial = std::vector<PreciseComplex>;
 
-/// Whether g is so small at this `radius` that it is summed, since e^mu - c(mu) would cancel.
+/// Whether g is so small at this `radius` that it is summed, since e^mu - e(mu) would cancel.
 inline bool is_light(double radius, int capacity) { return radius < capacity - 0.75; }
 
 /// Of one root.
 Polynomial root_polynomial(const PoissonNode& root);
 
-/// Of the children of a collision: ((c(nu) + u g(|nu|))^Q - c(mu)) / g(|mu|).
+/// Of the children of a collision: ((e(nu) + u g(|nu|))^Q - e(mu)) / g(|mu|).
 Polynomial frame_polynomial(const PoissonNode& parent, const PoissonNode& child, int branching);
 
-/// The successes in one given child of a collision: nu (e^(mu - nu) c'(nu) - c'(mu)) / g(|mu|).
+/// The successes in one given child of a collision: nu (e^(mu - nu) e'(nu) - e'(mu)) / g(|mu|).
 Complex child_success(const PoissonNode& parent, const PoissonNode& child, int branching);
 
 /// Horner's rule, for `Complex` and `PreciseComplex`.
