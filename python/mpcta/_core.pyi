@@ -229,6 +229,40 @@ def max_rate(rules: Tree, access: _Access, execution: Execution, /) -> float: ..
 # protocol
 
 most_nodes_in_slot: int
+most_traced_contenders: int
+most_traced_choices: int
+
+class Outcome(enum.Enum):
+    idle = 0
+    success = 1
+    collision = 2
+
+class Fate(enum.Enum):
+    idle = 0
+    success = 1
+    collision = 2
+    skipped = 3
+    cancelled = 4
+
+class State(enum.Enum):
+    choosing = 0
+    waiting = 1
+    sending = 2
+    succeeded = 3
+    outage = 4
+    dropped = 5
+
+def faultless_outcome(senders: int, capacity: int, /) -> Outcome: ...
+def has_random_receiver(tree: Tree, /) -> bool: ...
+def trace(
+    tree: Tree,
+    contenders: int,
+    paths: list[tuple[int, ...]] | None,
+    too_short: Callable[[int, int], None],
+    seed: int | None,
+    draw: Callable[[int, int], list[int]],
+    /,
+) -> tuple[NDArray[np.int64], NDArray[np.int64], list[int], int]: ...
 
 class Resolver(metaclass=_Pybind):
     def __init__(self, tree: Tree, /) -> None: ...
@@ -243,7 +277,7 @@ class Resolver(metaclass=_Pybind):
 class Device(metaclass=_Pybind):
     def __init__(self, tree: Tree, /) -> None: ...
     @property
-    def state(self) -> int: ...
+    def state(self) -> State: ...
     @property
     def done(self) -> bool: ...
     @property
@@ -256,4 +290,6 @@ class Device(metaclass=_Pybind):
     def channel(self) -> int | None: ...
     def __deepcopy__(self, memo: object, /) -> Device: ...
     def choose(self, choice: int, /) -> None: ...
-    def hear(self, slot: int, level: int, outcomes: bytes, acknowledged: bool, /) -> None: ...
+    def hear(
+        self, slot: int, level: int, outcomes: bytes, acknowledged: bool, captured: bool, /
+    ) -> None: ...

@@ -105,14 +105,14 @@ def test_a_simulated_chance_has_an_interval_that_covers(limit):
 @pytest.mark.parametrize(
     ("command", "level", "remedy"),
     [
-        ("simulate -N 5 -H 2 --seed 1 --runs 100", "99.9%", "--runs 1e3"),
+        ("simulate -N 5 -H 2 --seed 1 --runs 100", "99.9%", "--runs 1000"),
         ("analyze -N 5 -H 2 --tolerance 1e-6", "99.99999%", "--tolerance 1e-09"),
     ],
 )
 def test_a_dash_comes_with_a_remedy_that_works(command, level, remedy):
     done = succeed(command)
     assert done.row(level) == ["-", "-", "-"]
-    assert f"{level} needs {remedy}" in done.out
+    assert f"For {level}, use {remedy}" in done.out
     assert "-" not in succeed(f"{command} {remedy}").row(level)
 
 
@@ -121,7 +121,7 @@ def test_a_result_displays_itself():
     assert str(exact) == repr(exact)
     assert "<tr><th>99.999%</th><td>39</td><td>44</td><td>24</td></tr>" in exact._repr_html_()
     assert "seed 5" in repr(sample)
-    assert "99.9% needs runs=1e3" in sample._repr_html_()
+    assert "For 99.9%, use runs=1000" in sample._repr_html_()
     assert "no contender succeeds" in repr(mpcta.analyze(Tree(2, 1, max_attempts=1)))
 
 

@@ -51,14 +51,14 @@ void validate_value(const char* name, const Split& split, const Counts& /*counts
 }
 
 void validate_depth_first(const Tree& tree) {
-  const Part order = setting("order", tree.order);
   if (tree.channels != 1 && tree.channels != tree.branching) {
-    refuse(order, " needs ", setting("channels", 1), " or ", setting("channels", tree.branching),
-           " (the branching), but ", count_setting("channels", tree.channels));
+    refuse(setting("order", tree.order), " needs ", setting("channels", 1), " or ",
+           setting("channels", tree.branching), " (the branching), but ",
+           count_setting("channels", tree.channels));
   }
   if (tree.channels != 1 && tree.roots != 1) {
-    refuse(order, " on more than one channel needs ", setting("roots", 1), ", but ",
-           setting("roots", tree.roots));
+    refuse(setting("order", tree.order), " on more than one channel needs ", setting("roots", 1),
+           ", but ", setting("roots", tree.roots));
   }
 }
 
@@ -76,7 +76,6 @@ void validate_inference(const Tree& tree, const Part& rule) {
 
 void validate_receiver(const Tree& tree) {
   const Receiver& receiver = tree.receiver;
-  const Part false_alarm = setting("false_alarm", receiver.false_alarm);
   if (receiver.cancellation) {
     validate_inference(tree, setting("cancellation", true));
     Tree heard;
@@ -90,13 +89,14 @@ void validate_receiver(const Tree& tree) {
     validate_inference(tree, setting("skip", true));
     if (receiver.false_alarm > 0) {
       refuse(setting("skip", true), " would split an empty node for ever after a false alarm",
-             way_out, "leave out ", setting("skip"), " or ", false_alarm);
+             way_out, "leave out ", setting("skip"), " or ",
+             setting("false_alarm", receiver.false_alarm));
     }
   }
   if (can_give_up(tree)) return;
   if (receiver.false_alarm >= 1 / static_cast<double>(tree.branching)) {
-    refuse(false_alarm, " makes empty nodes breed for ever", way_out, "keep it below 1/",
-           tree.branching, ", or set ", setting("max_attempts"));
+    refuse(setting("false_alarm", receiver.false_alarm), " makes empty nodes breed for ever",
+           way_out, "keep it below 1/", tree.branching, ", or set ", setting("max_attempts"));
   }
   if (receiver.packet_error == 1) {
     refuse(setting("packet_error", 1), " lets no tree end", way_out, "keep it below 1, or set ",

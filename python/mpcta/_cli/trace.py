@@ -52,7 +52,7 @@ def run(args: Namespace) -> None:
         text=lambda: f"{resolution}{repeat}",
         record=lambda: _record(resolution, seed),
         csv=lambda file: _write_csv(resolution, file),
-        plot=lambda ax: plot.trace(resolution, ax=ax),
+        plot=lambda ax: output.entitle(plot.trace(resolution, ax=ax), tree._text()),
     )
 
 
