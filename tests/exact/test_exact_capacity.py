@@ -190,5 +190,5 @@ def test_capacity_of_everyone_is_one_slot():
 
 
 def test_too_many_root_slots_are_refused():
-    with pytest.raises(ValueError, match="roots=100000000 on channels=1 .*: use more channels"):
+    with pytest.raises(ValueError, match=r"roots=100000000 on channels=1 .*: use more channels"):
         analyze(Tree(9, 1, roots=10**8))

@@ -12,7 +12,7 @@ from scipy import stats
 
 
 def delay_law(tree):
-    """For a fixed load, one root, ``max_attempts`` of 2 or more and as many channels as children."""
+    """For a fixed load, one root, two or more attempts and as many channels as children."""
     size, branching, capacity = tree.contenders + 1, tree.branching, tree.receiver.capacity
     counts = np.arange(size)
 
