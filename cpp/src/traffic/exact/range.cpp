@@ -20,6 +20,7 @@ constexpr double grown_allowance = 3;
 
 constexpr double scan_step = 1.02;     // Far finer than the wobble.
 constexpr double last_scanned = 1e12;  // With the greatest rate, within the reach of `nodes`.
+constexpr double usual_waste = 0.6;  // Of a slot: half in the wide levels, more in the narrow ones.
 constexpr double unknown_waste = 1e3;  // Slots that part-filled levels never add up to.
 constexpr double safe_share = 0.9;     // Of the stable rate.
 
@@ -32,10 +33,10 @@ double longest(const Flow& flow) {
   return silent ? flow.loads.root_slots() : flow.loads.full_length();
 }
 
-// An upper estimate of the mean length. Each level after the first may waste part of a slot.
-double rough_mean(const Flow& flow, double backlog) {
+// The mean length, where each level after the first wastes at most a slot, or `share` of one.
+double rough_mean(const Flow& flow, double backlog, double share = 1) {
   const double load = load_of(flow, backlog);
-  const double waste = has_full_slots(flow.loads.rules()) ? 0 : flow.loads.levels(load) - 1;
+  const double waste = has_full_slots(flow.loads.rules()) ? 0 : share * (flow.loads.levels(load) - 1);
   return std::min(flow.loads.slots_of(flow.loads.nodes(load)) + waste, longest(flow));
 }
 
@@ -156,11 +157,12 @@ Range first_range(const Flow& flow, double negligible) {
     if (rough_mean(flow, backlog) > backlog) falling = std::min(backlog * scan_step, last);
   }
 
-  // From there its chance falls by a factor e over variance / (2 drift) slots.
-  double most = falling, decay = -std::log(negligible);
-  for (; most < std::min({window, ceiling, 2 * most_backlog}) && decay > 0; most *= scan_step) {
-    decay -=
-        2 * (most - rough_mean(flow, most)) / rough_variance(flow, most) * most * (scan_step - 1);
+  // Its chance falls by a factor e over variance / (2 drift) slots, from the last peak on.
+  const double wanted = -std::log(negligible);
+  double most = rising, decay = wanted;
+  for (; most < std::min(last, 2 * most_backlog) && (decay > 0 || most < falling); most *= scan_step) {
+    const double drift = most - rough_mean(flow, most, usual_waste);
+    decay = std::min(wanted, decay - 2 * drift / rough_variance(flow, most) * most * (scan_step - 1));
   }
   if (most >= window && window < ceiling) {
     most = window + std::max(decay, 1.0) * rough_variance(flow, window) / (2 * full_drift);
