@@ -15,6 +15,7 @@ namespace {
 constexpr double finest_tolerance = 1e-13, loosest_tolerance = 1e-6;
 // Of the tolerance: for each end of the range, for each trimmed tail, and for all that is left out.
 constexpr double end_share = 1.0 / 20, trimmed_share = 1.0 / 1000, left_out_share = 1.0 / 8;
+constexpr double round_share = 0.9;  // Of the work that is left: a first range seldom grows much.
 
 std::int64_t window_of(const Traffic& traffic) {
   if (!std::holds_alternative<Stream>(traffic.arrivals)) {
@@ -34,29 +35,29 @@ std::int64_t window_of(const Traffic& traffic) {
 }
 
 // The best is rounded up to one digit, with room for the estimate to move with the range.
-[[noreturn]] void refuse_tolerance(const Flow& flow, double tolerance, double rounding) {
+[[noreturn]] void refuse_rounding(const Flow& flow, double tolerance, double rounding) {
   if (!(rounding < loosest_tolerance)) refuse_too_near(flow, "rounding would swamp its laws");
-  const double needed = 1.1 * rounding / (1 - left_out_share);
+  const double needed = 1.15 * rounding / (1 - left_out_share);
   const double scale = std::pow(10.0, -std::floor(std::log10(needed)));
-  refuse(setting("tolerance", tolerance), " cannot be met at ", setting("rate", flow.rate), way_out,
-         "the best is ", setting("tolerance", std::ceil(needed * scale) / scale));
+  refuse_tolerance(flow, tolerance, std::ceil(needed * scale) / scale);
 }
 
 Result steady_state(const Flow& flow, double tolerance) {
-  const double aim = std::clamp(tolerance, finest_tolerance, loosest_tolerance);
+  // A tolerance that no tree meets needs only the range that shows the best one.
+  const double aim =
+      tolerance < finest_tolerance ? loosest_tolerance : std::min(tolerance, loosest_tolerance);
   const double negligible = aim * end_share;
   Resolutions known;
-  for (Range range = first_range(flow, negligible);;) {
+  Range range = first_range(flow, negligible / 10);  // One round is cheaper than two.
+  for (double left = 1;; left *= 1 - round_share) {
+    flow.loads.job().begin_part(left * round_share);
     const Steady steady(flow, range, known);
     const auto [below, above, rounding] = steady.errors();
-    if (!std::isfinite(below + above + rounding)) refuse_tolerance(flow, tolerance, infinity);
-    if (std::max(below, above) > negligible) {
-      range = widened(flow, range, below, above, negligible);
-      continue;
-    }
-    const double error = aim * left_out_share + rounding;
-    if (error > tolerance) refuse_tolerance(flow, tolerance, rounding);
-    return steady.result(aim * trimmed_share, error);
+    const double ends = std::max(below, above), error = aim * left_out_share + rounding;
+    if (!std::isfinite(below + above + rounding)) refuse_rounding(flow, tolerance, infinity);
+    if (error > tolerance && ends <= loosest_tolerance) refuse_rounding(flow, tolerance, rounding);
+    if (ends <= negligible) return steady.result(aim * trimmed_share, error);
+    range = widened(flow, range, below, above, negligible);
   }
 }
 

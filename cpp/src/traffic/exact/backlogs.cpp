@@ -15,6 +15,7 @@ constexpr double anchor_spacing = 0.1;
 using Near = Stencil<32>;
 // The lowest backlogs hold most of the mass, and a stencil's worth of trees buys them exactly.
 constexpr std::int64_t least_direct = Near::half;
+constexpr std::int64_t least_reach = 2;
 
 double place(double rate, std::int64_t backlog) {
   return std::sqrt(rate * static_cast<double>(backlog)) / anchor_spacing;
@@ -37,7 +38,9 @@ Layout::Layout(const Flow& flow, const Range& range) : step(flow.loads.length_st
   if (sparse >= direct || flow.rate == 0) return;
   const std::int64_t first =
       std::max<std::int64_t>(0, Near(place(flow.rate, backlog(sparse))).first);
-  const std::int64_t end = Near(place(flow.rate, backlog(direct - 1))).first + 2 * Near::half;
+  // The top of the range is too rare to need a whole stencil, but a window may come before it.
+  const std::int64_t reach = range.most < flow.window ? least_reach : Near::half;
+  const auto end = static_cast<std::int64_t>(place(flow.rate, backlog(direct - 1))) + reach + 1;
   if (end - first >= direct - sparse) return;
   first_anchor = first;
   anchors = end - first;
@@ -70,11 +73,14 @@ Backlogs::Backlogs(const Flow& flow, const Range& range) : layout(flow, range) {
     states.push_back({loads.size() - 1, 0});
   }
   for (std::int64_t index = 0; index < layout.interpolated; ++index) {
-    const Near near(place(flow.rate, layout.backlog(layout.direct + index)));
+    const double own = place(flow.rate, layout.backlog(layout.direct + index));
+    const std::int64_t reach = std::min(
+        Near::half, layout.first_anchor + layout.anchors - 1 - static_cast<std::int64_t>(own));
+    const Near near(own, reach);
     Series& part = parts.emplace_back();
-    std::int64_t anchor = near.first;  // A negative one has the load of its mirror image.
-    for (const double weight : near.weights) {
-      *part.cover(layout.direct + std::abs(anchor++) - layout.first_anchor, 1) += weight;
+    for (std::int64_t point = 0; point < 2 * reach; ++point) {
+      const std::int64_t anchor = std::abs(near.first + point);  // The load is even in its root.
+      *part.cover(layout.direct + anchor - layout.first_anchor, 1) += near.weights[point];
     }
   }
   if (layout.full == 0) return;

@@ -70,14 +70,21 @@ double Steady::outage_rounding() const {
     const Result& laws = trees_[tree]->laws;
     const double hidden = laws.length.error() * trimmed_share, load = backlogs_.loads[tree];
     const double weight = std::abs(usage_[tree]) * backlogs_.widths[tree] * success_[tree];
-    if (!is_plain(loads.rules())) {
-      sum += weight * hidden / std::max(1 - laws.outage, hidden);
-    } else if (weight > 0) {
-      const std::int64_t shorter = laws.length.first() - loads.length_step();
-      if (static_cast<double>(shorter) < loads.root_slots()) continue;
+    if (weight == 0) continue;
+    const bool plain = is_plain(loads.rules());
+    if (!plain) {
+      sum +=
+          2 * weight * std::abs(1 - weight) * least_share / std::max(1 - laws.outage, least_share);
+    }
+    const std::int64_t shorter = laws.length.first() - loads.length_step();
+    if (static_cast<double>(shorter) < loads.root_slots()) continue;
+    if (plain) {
       const double lighter = flow_.rate * static_cast<double>(std::min(shorter, flow_.window));
       sum += weight * std::exp(std::min(std::log(hidden), loads.log_short(load)) +
                                loads.log_success(lighter) - loads.log_success(load));
+    } else {
+      const auto state = backlogs_.parts[backlogs_.layout.index(shorter)].first;
+      sum += weight * hidden * success_[backlogs_.states[state].tree] / success_[tree];
     }
   }
   return sum;

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "support/options.hpp"
 
@@ -65,15 +66,24 @@ Loads::Loads(const Tree& rules, Job& job) : rules_(rules), job_(job) {
   if (MeanNodes::exist(rules)) nodes_.emplace(rules, job);
 }
 
-std::vector<Result> Loads::trees(const std::vector<double>& loads) const {
+std::vector<Result> Loads::trees(const std::vector<double>& loads, double share) const {
+  double reported = 0;
+  const auto report = [&](double done) {
+    const double before = std::exchange(reported, done);
+    job_.advance(share * (done - before));
+    return true;
+  };
+  const Execution execution{job_.threads(), report, job_.kernel()};
+  Job part(execution);
   std::vector<Load> poisson;
   poisson.reserve(loads.size());
   for (const double load : loads) poisson.emplace_back(Poisson{load});
   std::vector<Result> trees(loads.size());
   for (double inverse = 1 / finest_tolerance;; inverse /= 10) {
     try {
-      analyze_each(rules_, poisson, 1 / std::round(inverse), job_,
+      analyze_each(rules_, poisson, 1 / std::round(inverse), part,
                    [&](std::size_t index, Result tree) { trees[index] = std::move(tree); });
+      report(1);
       return trees;
     } catch (const Refusal& refusal) {  // Very deep trees have more rounding.
       if (refusal.parts().front().name == "tolerance" && inverse * loosest_tolerance > 1) continue;

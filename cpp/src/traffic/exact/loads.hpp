@@ -27,7 +27,8 @@ class Loads {
   Job& job() const { return job_; }
 
   /// `analyze_each`, as finely as it goes under any load. A refusal gets a way out for traffic.
-  std::vector<Result> trees(const std::vector<double>& loads) const;
+  /// It counts as this `share` of the job.
+  std::vector<Result> trees(const std::vector<double>& loads, double share = 0) const;
 
   /// The slots of the roots, which is the least length.
   double root_slots() const;

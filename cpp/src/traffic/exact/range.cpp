@@ -13,6 +13,7 @@ namespace {
 // Each is about half a minute of one core, or 500 MB.
 constexpr double most_backlog = 1e6;
 constexpr double most_trees = 1500;
+constexpr double most_full_windows = 1e5;  // Few enough to refuse a tolerance within a second.
 constexpr double most_terms = 5e10;
 constexpr double most_values = 3e7;
 // A range that was let in may grow, so that a refusal comes at once or not at all.
@@ -22,7 +23,9 @@ constexpr double scan_step = 1.02;     // Far finer than the wobble.
 constexpr double last_scanned = 1e12;  // With the greatest rate, within the reach of `nodes`.
 constexpr double usual_waste = 0.6;  // Of a slot: half in the wide levels, more in the narrow ones.
 constexpr double unknown_waste = 1e3;  // Slots that part-filled levels never add up to.
-constexpr double safe_share = 0.9;     // Of the stable rate.
+constexpr double skew = 1.2;       // How much further a tail reaches than a Gaussian step makes it.
+constexpr double light_load = 50;  // A tree that costs next to nothing.
+constexpr double safe_share = 0.9;  // Of the stable rate.
 
 double load_of(const Flow& flow, double backlog) {
   return flow.rate * std::min(backlog, static_cast<double>(flow.window));
@@ -36,7 +39,8 @@ double longest(const Flow& flow) {
 // The mean length, where each level after the first wastes at most a slot, or `share` of one.
 double rough_mean(const Flow& flow, double backlog, double share = 1) {
   const double load = load_of(flow, backlog);
-  const double waste = has_full_slots(flow.loads.rules()) ? 0 : share * (flow.loads.levels(load) - 1);
+  const double waste =
+      has_full_slots(flow.loads.rules()) ? 0 : share * (flow.loads.levels(load) - 1);
   return std::min(flow.loads.slots_of(flow.loads.nodes(load)) + waste, longest(flow));
 }
 
@@ -88,6 +92,24 @@ double window_drift(const Flow& flow) {
   return drift;
 }
 
+// The slots over which the chance of a backlog beyond the window falls by a factor e. This is
+// 1 / t where E[e^(t (length - window))] = 1.
+double window_decay(const Flow& flow, double drift) {
+  const auto window = static_cast<double>(flow.window);
+  const double load = load_of(flow, window);
+  if (load > light_load) return skew * rough_variance(flow, window) / (2 * drift);
+  const Distribution length = flow.loads.trees({load})[0].length;
+  double slots = 1;
+  for (; slots < most_backlog; slots *= scan_step) {
+    double growth = 0, step = static_cast<double>(length.first()) - window;
+    for (const double chance : length.probabilities()) {
+      growth += chance * std::expm1(std::min(step++ / slots, 100.0));
+    }
+    if (growth <= 0) break;
+  }
+  return slots;
+}
+
 void require_affordable(const Flow& flow, const Range& range, double allowance) {
   const Layout layout(flow, range);
   const auto number = [](std::int64_t count) { return static_cast<double>(count); };
@@ -102,8 +124,8 @@ void require_affordable(const Flow& flow, const Range& range, double allowance) 
                up = span / number(layout.step);
   const double terms = full * (down + 20) * up + number(layout.interpolated) * 32 * width;
   const double values = full * up + trees * (3 * width + 2 * span);
-  if (trees > allowance * most_trees || terms > allowance * most_terms ||
-      values > allowance * most_values) {
+  if (trees > allowance * most_trees || full > allowance * most_full_windows ||
+      terms > allowance * most_terms || values > allowance * most_values) {
     refuse_too_near(flow, "its backlogs are too many to compute");
   }
 }
@@ -135,6 +157,16 @@ void refuse_too_near(const Flow& flow, const char* reason) {
          by_simulation);
 }
 
+void refuse_tolerance(const Flow& flow, double tolerance, double best) {
+  const double stable = stable_rate(flow.loads, flow.window);
+  const std::string where =
+      flow.rate > safe_share * stable
+          ? message(", so near the greatest stable rate of ", stable_text(stable))
+          : "";
+  refuse(setting("tolerance", tolerance), " cannot be met at ", setting("rate", flow.rate), where,
+         way_out, "the best is ", setting("tolerance", best));
+}
+
 Range first_range(const Flow& flow, double negligible) {
   const Loads& loads = flow.loads;
   const double window = flow.window == unlimited ? infinity : static_cast<double>(flow.window);
@@ -158,14 +190,16 @@ Range first_range(const Flow& flow, double negligible) {
   }
 
   // Its chance falls by a factor e over variance / (2 drift) slots, from the last peak on.
-  const double wanted = -std::log(negligible);
+  const double wanted = -skew * std::log(negligible);
   double most = rising, decay = wanted;
-  for (; most < std::min(last, 2 * most_backlog) && (decay > 0 || most < falling); most *= scan_step) {
+  for (; most < std::min(last, 2 * most_backlog) && (decay > 0 || most < falling);
+       most *= scan_step) {
     const double drift = most - rough_mean(flow, most, usual_waste);
-    decay = std::min(wanted, decay - 2 * drift / rough_variance(flow, most) * most * (scan_step - 1));
+    decay =
+        std::min(wanted, decay - 2 * drift / rough_variance(flow, most) * most * (scan_step - 1));
   }
   if (most >= window && window < ceiling) {
-    most = window + std::max(decay, 1.0) * rough_variance(flow, window) / (2 * full_drift);
+    most = window + std::max(decay / skew, 1.0) * window_decay(flow, full_drift);
   }
   most = std::min(most, ceiling);
   return checked_range(flow, rising - (most - falling), falling, most, 1);

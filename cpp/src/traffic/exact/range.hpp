@@ -14,5 +14,6 @@ Range widened(const Flow& flow, const Range& range, double below, double above, 
 
 /// Refuses the rate for this `reason`, with the greatest stable one and a way out.
 [[noreturn]] void refuse_too_near(const Flow& flow, const char* reason);
+[[noreturn]] void refuse_tolerance(const Flow& flow, double tolerance, double best);
 
 }  // namespace mpcta::detail::traffic

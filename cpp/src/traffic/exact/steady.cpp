@@ -44,7 +44,7 @@ std::vector<const Resolution*> resolve(const Loads& loads, const std::vector<dou
   for (const double load : wanted) {
     if (known.try_emplace(load).second) missing.push_back(load);
   }
-  std::vector<Result> found = loads.trees(missing);
+  std::vector<Result> found = loads.trees(missing, 1);
   for (std::size_t index = 0; index < missing.size(); ++index) {
     loads.job().advance();
     known[missing[index]] = resolution_of(loads, missing[index], std::move(found[index]));
@@ -100,7 +100,7 @@ void Steady::weigh_successes() {
       backlogs_.loads[std::max_element(usage_.begin(), usage_.end()) - usage_.begin()];
   Sum total;
   for (std::size_t tree = 0; tree < trees_.size(); ++tree) {
-    double share = 1 - trees_[tree]->laws.outage;
+    double share = std::max(1 - trees_[tree]->laws.outage, least_share);
     if (can_give_up(rules) && is_plain(rules)) {  // An outage near 1 has lost its complement.
       const double odds =
           flow_.loads.log_success(backlogs_.loads[tree]) - flow_.loads.log_success(usual);

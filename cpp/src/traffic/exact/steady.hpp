@@ -9,6 +9,9 @@
 
 namespace mpcta::detail::traffic {
 
+/// The spacing of doubles below 1, and so the error of a share of successes that is 1 - outage.
+inline constexpr double least_share = 0x1p-53;
+
 /// One tree's laws.
 struct Resolution {
   Result laws;
