@@ -12,15 +12,15 @@ import mpcta
 
 
 class Inline(Executor):
-    """Computes each point as it is submitted, and lists the trees that it was given."""
+    """Computes each batch as it is submitted, and lists the trees that it was given."""
 
     def __init__(self):
         self.trees = []
 
-    def submit(self, function, tree, *arguments):
-        self.trees.append(tree)
+    def submit(self, function, batch, *arguments):
+        self.trees += batch.points
         future = Future()
-        future.set_result(function(tree, *arguments))
+        future.set_result(function(batch, *arguments))
         return future
 
 

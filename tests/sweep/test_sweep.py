@@ -14,7 +14,7 @@ from sweep_helpers import Inline
 import mpcta
 from mpcta import Poisson, Tree
 from mpcta._support import progress as _progress
-from mpcta._sweep import point
+from mpcta._sweep import batches, point
 
 TREES = mpcta.grid(contenders=[0, 1, 7, 20], channels=[1, 4, math.inf])
 TOO_LARGE = Tree(10**9, 4)
@@ -143,6 +143,7 @@ def test_a_failed_point_is_tried_again_on_the_next_run(tmp_path, monkeypatch):
 
     with monkeypatch.context() as patch:
         patch.setattr(point, "analyze", short_of_memory)
+        patch.setattr(batches, "analyze_each", lambda *_: short_of_memory(TREES[7]))
         with pytest.warns(RuntimeWarning, match="failed: MemoryError$"):
             mpcta.sweep(TREES, store=tmp_path / "s.db")
     executor = Inline()
@@ -152,10 +153,10 @@ def test_a_failed_point_is_tried_again_on_the_next_run(tmp_path, monkeypatch):
 
 def test_a_point_that_the_executor_loses_is_submitted_once_more():
     class Lossy(Inline):
-        def submit(self, function, tree, *arguments):
-            again = tree in self.trees
-            future = super().submit(function, tree, *arguments)
-            if tree == TREES[0] or (tree == TREES[1] and not again):
+        def submit(self, function, batch, *arguments):
+            again = TREES[1] in self.trees
+            future = super().submit(function, batch, *arguments)
+            if TREES[0] in batch.points or (TREES[1] in batch.points and not again):
                 future = Future()
                 future.set_exception(ConnectionError("the worker is gone"))
             return future
@@ -210,8 +211,8 @@ def test_small_points_run_side_by_side_and_a_large_one_gets_every_thread(monkeyp
 
 def test_work_in_flight_is_bounded():
     class Stalled(Inline):
-        def submit(self, function, tree, *arguments):
-            self.trees.append(tree)
+        def submit(self, function, batch, *arguments):
+            self.trees += batch.points
             return Future()
 
     executor, counts = Stalled(), []
@@ -223,7 +224,7 @@ def test_work_in_flight_is_bounded():
 
     trees = mpcta.grid(contenders=range(3000), channels=2)
     with pytest.raises(InterruptedError):
-        mpcta.sweep(trees, executor=executor, progress=until_nothing_more_is_submitted)
+        simulated(trees, executor=executor, progress=until_nothing_more_is_submitted)
     assert counts[-1] == 1024
 
 
@@ -259,3 +260,26 @@ def test_the_bar_shows_points_and_time_left(monkeypatch, capsys):
     assert not output
     assert "100%" in bar
     assert "12/12 points, 00:00 left" in bar
+
+
+SHARING = [
+    {"contenders": [*range(40, 50), *range(300, 310)], "channels": [8, 3]},
+    {"contenders": range(100, 116), "channels": 1, "order": "depth", "capture": [0.1, 0.2]},
+]
+
+
+@pytest.mark.parametrize("axes", SHARING)
+def test_points_share_work_and_keep_their_bits(axes, monkeypatch):
+    trees = mpcta.grid(**axes)
+    assert len(batches.batches(trees, point.Recipe("exact", 1e-12))) <= len(trees) / 4
+    together = list(mpcta.sweep(trees))
+    assert together[::7] == [mpcta.analyze(tree) for tree in trees[::7]]
+    monkeypatch.setattr(batches, "_MOST_POINTS", 3)
+    assert list(mpcta.sweep(trees[::-2])) == together[::-2]
+
+
+def test_a_batch_is_bounded():
+    trees = mpcta.grid(contenders=range(10**6, 10**6 + 50), channels=4)
+    sizes = [batch.slots for batch in batches.batches(trees, point.Recipe("exact", 1e-12))]
+    assert max(sizes) <= 4_000_000
+    assert sum(sizes) > 25_000_000

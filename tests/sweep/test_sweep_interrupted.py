@@ -117,13 +117,19 @@ def test_a_full_disk_is_a_clear_error_and_loses_no_committed_point(size, tmp_pat
 def test_ctrl_c_stops_a_running_point_and_commits_those_that_finished(tmp_path, undisturbed):
     script = """
 runner._ROUND_SECONDS = 3600  # Nothing is committed before the interruption.
+# A signal that comes just before a wait is handled only after it, so end that hour's wait often.
+signal.signal(signal.SIGALRM, lambda *_: None)
+signal.setitimer(signal.ITIMER_REAL, 0.1, 0.1)
 def endless_at_the_end(tree, runs, **keywords):
     if tree == trees[20]:
         print("endless", flush=True)
         runs = 10**14
     return simulate(tree, runs, **keywords)
 point.simulate = endless_at_the_end
-mpcta.sweep(trees, **options | {"threads": 1})
+try:
+    mpcta.sweep(trees, **options | {"threads": 1})
+finally:
+    signal.setitimer(signal.ITIMER_REAL, 0)
 """
     with child("-c", PRELUDE + script, tmp_path / "s.db") as process:
         start(process)
@@ -137,10 +143,10 @@ mpcta.sweep(trees, **options | {"threads": 1})
 @pytest.mark.parametrize(("presses", "kept"), [(1, 3), (2, 2)])
 def test_only_a_second_ctrl_c_lands_inside_the_executor(presses, kept, tmp_path):
     class Pressing(Inline):
-        def submit(self, function, tree, *arguments):
-            for _ in range(presses if tree == TREES[2] else 0):
+        def submit(self, function, batch, *arguments):
+            for _ in range(presses if TREES[2] in batch.points else 0):
                 signal.raise_signal(signal.SIGINT)
-            return super().submit(function, tree, *arguments)
+            return super().submit(function, batch, *arguments)
 
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     with pytest.raises(KeyboardInterrupt):

@@ -19,7 +19,7 @@ _warned: set[str] = set()
 def kernel() -> str:
     """The kernel in use: the best available, unless the variable MPCTA_KERNEL names another."""
     available = _core.available_kernels()
-    faulty = _core.faulty_kernels()  # type: ignore[attr-defined]
+    faulty = _core.faulty_kernels()
     wanted = os.environ.get("MPCTA_KERNEL")
     if not wanted or wanted in faulty:
         wanted = available[-1]

@@ -88,12 +88,12 @@ def sweep(
     missing = [tree for tree, key in keys.items() if key not in stored]
     held: dict[Scenario, Outcome | Key] = {tree: key for tree, key in keys.items() if key in stored}
 
-    def keep(outcomes: dict[int, Outcome]) -> None:
-        results = {keys[one.tree]: one for one in outcomes.values() if isinstance(one, Result)}
+    def keep(outcomes: list[Outcome]) -> None:
+        results = {keys[one.scenario]: one for one in outcomes if isinstance(one, Result)}
         if storage is not None and results:
             storage.add(results)
-        for one in outcomes.values():
-            held[one.tree] = keys[one.tree] if storage is not None and one else one
+        for one in outcomes:
+            held[one.scenario] = keys[one.scenario] if storage is not None and one else one
 
     if missing:
         if storage is not None:

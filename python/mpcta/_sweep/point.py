@@ -13,7 +13,7 @@ from .._analyze import DEFAULT_TOLERANCE, analyze
 from .._result import Failure, Outcome
 from .._simulate import simulate
 from .._support import checks
-from .._support.execution import Watch, thread_count
+from .._support.execution import Watch
 from .._support.messages import Message, Setting, refusal, setting
 from .._tree import Scenario, Tree
 from . import codec
@@ -94,15 +94,13 @@ class Recipe:
     def cost(self, tree: Scenario) -> float:
         """A rough guess at the relative time, to share out threads and to tell the time left."""
         load = tree._source._mean
-        return math.sqrt(load + 1) if self.method == "exact" else load + 10
+        if self.method == "exact":
+            return math.sqrt(load + 1)
+        return (load + 10) * (getattr(self, tree._source._measure) or 1)
 
 
-def compute(
-    tree: Scenario, recipe: Recipe, threads: int | None, share: float, watch: Watch | bool = False
-) -> Outcome:
-    """Runs on a worker, on the ``share`` of its ``threads`` that the point deserves."""
+def compute(tree: Scenario, recipe: Recipe, threads: int, watch: Watch | bool) -> Outcome:
     try:
-        threads = math.ceil(thread_count(threads) * share)
         if recipe.tolerance is not None:
             return analyze(
                 tree,

@@ -14,7 +14,6 @@ from typing import Any
 from .._core import version
 from .._result import Result
 from .._simulate import seed_of
-from .._tree import Tree
 from . import codec
 from .codec import Key
 from .database import APPLICATION_ID, FORMAT, Database, is_blank
@@ -105,7 +104,7 @@ class Store(Database):
             pass
         return keys
 
-    def tree(self, key: Key) -> Tree:
+    def tree(self, key: Key) -> Any:
         try:
             return codec.parse_tree(key.tree)
         except (KeyError, TypeError, ValueError):

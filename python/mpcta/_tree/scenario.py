@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Hashable
 from typing import Any, TypeVar
 
 from .._support.words import counted
@@ -24,6 +25,10 @@ class Scenario(Rules):
     def _analyze(self, tolerance: float, execution: Any) -> Any:
         """The core's exact laws."""
         raise NotImplementedError
+
+    def _work_group(self, tolerance: float) -> Hashable:
+        """Scenarios with the same group are cheap to analyze together; ``None`` stands alone."""
+        return None
 
     def _simulate(self, count: int, seed: int, execution: Any) -> Any:
         """The core's simulation, of ``count`` of what its source is measured in."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
@@ -54,6 +55,10 @@ class Tree(Scenario, _Contenders):
 
     def _analyze(self, tolerance: float, execution: _core.Execution) -> _core.Result:
         return _core.analyze(self._to_core(), tolerance, "automatic", execution)
+
+    def _work_group(self, tolerance: float) -> Hashable:
+        group = _core.work_group(self._to_core(), tolerance)
+        return None if group < 0 else (group, *(value for _, value in self._settings()))
 
     def _simulate(self, count: int, seed: int, execution: _core.Execution) -> _core.Simulation:
         return _core.simulate(self._to_core(), count, seed, execution)
