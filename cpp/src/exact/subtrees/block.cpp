@@ -33,7 +33,7 @@ Rules checked_rules(const Tree& tree, std::int64_t top) {
   return rules;
 }
 
-// A length that no tree of the block reaches, but for a negligible chance.
+// The slots that no tree of the block takes after its roots', but for a negligible chance.
 double longest(const Block& block, double mean, Job& job) {
   const Rules& rules = block.rules;
   const double odds = -std::log(negligible), endless = std::numeric_limits<double>::infinity();
@@ -59,7 +59,7 @@ double longest(const Block& block, double mean, Job& job) {
     const double before = std::exchange(bound, *std::max_element(bounds.begin(), bounds.end()));
     if (bound == before && bound < endless) break;
   }
-  return static_cast<double>(rules.root_slots()) + bound;
+  return bound;
 }
 
 }  // namespace
@@ -68,17 +68,9 @@ Block::Block(const Tree& tree, std::int64_t top, double tolerance, Job& job)
     : rules(checked_rules(tree, top)), groups(rules, job) {
   require_quick(rules, terms(false), rules.cut_short ? most_bound_terms : most_terms);
   const std::vector<Offspring> offspring = offspring_of(rules, job);
-  double mean_terms = 0;
-  for (const Offspring& children : offspring) {
-    double sum = 0;
-    for (std::int64_t size = children.sent.first; size < children.sent.end(); ++size) {
-      sum += children.sent.masses[size - children.sent.first] * rules.fates[size].successes;
-    }
-    frame_successes.push_back(sum);
-    mean_terms += static_cast<double>(children.sent.size() + children.unsent.size());
-  }
-  require_quick(rules, mean_terms * static_cast<double>(rules.levels),
+  require_quick(rules, terms_of(offspring) * static_cast<double>(rules.levels),
                 rules.cut_short ? most_mean_terms : most_attempt_terms);
+  frame_successes = count_frame_successes(rules, offspring);
   nodes = count_nodes(rules, offspring, job);
 
   // The slots after the roots', were the contenders spread evenly over them. It is only a scale.
@@ -92,13 +84,13 @@ Block::Block(const Tree& tree, std::int64_t top, double tolerance, Job& job)
       1.0, (static_cast<double>(tree.roots) * below(0) + static_cast<double>(taken) * gain) /
                static_cast<double>(tree.channels));
   const auto take_period = [&](double slots) {
-    require_short(rules, slots);
-    period = fast_period(static_cast<std::int64_t>(slots) + 1);
+    require_short(rules, static_cast<double>(rules.root_slots()) + slots);
+    period = fast_period(rules.roots_in_delay() + static_cast<std::int64_t>(slots) + 2);
     require_quick(rules, static_cast<double>(panels()) * terms(rules.by_levels), most_terms);
   };
-  take_period(static_cast<double>(rules.root_slots()) + mean);
-  take_period(longest(*this, mean, job));
+  take_period(mean);
   error = promised_error(rules, mean, tolerance);
+  take_period(longest(*this, mean, job));
   attempts = count_attempts(rules, offspring, job);
 }
 

@@ -19,7 +19,7 @@ struct Block {
   Groups groups;
   std::vector<double> frame_successes;  ///< In the children of a collision, by its size.
   std::vector<Tally> nodes;             ///< Of a root's subtree, by its size.
-  std::int64_t period = 0;              ///< Above every length and delay that matters.
+  std::int64_t period = 0;  ///< More slots than L and D count, but for a negligible chance.
   double error = 0;
   Attempts attempts;
 

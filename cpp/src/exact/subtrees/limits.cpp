@@ -23,8 +23,6 @@ constexpr double rounding_per_level = 2e-16;
 // Where nearly every empty node collides, a long tree hardly varies, and no mode of it dies out.
 constexpr double rounding_when_certain = 4e-15;
 
-constexpr const char* by_simulation = "estimate it with simulate(tree, 10_000)";
-
 // The first option that only this engine and the simulator take.
 Part rule_of(const Tree& tree) {
   return unsupported(tree, {"channels", "branching", "roots", "max_attempts", "order", "capacity"})
@@ -75,22 +73,37 @@ std::optional<std::vector<Part>> objection(const Tree& tree) {
                rule_of(tree), to_part(tree.order == Order::depth ? "" : " in this order")};
 }
 
+struct Culprit {
+  Part option;
+  const char* milder;  // What to use in its place.
+};
+
 // The option that does most to make the tree long.
-Part culprit(const Rules& rules) {
+Culprit culprit(const Rules& rules) {
   const Tree& tree = rules.tree;
   const Depth& depth = rules.depth;
   const double worst = std::max({depth.parting, depth.retrying, depth.alarms});
-  const double levels = std::min(worst, static_cast<double>(rules.levels));
+  const bool deep = worst > ordinary_levels;
+  const double levels = deep ? std::min(worst, static_cast<double>(rules.levels)) : 1;
   if (static_cast<double>(tree.roots) > levels * static_cast<double>(rules.top)) {
-    return setting("roots", tree.roots);
+    return {setting("roots", tree.roots), "fewer roots"};
   }
-  if (worst <= ordinary_levels) {
-    return tree.roots > rules.top ? setting("roots", tree.roots)
-                                  : setting("branching", tree.branching);
+  if (!deep) return {setting("branching", tree.branching), "less branching"};
+  if (worst == depth.alarms) {
+    return {setting("false_alarm", tree.receiver.false_alarm), "a lower chance"};
   }
-  if (worst == depth.alarms) return setting("false_alarm", tree.receiver.false_alarm);
-  if (worst == depth.retrying) return setting("packet_error", tree.receiver.packet_error);
-  return setting("split", tree.split);
+  if (worst == depth.retrying) {
+    return {setting("packet_error", tree.receiver.packet_error), "a lower chance"};
+  }
+  return {setting("split", tree.split), "a more even one"};
+}
+
+// The simulator has limits too, so it is not promised to answer.
+template <class... Excess>
+[[noreturn]] void refuse_size(const Rules& rules, const Excess&... excess) {
+  const auto [option, milder] = culprit(rules);
+  refuse(option, " makes the tree ", excess..., way_out, "use ", milder,
+         ", or try simulate(tree, 10_000), which reaches further");
 }
 
 }  // namespace
@@ -99,21 +112,20 @@ bool is_modelled(const Tree& tree) { return !objection(tree); }
 
 void require_modelled(const Tree& tree) {
   if (auto parts = objection(tree)) {
-    parts->insert(parts->end(), {to_part(way_out), to_part(by_simulation)});
+    parts->insert(parts->end(),
+                  {to_part(way_out), to_part("estimate it with simulate(tree, 10_000)")});
     throw Refusal(*std::move(parts));
   }
 }
 
 void require_short(const Rules& rules, double slots) {
   if (slots <= static_cast<double>(most_slots)) return;
-  refuse(culprit(rules), " makes the tree too long for the exact method, which holds ", most_slots,
-         " slots", way_out, "use a milder value, or ", by_simulation);
+  refuse_size(rules, "too long for the exact method, which holds ", most_slots, " slots");
 }
 
 void require_quick(const Rules& rules, double work, double limit) {
   if (work <= limit) return;
-  refuse(culprit(rules), " makes the tree too slow to analyze exactly", way_out,
-         "use a milder value or fewer contenders, or ", by_simulation);
+  refuse_size(rules, "too slow for the exact method");
 }
 
 double promised_error(const Rules& rules, double mean_length, double tolerance) {
@@ -126,7 +138,7 @@ double promised_error(const Rules& rules, double mean_length, double tolerance) 
   double inverse = 1 / finest_tolerance;
   while (rounding * inverse > 0.75) inverse /= 10;
   if (const double best = 1 / std::round(inverse); tolerance < best) {
-    const Part cause = best > finest_tolerance ? culprit(rules) : rule_of(rules.tree);
+    const Part cause = best > finest_tolerance ? culprit(rules).option : rule_of(rules.tree);
     refuse(setting("tolerance", tolerance), " cannot be met with ", cause, way_out, "the best is ",
            setting("tolerance", best));
   }

@@ -12,15 +12,28 @@ void add(Tally& sum, double weight, const Tally& term) {
   for (std::size_t part = 0; part < sum.size(); ++part) sum[part] += weight * term[part];
 }
 
-void add(Tally& sum, const Series& weights, const Tallies& terms) {
+void add(Tally& sum, const Sizes& sizes, const Tallies& terms) {
   // Summed in place, or GCC vectorises across terms, which is slower.
-  for (std::int64_t index = 0; index < weights.size(); ++index) {
-    add(sum, weights.masses[index], terms[weights.first + index]);
+  for (const Series& run : sizes) {
+    for (std::int64_t index = 0; index < run.size(); ++index) {
+      add(sum, run.masses[index], terms[run.first + index]);
+    }
   }
 }
 
-double weight_at(const Series& weights, std::int64_t size) {
-  return size >= weights.first && size < weights.end() ? weights.masses[size - weights.first] : 0;
+void add(Sizes& sizes, const Series& more, double factor = 1) {
+  const auto run = std::find_if(sizes.begin(), sizes.end(), [&](const Series& held) {
+    return held.first <= more.end() && more.first <= held.end();
+  });
+  (run == sizes.end() ? sizes.emplace_back() : *run).add(more, factor);
+}
+
+double weight_at(const Sizes& sizes, std::int64_t size) {
+  double sum = 0;
+  for (const Series& run : sizes) {
+    if (size >= run.first && size < run.end()) sum += run.masses[size - run.first];
+  }
+  return sum;
 }
 
 // Child `child` and the later ones are recovered, and not sent, if they hold few enough together.
@@ -37,10 +50,10 @@ void cancel_from(const Rules& rules, std::int64_t child, std::vector<Offspring>&
     const Series in_rest = rules.weights(size, rest / rules.share(0, child));
     if (in_rest.first > capacity) break;
     Offspring& children = offspring[size];
-    for (std::int64_t few = in_rest.first; few <= capacity; ++few) {
-      const double weight = weight_at(in_rest, few);
+    for (std::int64_t few = in_rest.first; few <= capacity && few < in_rest.end(); ++few) {
+      const double weight = in_rest.masses[few - in_rest.first];
       children.recovered += weight * static_cast<double>(few) * (own / rest).high;
-      (child + 1 == branching ? children.unsent : children.sent).add(in_child[few], -weight);
+      add(child + 1 == branching ? children.unsent : children.sent, in_child[few], -weight);
     }
   }
 }
@@ -63,8 +76,13 @@ void collide(const Offspring& children, const Tallies& nodes, Tally sum, double 
   add(collisions[size], 1 / (1 - loop - weight_at(children.unsent, size)), sum);
 }
 
-Tally own_tally(const Fate& fate) {
-  return {fate.idle, fate.success, fate.collision + fate.capture, fate.successes};
+// What a node of each size counts for, without its children.
+Tallies own_tallies(const Rules& rules) {
+  Tallies nodes;
+  for (const Fate& fate : rules.fates) {
+    nodes.push_back({fate.idle, fate.success, fate.collision + fate.capture, fate.successes});
+  }
+  return nodes;
 }
 
 }  // namespace
@@ -84,11 +102,11 @@ std::vector<Offspring> offspring_of(const Rules& rules, Job& job) {
         const Precise others = rules.share(0, child) + rules.share(child + 1, last + 1);
         in_child = rules.weights(size, rules.share(child, child + 1) / others);
       }
-      (cancels && child == last ? children.unsent : children.sent).add(in_child);
+      add(cancels && child == last ? children.unsent : children.sent, in_child);
     }
     if (rules.tree.skip && !cancels && size > 0 && in_child.end() > size) {
-      children.unsent = {size, {in_child.masses.back()}};
-      children.sent.add(children.unsent, -1);
+      children.unsent = {Series{size, {in_child.masses.back()}}};
+      add(children.sent, children.unsent[0], -1);
     }
   }
   for (std::int64_t child = 1; cancels && child <= last; ++child) {
@@ -98,12 +116,33 @@ std::vector<Offspring> offspring_of(const Rules& rules, Job& job) {
   return offspring;
 }
 
+double terms_of(const std::vector<Offspring>& offspring) {
+  std::int64_t terms = 0;
+  for (const Offspring& children : offspring) {
+    for (const Series& run : children.sent) terms += run.size();
+    for (const Series& run : children.unsent) terms += run.size();
+  }
+  return static_cast<double>(terms);
+}
+
+std::vector<double> count_frame_successes(const Rules& rules,
+                                          const std::vector<Offspring>& offspring) {
+  const Tallies nodes = own_tallies(rules);
+  std::vector<double> found;
+  for (const Offspring& children : offspring) {
+    Tally frame{};
+    add(frame, children.sent, nodes);
+    found.push_back(frame[successes]);
+  }
+  return found;
+}
+
 std::vector<Tally> count_nodes(const Rules& rules, const std::vector<Offspring>& offspring,
                                Job& job) {
-  Tallies nodes, collisions(offspring.size());
-  for (const Fate& fate : rules.fates) nodes.push_back(own_tally(fate));
+  const Tallies own = own_tallies(rules);
+  Tallies nodes = own, collisions(offspring.size());
   const auto sum_up = [&](std::int64_t size) {
-    nodes[size] = own_tally(rules.fates[size]);
+    nodes[size] = own[size];
     add(nodes[size], 1, below(rules, collisions, size));
   };
   if (rules.cut_short) {

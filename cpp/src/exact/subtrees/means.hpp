@@ -17,15 +17,25 @@ using Tally = std::array<double, 4>;
 /// The parts of a tally of nodes.
 enum Counted : std::uint8_t { idle_nodes, successful_nodes, collided_nodes, successes };
 
-/// The mean numbers of a collision's children, by the contenders in each.
+/// Mean numbers of nodes by the contenders in each: the sum of runs, which may lie far apart.
+using Sizes = std::vector<Series>;
+
+/// The children of a collision.
 struct Offspring {
-  Series sent;
-  Series unsent;         ///< Split at once, by skipping or cancellation.
+  Sizes sent;
+  Sizes unsent;          ///< Split at once, by skipping or cancellation.
   double recovered = 0;  ///< Contenders that succeed by cancellation.
 };
 
 /// Of collisions of every size.
 std::vector<Offspring> offspring_of(const Rules& rules, Job& job);
+
+/// The terms of one level of this recursion.
+double terms_of(const std::vector<Offspring>& offspring);
+
+/// For a collision of each size, the successes in its children themselves.
+std::vector<double> count_frame_successes(const Rules& rules,
+                                          const std::vector<Offspring>& offspring);
 
 /// For a root of each size, the tally of its whole subtree.
 std::vector<Tally> count_nodes(const Rules& rules, const std::vector<Offspring>& offspring,

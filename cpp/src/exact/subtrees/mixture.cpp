@@ -12,7 +12,7 @@ namespace mpcta::detail::subtrees {
 namespace {
 
 // With a smaller chance of success, the weights that make up the delay would underflow.
-constexpr double least_success = 1e-260;
+constexpr double rarest_success = 1e-260;
 
 // The contenders in one of `roots` roots.
 Population thinned(Population population, std::int64_t roots) {
@@ -75,7 +75,7 @@ void Mixture::add(std::int64_t panel, const Table& roots) {
   wins_[panel] = roots.mean_wins(per_contender_);
 }
 
-// The masses from `first` to the period, of which `transform` is that of the distance from `first`.
+// A period of masses from `first` on, where `transform` is that of the distance from `first`.
 Series Mixture::masses(const std::vector<Lanes>& transform, const UnitRoots& unit_roots,
                        std::int64_t first, Job& job) const {
   std::vector<Mode> modes;
@@ -85,15 +85,15 @@ Series Mixture::masses(const std::vector<Lanes>& transform, const UnitRoots& uni
     const bool mirrored = index > 0 && 2 * index < block_.period;
     if (value != 0.0) modes.push_back({index, mirrored ? 2.0 * value : value});
   }
-  Series series = synthesize(modes, unit_roots, 0, block_.period - first, job);
+  Series series = synthesize(modes, unit_roots, 0, block_.period, job);
   series.first = first;
   return series;
 }
 
 Series Mixture::delay(const UnitRoots& unit_roots, Job& job) const {
-  if (success_ < least_success) return {};
+  if (success_ < rarest_success) return {};
   const Rules& rules = block_.rules;
-  Series wins = masses(wins_, unit_roots, rules.one_channel ? 0 : rules.root_slots() - 1, job);
+  Series wins = masses(wins_, unit_roots, rules.root_slots() - rules.roots_in_delay(), job);
   if (!rules.one_channel) {  // The successes in the roots themselves are spread evenly over them.
     const double each =
         mean(roots_per_contender_, [&](std::int64_t size) { return rules.fates[size].successes; }) /
@@ -137,7 +137,7 @@ Result Mixture::result(const UnitRoots& unit_roots, double cut, Job& job) const 
                 {per_tree(idle_nodes), per_tree(successful_nodes), per_tree(collided_nodes)}};
   require_close("the mean length", result.length.mean(),
                 block_.slots(result.nodes.idle + result.nodes.successful + result.nodes.collided),
-                error * static_cast<double>(block_.period));
+                error * static_cast<double>(rules.root_slots() + block_.period));
   return result;
 }
 

@@ -135,19 +135,21 @@ double Rules::parted(std::int64_t contenders) const {
 
 Series Rules::weights(std::int64_t contenders, Precise odds) const {
   const auto count = static_cast<double>(contenders);
-  const double mode = std::min(count, std::floor((count + 1) / (1 + 1 / odds.high)));
+  // Odds past the range of a double are NaN, and then everyone is on this side.
+  const auto mode = static_cast<std::int64_t>(std::fmin(count, (count + 1) / (1 + 1 / odds.high)));
   std::vector<Precise> terms{Precise{1}};  // From the mode outwards, as the ends may underflow.
-  const auto extend = [&](double picked, Precise step_odds) {
-    for (; picked < count; ++picked) {
+  const auto extend = [&](std::int64_t from, Precise step_odds) {
+    for (; from < contenders; ++from) {
+      const auto picked = static_cast<double>(from);
       const Precise term =
           terms.back() * (step_odds * Precise{count - picked} / Precise{picked + 1});
       if (!(term.high >= least_weight)) break;
       terms.push_back(term);
     }
   };
-  extend(count - mode, Precise{1} / odds);
+  extend(contenders - mode, Precise{1} / odds);
   std::reverse(terms.begin(), terms.end());
-  Series law{static_cast<std::int64_t>(mode) + 1 - static_cast<std::int64_t>(terms.size())};
+  Series law{mode + 1 - static_cast<std::int64_t>(terms.size())};
   extend(mode, odds);
 
   Precise total;

@@ -52,6 +52,8 @@ struct Rules {
 
   std::int64_t branching() const { return tree.branching; }
   std::int64_t root_slots() const { return (tree.roots - 1) / tree.channels + 1; }
+  /// The roots' slots that D counts: on Q channels they all come first, and it starts at the last.
+  std::int64_t roots_in_delay() const { return one_channel ? tree.roots : 1; }
   std::int64_t frame_slots() const { return tree.branching / tree.channels; }
 
   /// The chance that a contender picks one of the children from `begin` to before `end`.
