@@ -44,7 +44,11 @@ def _branchings(args: Namespace) -> list[int]:
     """A split has its own, and ALOHA has none to compare."""
     if args.branching is None and args.split is not None:
         return [len(args.split)]
-    usual = _BRANCHINGS[:1] if isinstance(flags.access(args), Aloha) else _BRANCHINGS
+    usual = _BRANCHINGS
+    if isinstance(flags.access(args), Aloha):
+        usual = _BRANCHINGS[:1]
+        if args.branching not in (None, usual):
+            raise ValueError("ALOHA has no tree: leave out --branching")
     return [Tree(0, 1, branching=one).branching for one in dict.fromkeys(args.branching or usual)]
 
 

@@ -14,6 +14,7 @@ from .._tree import Scenario, Tree
 from . import advice, proofs
 from .assessment import undecided
 from .candidates import Answer, Candidates
+from .parallel import grows_trees
 from .search import first_true
 from .target import Target, require_plannable
 
@@ -150,6 +151,8 @@ def _for_arrivals(points: Candidates, narrowest: Scenario, fixed_roots: bool) ->
 def fewest_channels(narrowest: Scenario, all_roots: bool, deadline: int, target: Target) -> Answer:
     """``narrowest`` has one channel. With ``all_roots``, each channel gets a root."""
     require_plannable(narrowest, target)
+    if all_roots and not grows_trees(narrowest):
+        raise refusal("ALOHA has no tree", WAY_OUT, "leave out ", setting("roots", "all"))
 
     def build(count: float) -> Scenario:
         return narrowest._with(channels=count, roots=count if all_roots else narrowest.roots)

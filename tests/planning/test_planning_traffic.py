@@ -1,0 +1,225 @@
+"""Planning for arrivals over time, and planning by simulation."""
+
+import math
+import re
+
+import pytest
+from command_helpers import run, succeed
+
+import mpcta
+from mpcta import (
+    Aloha,
+    Burst,
+    Receiver,
+    Recorded,
+    Stream,
+    Traffic,
+    Tree,
+    Window,
+    max_contenders,
+    max_rate,
+    min_channels,
+)
+from mpcta._plan import laws
+
+LOSSY = {"receiver": Receiver(packet_error=0.1)}
+FREE = {"access": "free", "order": "depth"}
+ALOHA = {"access": Aloha(4), "max_attempts": 8}
+
+
+def passes(scenario, deadline, allowed, **sample):
+    """An unstable stream is refused by both methods."""
+    try:
+        if not sample:
+            return mpcta.analyze(scenario, tolerance=1e-10, threads=1).miss(deadline) <= allowed
+        return mpcta.simulate(scenario, **sample).miss_ci(deadline)[1] <= allowed
+    except ValueError:
+        assert isinstance(scenario.arrivals, Stream)
+        return False
+
+
+def first(holds):
+    return next(filter(holds, range(1, 99)))
+
+
+def advised(question, *given, **arguments):
+    """The runs or slots that a refusal names."""
+    with pytest.raises(ValueError, match="cautious end") as refusal:
+        question(*given, **arguments)
+    name, size = re.search(r"use (runs|slots)=(\d+)", str(refusal.value)).groups()
+    return {name: int(size), "rng": 1}
+
+
+@pytest.mark.parametrize(
+    ("channels", "options", "rate"),
+    [
+        (1, {}, 0.346574),
+        (1, FREE, 0.360177),
+        (1, FREE | {"branching": 3, "skip": True}, 0.406970),
+        (1, {"access": Window(3)}, 0.428465),
+        (8, {"access": Window(4), "roots": "all"}, 1.916637),
+        (8, {"max_attempts": 5}, math.inf),
+    ],
+)
+def test_stable_rates(channels, options, rate):
+    assert max_rate(channels, **options) == pytest.approx(rate, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("channels", "deadline", "allowed", "options"),
+    [
+        (8, 40, 1e-5, {"access": Window(4), "roots": 8}),
+        (1, 20, 1e-2, {}),
+        (4, 0, 1e-4, {"roots": "all"}),
+        (2, 30, 1e-2, {"max_attempts": 6}),
+    ],
+)
+def test_the_greatest_rate_for_a_deadline(channels, deadline, allowed, options, monkeypatch):
+    calls, analyze = [], laws.analyze
+    monkeypatch.setattr(laws, "analyze", lambda *a, **k: calls.append(a) or analyze(*a, **k))
+    rate = max_rate(channels, deadline=deadline, reliability=f"{1 - allowed:.9f}", **options)
+    fits, more = (Traffic(Stream(rate * share), channels, **options) for share in (1, 1.0001))
+    assert passes(fits, deadline, allowed)
+    assert not passes(more, deadline, allowed)
+    assert rate == float(f"{rate:.5g}")
+    assert len(calls) <= 10
+
+
+def test_no_rate_meets_what_a_lone_contender_misses():
+    assert max_rate(1, deadline=0, reliability=0.95, **LOSSY) == 0
+    assert run("plan -H 1 -Q 2 --access gated --deadline 0 --reliability .95 --packet-error .1")[0] == 1
+
+
+@pytest.mark.parametrize("options", [{}, {"roots": "all", "access": Window(3)}], ids=str)
+def test_the_fewest_channels_for_a_stream(options):
+    expected = first(lambda count: passes(Traffic(Stream(0.8), count, **options), 20, 1e-3))
+    assert min_channels(Stream(0.8), deadline=20, reliability=0.999, **options) == expected > 2
+
+
+def test_a_stream_that_no_channels_make_stable():
+    target = {"deadline": 50, "reliability": 0.99, "access": Window(1)}
+    with pytest.raises(ValueError, match=r"even on unlimited channels .* unstable") as refusal:
+        min_channels(Stream(0.2), **target)
+    assert "roots" not in str(refusal.value)  # Any collision costs a slot that is never made up.
+    target["access"] = Window(2)
+    with pytest.raises(ValueError, match=r"unstable.*use roots=") as refusal:
+        min_channels(Stream(2), **target)
+    roots = int(str(refusal.value).rpartition("=")[2])
+    assert min_channels(Stream(2), roots=roots, **target) >= roots
+
+
+@pytest.mark.parametrize(
+    ("source", "options", "sample"),
+    [
+        (40, LOSSY, {"runs": 2000}),
+        (40, {"roots": "all", "order": "queue"}, {"runs": 2000}),
+        (Burst(150, 40), {"roots": "all"}, {"runs": 1100}),
+        (Burst(150, 40), ALOHA, {"runs": 1100}),
+        (Recorded([30, 0, 0, 9]), {"access": Window(2)}, {"runs": 500}),
+        (Stream(1.5), ALOHA, {"slots": 20_000}),
+    ],
+    ids=str,
+)
+def test_the_fewest_channels_by_simulation(source, options, sample):
+    kind, sample = Tree if isinstance(source, int) else Traffic, sample | {"rng": 7}
+    expected = first(lambda count: passes(kind(source, count, **options), 15, 0.01, **sample))
+    assert min_channels(source, deadline=15, reliability=0.99, **options, **sample) == expected > 2
+
+
+@pytest.mark.parametrize("heard", [{"capture": 0.3}, {"false_alarm": 0.1}], ids=str)
+def test_the_most_contenders_by_simulation(heard):
+    rules, sample = {"receiver": Receiver(**heard)}, {"runs": 1000, "rng": 7}
+    failing = first(lambda count: not passes(Tree(count, 4, **rules), 20, 0.01, **sample))
+    assert max_contenders(4, deadline=20, reliability=0.99, **rules, **sample) == failing - 1 > 9
+
+
+def test_the_most_devices_in_a_burst():
+    sample = {"runs": 500, "rng": 7}
+    most = max_contenders(4, deadline=20, reliability=0.99, load=lambda n: Burst(n, 50), **sample)
+    fits, more = (Traffic(Burst(count, 50), 4) for count in (most, most + 1))
+    assert (passes(fits, 20, 0.01, **sample), passes(more, 20, 0.01, **sample)) == (True, False)
+    command = "plan -H 4 -Q 2 --span 50 --deadline 20 --reliability 0.99 --runs 500 --seed 7"
+    assert f"Most contenders: {most} devices over 50 slots" in succeed(command).out
+
+
+def test_simulated_answers_are_safe_and_near_the_exact_ones():
+    target = {"deadline": 20, "reliability": 0.99}
+    exact = max_rate(4, **target)
+    assert 0.9 * exact < max_rate(4, slots=200_000, rng=1, **target) <= exact
+    for burst in (False, True):
+        exact = max_contenders(4, burst=burst, **target)
+        assert exact - 2 <= max_contenders(4, burst=burst, runs=5000, rng=1, **target) <= exact
+
+
+@pytest.mark.parametrize(
+    ("question", "given", "options"),
+    [
+        (min_channels, 60, LOSSY),
+        (min_channels, Burst(100, 30), {}),
+        (min_channels, Stream(0.1), FREE),
+        (min_channels, Stream(1), ALOHA),
+        (min_channels, Stream(1), {"slots": 100}),
+        (min_channels, Stream(1), LOSSY),
+        (max_contenders, 4, LOSSY),
+        (max_rate, 1, FREE),
+        (max_rate, 4, ALOHA),
+        (max_rate, 4, {"slots": 100}),
+    ],
+    ids=str,
+)
+def test_the_advised_sample_gives_an_answer(question, given, options):
+    target = {"deadline": 25, "reliability": 0.99} | options
+    assert question(given, **target | advised(question, given, **target)) > 0
+
+
+@pytest.mark.parametrize(
+    ("question", "given", "arguments", "message"),
+    [
+        (min_channels, 9, {"slots": 10**4}, "slots=10000 does not apply"),
+        (min_channels, 9, {"rng": 1}, "rng needs runs or slots"),
+        (min_channels, 9, {"access": "gated"}, "access needs arrivals"),
+        (min_channels, 9, {"runs": 0}, "runs=0 must be at least 1"),
+        (min_channels, 10**9, {}, "past the simulator's limit"),
+        (min_channels, Stream(1), {"runs": 10**4}, "runs=10000 does not apply"),
+        (min_channels, Stream(1), {"burst": True}, "burst asks about everyone in one tree"),
+        (min_channels, Stream(1), {"access": Aloha(4)}, "max_attempts"),
+        (min_channels, Stream(1), {"access": Aloha(4), "slots": 10**4}, "max_attempts"),
+        (min_channels, Stream(1), ALOHA | {"roots": "all"}, "ALOHA has no tree"),
+        (max_contenders, 9, {"access": Window(2)}, "access needs arrivals"),
+        (max_rate, 9, {"runs": 10**4}, "runs=10000 does not apply"),
+        (max_rate, 9, {"reliability": None}, "deadline needs a reliability"),
+        (max_rate, 9, {"deadline": None}, "reliability needs a deadline"),
+        (max_rate, 9, {"deadline": None, "reliability": None, "slots": 9}, "slots needs a deadline"),
+        (max_rate, 9, {"deadline": None, "reliability": None} | ALOHA, "reliability and slots"),
+    ],
+)
+def test_nothing_is_ignored(question, given, arguments, message):
+    with pytest.raises(ValueError, match=message):
+        question(given, **{"deadline": 20, "reliability": 0.99} | arguments)
+
+
+def test_plan_says_how_a_simulation_decided():
+    command = "plan -N 150 --span 40 --backoff 4 --max-attempts 8 --deadline 15 --reliability 0.99"
+    assert "use --runs" in run(command).err
+    command += " --runs 1100 --seed 7"
+    count = min_channels(Burst(150, 40), deadline=15, reliability=0.99, runs=1100, rng=7, **ALOHA)
+    done, record = succeed(command), succeed(f"{command} --json").json()
+    assert done.row("ALOHA")[0] == str(count) == str(record["channels"])
+    assert "1,100 runs, seed 7. Each chance is the cautious end" in done.out
+    assert (record["method"], record["runs"], record["seed"]) == ("simulate", 1100, 7)
+    (option,) = record["options"]
+    sample = mpcta.simulate(Traffic(Burst(150, 40), count, **ALOHA), 1100, rng=7)
+    assert option["miss_ci"] == list(sample.miss_ci(15))
+    assert option["miss_ci"][1] <= 0.01 < option["neighbour"]["miss_ci"][1]
+
+
+def test_plan_finds_rates_and_deadlines_for_a_stream():
+    command, cell = "plan -H 8 --roots all --window 4 -Q 2,3", {"roots": 8, "access": Window(4)}
+    assert "1.91663 a slot (15,333.04 a second)" in succeed(f"{command} --slot 125us").out
+    options = succeed(f"{command} --deadline 9 --reliability 0.99 --json").json()["options"]
+    rates = [max_rate(8, deadline=9, reliability=0.99, branching=q, **cell) for q in (2, 3)]
+    assert [option["rate"] for option in options] == rates
+    shortest = mpcta.analyze(Traffic(Stream(1), 8, **cell)).delay.isf(1e-3)
+    assert f"deadline: {shortest} slots" in succeed(f"{command} --rate 1 --reliability 0.999").out
+    done = run("plan -H 8 --roots all --window 4 -Q 2 --rate 2 --reliability 0.999")
+    assert (done.status, "the stream is unstable" in done.out) == (1, True)
