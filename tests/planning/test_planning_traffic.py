@@ -100,9 +100,10 @@ def test_a_stream_that_no_channels_make_stable():
     target = {"deadline": 50, "reliability": 0.99, "access": Window(1)}
     with pytest.raises(ValueError, match=r"even on unlimited channels .* unstable") as refusal:
         min_channels(Stream(0.2), **target)
-    assert "roots" not in str(refusal.value)  # Any collision costs a slot that is never made up.
+    assert str(refusal.value).endswith("use window=2")  # No roots make up for a lost slot.
     target["access"] = Window(2)
-    with pytest.raises(ValueError, match=r"unstable.*use roots=") as refusal:
+    assert min_channels(Stream(0.2), **target) == 1
+    with pytest.raises(ValueError, match=r"unstable.* roots=") as refusal:
         min_channels(Stream(2), **target)
     roots = int(str(refusal.value).rpartition("=")[2])
     assert min_channels(Stream(2), roots=roots, **target) >= roots
@@ -115,7 +116,7 @@ def test_a_stream_that_no_channels_make_stable():
         (40, {"roots": "all", "order": "queue"}, {"runs": 2000}),
         (Burst(150, 40), {"roots": "all"}, {"runs": 1100}),
         (Burst(150, 40), ALOHA, {"runs": 1100}),
-        (Recorded([30, 0, 0, 9]), {"access": Window(2)}, {"runs": 500}),
+        (Recorded([30, 0, 0, 9]), {"access": Window(2), "roots": "all"}, {"runs": 500}),
         (Stream(1.5), ALOHA, {"slots": 20_000}),
     ],
     ids=str,

@@ -9,21 +9,22 @@ from .. import _core
 from .._support.chance import chance_text
 from .._support.messages import WAY_OUT, Message, Part, Setting, setting
 from .._support.words import counted
-from .._tree import Scenario
+from .._tree import Scenario, Window
 from .assessment import NO_DEADLINE, Assessment
+from .candidates import Candidates
 from .search import first_true, rounded_up
 from .target import Target
 
 _STEPS_TO_DOUBLE = 8  # Advised roots are within a tenth of the fewest that would do.
+_WINDOW_STEPS = range(1, 6)  # A window that is too short is doubled up to five times.
 _MOST_ATTEMPTS = 1000  # Enough for any target, unless nine packets in ten are lost.
 _SIMULATED_ROOTS_EACH = 100  # A simulation pays for idle roots, so it tries so many a contender.
 
 
-def _tried(scenario: Scenario, target: Target, **changes: Any) -> Assessment | None:
-    try:
-        return Assessment(scenario._with(**changes), target)
-    except ValueError:
-        return None
+def _meets(scenario: Scenario, deadline: int, target: Target, **changes: Any) -> bool | None:
+    """``None`` past the limits of the method."""
+    point = Candidates(lambda _: scenario._with(**changes), "", deadline, target)[0]
+    return None if point.meets is None and point.refusal else bool(point.meets)
 
 
 def _more_roots(scenario: Scenario, deadline: int, target: Target) -> int | None:
@@ -38,19 +39,25 @@ def _more_roots(scenario: Scenario, deadline: int, target: Target) -> int | None
         return int(min(int(rounded_up(count)), most))
 
     def meets(step: int) -> bool | None:
-        """``None`` past the limits of the engine."""
-        found = _tried(scenario, target, roots=roots(step))
-        return None if found is None else bool(found.meets(deadline))
+        return _meets(scenario, deadline, target, roots=roots(step))
 
     last = math.ceil(_STEPS_TO_DOUBLE * math.log2(most / scenario.roots))
     step = first_true(lambda step: meets(step) is not False, 1, last, 1, _STEPS_TO_DOUBLE)
     return roots(step) if meets(step) else None
 
 
+def _longer_window(scenario: Scenario, deadline: int, target: Target) -> int | None:
+    access = getattr(scenario, "access", None)
+    longer = [access.slots * 2**step for step in _WINDOW_STEPS] if isinstance(access, Window) else []
+    return next((one for one in longer if _meets(scenario, deadline, target, access=Window(one))), None)
+
+
 def _more_attempts(scenario: Scenario, deadline: int, target: Target) -> Message | None:
     def shortest(attempts: int) -> int | None:
-        found = _tried(scenario, target, max_attempts=attempts)
-        return None if found is None else found.safe_deadline()
+        try:
+            return Assessment(scenario._with(max_attempts=attempts), target).safe_deadline()
+        except ValueError:
+            return None
 
     fewest = (scenario.max_attempts or 0) + 1
     most = fewest + _MOST_ATTEMPTS
@@ -73,6 +80,8 @@ def remedies(
         ways.append(setting("deadline", shortest))
     elif found is not None and scenario._can_give_up:
         ways.append(_more_attempts(scenario, deadline, target))
+    elif found is None and (window := _longer_window(scenario, deadline, target)) is not None:
+        ways.append(setting("window", window))
     if (roots := _more_roots(scenario, deadline, target)) is not None:
         ways.append(setting("roots", roots))
     parts = [part for way in ways if way is not None for part in (" or ", way)]

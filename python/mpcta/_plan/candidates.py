@@ -31,6 +31,7 @@ class Point(NamedTuple):
     outage: Chance | None = None
     is_bound: bool = False
     refusal: Message | None = None
+    is_pilot: bool = False
 
 
 class Answer(NamedTuple):
@@ -89,8 +90,7 @@ class Candidates:
             laws.require_stable(scenario, self.target.threads)
             pilot = laws.simulated(scenario, self.target, size)
             if pilot.miss_ci(self.deadline, confidence=_PILOT_CONFIDENCE)[0] > self.target.miss:
-                found = Assessment(scenario, self.target._replace(burst=False), result=pilot)
-                self._points[value] = Point(False, found.miss(self.deadline), found.outage())
+                self._points[value] = Point(False, pilot._miss(self.deadline), is_pilot=True)
                 return True
         return False
 
@@ -142,7 +142,7 @@ class Candidates:
         if neighbour is None:
             return Answer(value, point, None, point.is_bound)
         other = self[neighbour]
-        if self.target.sample:  # Its figures may be a pilot's.
+        if other.is_pilot:
             self.assess(neighbour)
             other = self[neighbour]
         is_bound = point.is_bound or other.is_bound or other.meets is None

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from decimal import Context
 
+from .._support.chance import Chance
 from .._support.words import number
 from .._tree import Stream, Traffic
 from . import laws
@@ -16,6 +17,7 @@ EXACT_DIGITS, SIMULATED_DIGITS = 5, 3
 _NEGLIGIBLE = 1e-6  # At a rate of this share of the allowed miss, every contender is alone.
 _CLOSE_ENOUGH = 0.9  # An error that leaves this share of the allowed miss costs next to no rate.
 _NEAR_REFUSAL = 0.99  # Analyses cost most just below a rate that is refused, so stop there.
+_NOBODY = Point(True, Chance(0.0, 0.0, 0.0))
 
 
 class _Search:
@@ -79,8 +81,6 @@ def _require_decided(points: Candidates, low: float, high: float) -> None:
     if point.refusal is None:
         if target.sample or point.miss.low < _CLOSE_ENOUGH * target.miss:
             raise undecided(points.build(high), f"rate {number(high)}", point.miss, target)
-    elif low == 0:
-        points.require_decided(high)
     elif not target.sample:  # A simulation is refused when it jams, which is no pass.
         points.require_within_limits(high, f"rate {number(low)}")
 
@@ -98,7 +98,7 @@ def greatest_rate(traffic: Traffic, deadline: int, target: Target) -> Answer:
     require_plannable(build(first), target)
     points = Candidates(build, "arrival", deadline, target)
     search = _Search(points, limit, SIMULATED_DIGITS if target.sample else EXACT_DIGITS)
-    rate = float(search.grid.create_decimal(repr(first)))
+    rate = first = float(search.grid.create_decimal(repr(first)))
     while rate > _NEGLIGIBLE * target.miss:
         search.record(rate)
         low, high, point = search.low, search.high, points[rate]
@@ -112,5 +112,8 @@ def greatest_rate(traffic: Traffic, deadline: int, target: Target) -> Answer:
     low, high = search.low, search.high
     if high == limit:
         return Answer(low, points[low])
+    if low == 0 and points[high].refusal is not None:
+        points.require_decided(first)  # Its advice suits a rate that is worth having.
+        points.require_decided(high)
     _require_decided(points, low, high)
-    return points.safe_answer(low, high) if low else Answer(0.0, Point(False), (high, points[high]))
+    return points.safe_answer(low, high) if low else Answer(0.0, _NOBODY, (high, points[high]))

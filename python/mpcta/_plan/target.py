@@ -18,6 +18,9 @@ from .search import first_true, rounded_up
 
 CAUTION = "the cautious end of a 95% interval"
 CONFIDENCE = 0.95
+# A stream gives one independent trial each time that it forgets its past. Well below its stable
+# rate that takes from ten to a few hundred slots.
+_SIZE_OF_A_TRIAL = {"runs": 1, "slots": 400}
 
 
 class Sample(NamedTuple):
@@ -87,7 +90,8 @@ def size_advice(scenario: Scenario, size: float) -> Message:
 def enough(scenario: Scenario, target: Target) -> float:
     """A number of runs or slots that can show ``target`` to be met."""
     # A Poisson load of mean z makes a run worth z / (z + 1) trials. A quarter more is for luck.
-    return 1.25 * _fewest_trials(scenario, target) * (1 + 1 / (scenario._source._mean or 1))
+    each = _SIZE_OF_A_TRIAL[scenario._source._measure] + 1 / (scenario._source._mean or 1)
+    return 1.25 * _fewest_trials(scenario, target) * each
 
 
 def require_plannable(scenario: Scenario, target: Target) -> None:
