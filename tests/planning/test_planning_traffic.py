@@ -87,7 +87,10 @@ def test_the_greatest_rate_for_a_deadline(channels, deadline, allowed, options, 
 
 def test_no_rate_meets_what_a_lone_contender_misses():
     assert max_rate(1, deadline=0, reliability=0.95, **LOSSY) == 0
-    assert run("plan -H 1 -Q 2 --access gated --deadline 0 --reliability .95 --packet-error .1")[0] == 1
+    assert (
+        run("plan -H 1 -Q 2 --access gated --deadline 0 --reliability .95 --packet-error .1")[0]
+        == 1
+    )
 
 
 @pytest.mark.parametrize("options", [{}, {"roots": "all", "access": Window(3)}], ids=str)
@@ -190,7 +193,12 @@ def test_the_advised_sample_gives_an_answer(question, given, options):
         (max_rate, 9, {"runs": 10**4}, "runs=10000 does not apply"),
         (max_rate, 9, {"reliability": None}, "deadline needs a reliability"),
         (max_rate, 9, {"deadline": None}, "reliability needs a deadline"),
-        (max_rate, 9, {"deadline": None, "reliability": None, "slots": 9}, "slots needs a deadline"),
+        (
+            max_rate,
+            9,
+            {"deadline": None, "reliability": None, "slots": 9},
+            "slots needs a deadline",
+        ),
         (max_rate, 9, {"deadline": None, "reliability": None} | ALOHA, "reliability and slots"),
     ],
 )

@@ -48,8 +48,12 @@ def _more_roots(scenario: Scenario, deadline: int, target: Target) -> int | None
 
 def _longer_window(scenario: Scenario, deadline: int, target: Target) -> int | None:
     access = getattr(scenario, "access", None)
-    longer = [access.slots * 2**step for step in _WINDOW_STEPS] if isinstance(access, Window) else []
-    return next((one for one in longer if _meets(scenario, deadline, target, access=Window(one))), None)
+    longer = (
+        [access.slots * 2**step for step in _WINDOW_STEPS] if isinstance(access, Window) else []
+    )
+    return next(
+        (one for one in longer if _meets(scenario, deadline, target, access=Window(one))), None
+    )
 
 
 def _more_attempts(scenario: Scenario, deadline: int, target: Target) -> Message | None:

@@ -84,8 +84,9 @@ class Candidates:
             return False
         with contextlib.suppress(ValueError):  # The whole sample will give any refusal.
             scenario = self.build(value)
-            size = self.target.sample.size(scenario) // _PILOT_SHARE
-            if size < _LEAST_PILOT[scenario._source._measure]:
+            whole = self.target.sample.size(scenario)
+            size = max(whole // _PILOT_SHARE, _LEAST_PILOT[scenario._source._measure])
+            if 4 * size > whole:  # It would save too little.
                 return False
             laws.require_stable(scenario, self.target.threads)
             pilot = laws.simulated(scenario, self.target, size)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import dataclasses
 import math
 
 from .. import _core
@@ -10,7 +11,8 @@ from .._support import units
 from .._support.chance import Chance
 from .._support.messages import WAY_OUT, Message, Setting, refusal, setting
 from .._support.words import counted
-from .._tree import Scenario, Tree
+from .._tree import Poisson, Scenario, Tree
+from .._tree.rules import Rules
 from . import advice, proofs
 from .assessment import undecided
 from .candidates import Answer, Candidates
@@ -18,7 +20,9 @@ from .parallel import grows_trees
 from .search import first_true
 from .target import Target, require_plannable
 
-_SCAN_SHARE = 128  # For traffic, the next count to try is more by this share, or by one.
+# A scan for arrivals takes every count up to the first of these. Then it steps by a 64th while the
+# miss is within twice the allowed one, and otherwise by a quarter: each count costs a steady state.
+_EVERY_COUNT, _NEAR_STEPS, _FAR_STEPS = 64, 64, 4
 _ROOMY = 8  # With so many channels for each arrival, most contenders are alone on theirs.
 _NO_GAIN = 0.99  # Twice the channels that leave this share of the miss have stopped helping.
 
@@ -132,19 +136,35 @@ def _with_a_root_on_each(points: Candidates, tree: Tree) -> int:
             stretch //= 3
 
 
-def _for_arrivals(points: Candidates, narrowest: Scenario, fixed_roots: bool) -> int:
+def _too_few_for_one_slot(stream: Scenario, all_roots: bool, deadline: int, target: Target) -> int:
+    """With gated or windowed access, a contender's tree has at least the arrivals of its slot."""
+    rules = {field.name: getattr(stream, field.name) for field in dataclasses.fields(Rules)}
+    tree = Tree(Poisson(stream._source._mean), **rules)
+    with contextlib.suppress(ValueError):  # Without an answer there is no bound.
+        if proofs.grows_with_contenders(tree):
+            return int(fewest_channels(tree, all_roots, deadline, target).value)
+    return 1
+
+
+def _for_arrivals(points: Candidates, narrowest: Scenario, all_roots: bool) -> int:
     """Finds a count that meets the target, and then tries the smaller ones in turn."""
-    if fixed_roots and points[math.inf].meets is False:
+    deadline, target = points.deadline, points.target
+    if not all_roots and points[math.inf].meets is False:
         _require_met(points, math.inf)
-    low = max(_too_few_to_carry(narrowest, points.deadline, points.target), narrowest.roots)
+    low = max(_too_few_to_carry(narrowest, deadline, target), narrowest.roots)
+    if not target.sample and narrowest._source._measure == "slots":
+        low = max(low, _too_few_for_one_slot(narrowest, all_roots, deadline, target))
     top = 2 ** (low - 1).bit_length()
     while not points.meets(top):
         gains = points[2 * top].miss.value < _NO_GAIN * points[top].miss.value
         if top > _ROOMY * narrowest._source._mean and not gains:
             _require_met(points, 2 * top)
         top *= 2
-    while not points.meets(count := min(low + low // _SCAN_SHARE, top)):
-        low = count + 1
+    count = low
+    while not points.meets(count):
+        low, is_near = count + 1, points[count].miss.value < 2 * target.miss
+        step = 0 if low <= _EVERY_COUNT else low // (_NEAR_STEPS if is_near else _FAR_STEPS)
+        count = min(low + step, top)
     return first_true(points.meets, low, count)
 
 
@@ -161,7 +181,7 @@ def fewest_channels(narrowest: Scenario, all_roots: bool, deadline: int, target:
     if narrowest.order == "depth":
         return _depth_first(points, narrowest)
     if not proofs.is_one_tree(narrowest):
-        count = _for_arrivals(points, narrowest, not all_roots)
+        count = _for_arrivals(points, narrowest, all_roots)
         if count > narrowest.roots and points[count - 1].refusal is not None:
             return points.safe_answer(count, count - 1)
     elif all_roots:
