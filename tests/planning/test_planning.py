@@ -45,9 +45,10 @@ def enumerated_misses(tree, deadline, trees=1):
                     i for i, (at, path) in enumerate(picks) if (at, path[: len(node)]) == wanted
                 ]
 
-            slots = schedule(
-                replace(tree, max_attempts=levels), lambda node: len(senders(node)) > 1
-            )
+            def outcome(node, senders=senders):
+                return ("idle", "success", "collision")[min(len(senders(node)), 2)]
+
+            slots = schedule(replace(tree, max_attempts=levels), outcome)
             groups = map(senders, itertools.chain(*slots[: deadline + 1]))
             through |= {group[0] for group in groups if len(group) == 1}
         first += 0 not in through

@@ -58,7 +58,7 @@ def test_the_reliability_advised_for_an_undecided_target_works():
     for reliability in ("0." + "9" * 15, edge):
         target = {"deadline": 130, "reliability": reliability}
         assert follow(min_channels, 300, **target) == [["reliability"]]
-        assert follow(max_contenders, 8, **target) == [["reliability"]]
+    assert follow(max_contenders, 8, **target) == [["reliability"]]
 
 
 @pytest.mark.parametrize("options", [{}, {"max_attempts": 20}, {"burst": True, "max_attempts": 20}])

@@ -1,6 +1,7 @@
 """What the planner takes as proved holds for the exact laws, and what it does not take can fail."""
 
 import itertools
+import math
 import random
 from fractions import Fraction
 
@@ -110,3 +111,19 @@ def test_any_outage_is_bounded_where_no_exact_law_of_levels_exists():
     more = Assessment(tree._with(max_attempts=12), Target(Fraction(1, 10), burst=True))
     outage = mpcta.analyze(more.scenario).outage
     assert outage <= more.miss(99).value <= 2 * outage * (1 + 1e-12)
+
+
+def test_a_tree_that_is_said_to_end_in_a_success_does():
+    receivers = [Receiver(), Receiver(3), Receiver(packet_error=0.3), Receiver(capture=0.5)]
+    receivers.append(Receiver(false_alarm=0.2))
+    orders = [("depth", 1), *itertools.product(["breadth", "queue"], [1, 3, 6, math.inf])]
+    claims = set()
+    for receiver, (order, channels), branching, roots in itertools.product(
+        receivers, orders, [2, 3], [1, 4]
+    ):
+        tree = Tree(5, channels, order=order, branching=branching, roots=roots, receiver=receiver)
+        claims.add(claimed := proofs.ends_in_success(tree))
+        for seed in range(8 * claimed):
+            trace = mpcta.trace(tree, rng=seed)
+            assert max(trace.delays) == trace.length - 1, tree
+    assert claims == {True, False}

@@ -86,11 +86,13 @@ def test_the_greatest_rate_for_a_deadline(channels, deadline, allowed, options, 
 
 
 def test_no_rate_meets_what_a_lone_contender_misses():
-    assert max_rate(1, deadline=0, reliability=0.95, **LOSSY) == 0
-    assert (
-        run("plan -H 1 -Q 2 --access gated --deadline 0 --reliability .95 --packet-error .1")[0]
-        == 1
-    )
+    done = run("plan -H 1 -Q 2 --window 3 --deadline 0 --reliability .95 --packet-error .1 --json")
+    assert (done.status, done.json()["rate"]) == (1, 0)
+
+
+@pytest.mark.parametrize(("source", "size"), [(Burst(0, 5), "runs"), (Stream(0), "slots")])
+def test_nobody_misses_where_nobody_arrives(source, size):
+    assert min_channels(source, deadline=0, reliability=0.9, rng=1, **{size: 100}) == 1
 
 
 @pytest.mark.parametrize("options", [{}, {"roots": "all", "access": Window(3)}], ids=str)

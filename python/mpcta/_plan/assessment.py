@@ -84,7 +84,7 @@ class Assessment:
         """The chance of a miss, or where ``is_bound`` an upper bound on it."""
         if self.target.burst:
             return _any_of(self._burst_miss(deadline), each=self.trees)
-        if not (self._result.delay.probabilities.size or self.scenario._source._mean):
+        if self.target.sample and not self.scenario._source._mean:
             return Chance(0.0, 0.0, 0.0)  # Nobody arrives.
         return self._result._miss(deadline)
 
