@@ -1,5 +1,6 @@
 """The simulator against the baseline, against its own random bits, and across sizes and threads."""
 
+import dataclasses
 import itertools
 import subprocess
 import sys
@@ -10,11 +11,29 @@ import numpy as np
 import pytest
 
 import mpcta
-from mpcta import Tree, _core
+from mpcta import Receiver, Tree, _core
 from mpcta._support.execution import execution
 
 # Times the baseline's speed, at N = 60 and from N = 1,000 on.
 TARGETS = {"portable": (3, 3), "avx2": (6, 15), "avx512": (10, 30)}
+# The same at G = 4, for N = 60 and 1,000.
+MAIN_TARGETS = {"portable": (6, 9), "avx2": (20, 35), "avx512": (20, 35)}
+
+DEPTH = {"channels": 1, "order": "depth"}
+# At N = 1,000, on 8 channels unless they say otherwise.
+RULES = {
+    "depth": (DEPTH, 8),
+    "capacity": ({"receiver": Receiver(capacity=2)}, 10),
+    "queue": ({"order": "queue"}, 10),
+    "64 roots": ({"roots": 64}, 10),
+    "1000 roots": ({"roots": 1000}, 10),
+    "packet_error": ({"receiver": Receiver(packet_error=0.1)}, 2),
+    "false_alarm": ({"receiver": Receiver(false_alarm=0.1)}, 2),
+    "capture": ({"receiver": Receiver(capture=0.3)}, 2),
+    "split": ({"split": (0.3, 0.7)}, 2),
+    "skip": (DEPTH | {"skip": True}, 2),
+    "cancellation": (DEPTH | {"receiver": Receiver(cancellation=True)}, 2),
+}
 
 
 @pytest.fixture(params=TARGETS)
@@ -55,7 +74,8 @@ def test_one_thread(benchmark, in_turns, baseline, target, kernel, contenders, f
 
     # The limit: one fair coin for each contender in each collision, and no other work.
     coins = contenders * (mpcta.analyze(tree).attempts.mean() - 1)
-    target("times the baseline's speed", speed, at_least=TARGETS[kernel][contenders >= 1000])
+    targets = MAIN_TARGETS if frames == 4 and contenders <= 1000 else TARGETS
+    target("times the baseline's speed", speed, at_least=targets[kernel][contenders >= 1000])
     target("times the time of its random bits", seconds / (coins * seconds_per_bit()))
 
 
@@ -63,7 +83,21 @@ def test_one_thread(benchmark, in_turns, baseline, target, kernel, contenders, f
 def test_wide_branching(in_turns, baseline, target, branching):
     tree = Tree.from_frames(1000, 4, branching=branching)
     speed = speed_over(in_turns, baseline.timer(1000, 4), tree, runs_for(tree, 8_000_000))
-    target("times the binary baseline's speed", speed, at_least=3)
+    target("times the binary baseline's speed", speed, at_least=12 if branching <= 8 else 3)
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_rules(in_turns, baseline, target, rule):
+    options, least = RULES[rule]
+    tree = Tree(**{"contenders": 1000, "channels": 8} | options)
+    runs = 1000 * least
+    sample, ratio = in_turns(
+        lambda: mpcta.simulate(tree, runs, rng=1, threads=1), baseline.timer(1000, 4)
+    )
+    # Attempts depend on no order, and depth first every rule has its exact laws.
+    exact = mpcta.analyze(dataclasses.replace(tree, **DEPTH)).attempts
+    assert abs(sample.attempts.mean() - exact.mean()) < 5 * sample.attempts.mean_se()
+    target("times the baseline's speed", runs / ratio, at_least=least)
 
 
 @pytest.mark.parametrize(("contenders", "runs"), [(60, 600_000), (1000, 80_000), (10**6, 200)])

@@ -8,6 +8,7 @@
 
 #include <mpcta/simulate.hpp>
 
+#include "simulate/chance.hpp"
 #include "simulate/estimate.hpp"
 #include "simulate/random.hpp"
 #include "simulate_kernels.hpp"
@@ -56,6 +57,19 @@ const std::vector<Case>& cases() {
       {{2000, 100, 13, 3}, 80, 0xa293a37d6cfbde34},
       {{100, 1, 2, 1, unlimited, Order::depth}, 1200, 0xa0a2258d7983fec6},
       {{Poisson{300}, 64, 64, 1, 3, Order::depth}, 100, 0xd821a4d33160ac26},
+      {{Poisson{300}, 5, 2, 700, 9, Order::queue, {}, false, {3, 0.2, 0.1, 0.3}},
+       200,
+       0xfcca7f46e2bf7eb2},
+      {{600, 1, 3, 2, unlimited, Order::depth, {0.2, 0.3, 0.5}, true, {1, 0.1, 0, 0.5}},
+       100,
+       0xd10593b829ec2c5f},
+      {{400, 1, 2, 1, unlimited, Order::depth, {}, false, {2, 0, 0, 0, true}},
+       200,
+       0x6dc477742e375ef4},
+      {{50, 100'000, 11, 950'000, 5, Order::queue, {}, false, {1, 0.5, 1e-5}},
+       300,
+       0x7a8befa17efcecf5},
+      {{0, 3, 3, 1, 4, Order::depth, {}, false, {1, 0.5, 0.5}}, 3000, 0xa8325f4f23db77b5},
   };
   return all;
 }
@@ -142,6 +156,29 @@ TEST_CASE("bounded draws have no bias") {
   });
   CHECK(std::abs(multiples - 3000) < 200);
   CHECK(std::abs(small - 3000) < 200);
+}
+
+TEST_CASE("biased coins have their chance, however they are drawn") {
+  const Execution execution{1};
+  detail::Job job(execution);
+  Random random(1, 0, portable_routines, job);
+  for (const double share : {0.5, 0.3, 0.999, 0x1p-10, 0x1.8p-10, 0x1.8p-11, 1e-4}) {
+    CAPTURE(share);
+    const Chance chance(share);
+    const Word size = 100'001, trials = 64 * size;
+    const double mean = share * trials, reach = 4.5 * std::sqrt(mean * (1 - share));
+    const auto is_near = [&](Word events) {
+      return std::abs(static_cast<double>(events) - mean) < reach;
+    };
+    std::vector<Word> words(size + 1);
+    chance.fill(words.data(), size, random);
+    CHECK(is_near(portable_routines.count(words.data(), 0, trials)));
+    for (Word& word : words) word = chance.among(~Word{0}, random);
+    CHECK(is_near(portable_routines.count(words.data(), 0, trials)));
+    Word events = 0;
+    for (Word some = 0; some < size; ++some) events += chance.events_in(64, random);
+    CHECK(is_near(events));
+  }
 }
 
 TEST_CASE("a simulation can be cancelled, and refuses what is past its limits") {

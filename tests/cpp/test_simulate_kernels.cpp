@@ -103,6 +103,29 @@ TEST_CASE("every kernel finds the largest child wherever it is") {
   });
 }
 
+TEST_CASE("every kernel picks hands, and doubts the bits that may be unfair") {
+  const Hands hands{{0, 1, 7, 43, 259}, {1, 6, 36, 216, 1296}, 4};
+  const std::size_t size = 200;
+  const std::vector<Byte> nodes = random_nodes(size, 6);
+  const std::vector<Word> bits = random_words(size / 2, 6);
+  std::vector<Count> expected;
+  for (std::size_t node = 0; node < size; ++node) {
+    const Count hand = std::min<Count>(nodes[node], 4);
+    const Word drawn = static_cast<Count>(bits[node / 2] >> 32 * (node % 2));
+    expected.push_back(hands.first[hand] + static_cast<Count>(drawn * hands.ways[hand] >> 32));
+  }
+  on_every_kernel([&](const Routines& routines) {
+    std::vector<Count> places(size);
+    CHECK(routines.pick(hands, nodes.data(), size, bits.data(), places.data()));
+    CHECK(places == expected);
+    for (std::size_t node = 0; node < 16; ++node) {
+      std::vector<Word> unfair = bits;
+      unfair[node / 2] &= Word{0xffffffff} << 32 * (1 - node % 2);
+      CHECK_FALSE(routines.pick(hands, nodes.data(), size, unfair.data(), places.data()));
+    }
+  });
+}
+
 TEST_CASE("every kernel marks the nodes within and beyond the capacity") {
   const std::size_t groups = 20;
   for (const unsigned largest : {0U, 1U, 2U, 3U, 9U, 70U, 255U}) {

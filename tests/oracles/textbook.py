@@ -11,7 +11,9 @@ from mpcta import Binomial, Poisson
 
 def children(tree, contenders, sent, rng):
     """``(contenders, attempts so far, what to do)`` for each child of a collision."""
-    sizes = rng.multinomial(contenders, tree.split or [1 / tree.branching] * tree.branching).tolist()
+    sizes = rng.multinomial(
+        contenders, tree.split or [1 / tree.branching] * tree.branching
+    ).tolist()
     found = [(size, sent, "send") for size in sizes]
     if tree.receiver.cancellation or (tree.skip and sizes[-1] == contenders):
         found[-1] = (sizes[-1], sent, "split")

@@ -14,6 +14,7 @@ from reference import EXACT_ROWS, VARIANT_ROWS
 import mpcta
 from mpcta import Binomial, Poisson, Tree, _core, analyze, simulate
 
+
 @pytest.fixture(params=_core.available_kernels())
 def kernel(request, monkeypatch):
     monkeypatch.setenv("MPCTA_KERNEL", request.param)

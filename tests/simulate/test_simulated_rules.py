@@ -1,4 +1,4 @@
-"""Receivers, splits, orders and wide roots, against routes that share nothing with the simulator."""
+"""Receivers, splits, orders and wide roots, against routes that share no code with them."""
 
 import dataclasses
 import math

@@ -9,6 +9,8 @@
 #include <cstring>
 
 #include "simulate/bits.hpp"
+#include "simulate/history.hpp"
+#include "simulate/locate.hpp"
 #include "simulate/routines.hpp"
 
 namespace mpcta::detail::simulation {
@@ -21,64 +23,56 @@ void count_below(const Level& level, Branching branching, Count slots_per_frame,
                  const Count* deeper, Count* below) {
   const Word *const collisions = level.collisions, size = level.size;
   Count slots = 0;
-  for (Word first = 0; first < size; first += branching, slots += slots_per_frame) {
+  Word first = 0;
+  for (const Word step = 8 * branching; step <= longest_read && first + step <= size;
+       first += step) {
+    const Word bits = read(collisions, first, step);  // Eight narrow frames at a time.
+    for (Word frame = 0; frame < 8; ++frame, slots += slots_per_frame) {
+      *below++ = slots + deeper[ones(low_bits(bits, frame * branching))];
+    }
+    deeper += ones(bits);
+  }
+  for (; first < size; first += branching, slots += slots_per_frame) {
     *below++ = slots + *deeper;
     deeper += count(collisions, first, branching);
   }
   *below = slots + *deeper;
 }
 
-// The counts that place the nodes of one level.
-struct Places {
-  const Count* above;   // For each frame.
-  const Count* deeper;  // For each collision, as `count_below` left it.
-  Count* next_above;    // Written for each collision.
-};
-
+// Writes the value of each node of a level to its slot. Its frames have this `width`.
 template <class Width>
 void place_nodes(Level level, Width width, Places places, Byte* values) {
-  Word rank = 0;  // The collisions to the left.
-  for (Word first = 0; first < level.size; first += width) {
-    const Count above = *places.above++;
-    for (Word node = first; node < first + width; ++node) {
-      const Count before = above + static_cast<Count>(node);
-      values[before + places.deeper[rank]] = level.decoded != nullptr
-                                                 ? level.decoded[node]
-                                                 : static_cast<Byte>(bit(level.successes, node));
-      places.next_above[rank] = before + 1;
-      rank += bit(level.collisions, node);
+  constexpr Word at_once = 512;
+  Count slots[at_once + 8];
+  for (Word first = 0; first < level.size; first += at_once) {
+    const Word size = level.size - first < at_once ? level.size - first : at_once;
+    const Word found = locate(level, first, size, width, places, slots);
+    if (level.decoded == nullptr) {
+#pragma GCC unroll 8
+      for (Word index = 0; index < found; ++index) values[slots[index]] = 1;
+    } else {
+#pragma GCC unroll 8
+      for (Word index = 0; index < size; ++index)
+        values[slots[index]] = level.decoded[first + index];
     }
   }
 }
 
-inline void place_frames(Level level, Word branching, Places places,
-                         const Arrangement& arrangement) {
-  auto* const bytes = reinterpret_cast<Byte*>(arrangement.frame_bits);
+// The same for the successes of each frame.
+template <class Branching>
+void place_frames(Level level, Branching branching, Places places, Count* successes) {
   Word rank = 0;
   for (Word first = 0, frame = 0; first < level.size; first += branching, ++frame) {
     const Count before = places.above[frame] + static_cast<Count>(frame);
-    const Word place = (before + places.deeper[rank]) * branching;
-    if (level.decoded != nullptr) {
-      std::memcpy(arrangement.node_values + place, level.decoded + first, branching);
-    }
-    for (Word child = 0; level.decoded == nullptr && child < branching; child += 8) {
-      const Word size = branching - child < 8 ? branching - child : 8, start = place + child;
-      const Word bits = read(level.successes, first + child, size) << start % 8;
-      bytes[start / 8] |= static_cast<Byte>(bits);
-      bytes[start / 8 + 1] |= static_cast<Byte>(bits >> 8);
-    }
+    successes[before + places.deeper[rank]] =
+        static_cast<Count>(successes_in(level, first, branching));
     const Word end = rank + count(level.collisions, first, branching);
     do {  // Four at a time, since few frames have more collisions.
       for (Word spare = 0; spare < 4; ++spare) places.next_above[rank + spare] = before + 1;
-    } while ((rank += 4) < end);
+    } while (branching > 4 && (rank += 4) < end);
     rank = end;
   }
 }
-
-// Stands for a branching that the compiler knows.
-struct Two {
-  constexpr operator Word() const { return 2; }  // NOLINT(google-explicit-constructor)
-};
 
 template <class Branching>
 void arrange_with(const Walk& walk, Branching branching, const Arrangement& arrangement) {
@@ -110,7 +104,7 @@ void arrange_with(const Walk& walk, Branching branching, const Arrangement& arra
     } else if (by_node) {
       place_nodes(*level, branching, places, arrangement.node_values);
     } else {
-      place_frames(*level, branching, places, arrangement);
+      place_frames(*level, branching, places, arrangement.frame_successes);
     }
     next_above = above;
     above = places.next_above;
@@ -119,8 +113,8 @@ void arrange_with(const Walk& walk, Branching branching, const Arrangement& arra
 
 inline void arrange(const Walk& walk, const Arrangement& arrangement) {
   if (walk.depth == 0) return;
-  if (walk.branching == 2) return arrange_with(walk, Two{}, arrangement);
-  arrange_with(walk, walk.branching, arrangement);
+  with_branching(walk.branching,
+                 [&](auto branching) { arrange_with(walk, branching, arrangement); });
 }
 
 }  // namespace

@@ -46,6 +46,44 @@ inline Word count(const Word* bits, Word first, Word size) {
 
 inline Word bit(const Word* bits, Word index) { return bits[index / 64] >> index % 64 & 1; }
 
+// For each byte, a byte for each of its bits.
+struct OnesOf {
+  Word places[256] = {};  // Where its ones are: the shuffle that packs them.
+  Word before[256] = {};  // The ones below each bit.
+  constexpr OnesOf() {
+    constexpr Word each_byte = 0x0101010101010101;
+    for (Word mask = 1; mask < 256; ++mask) {
+      places[mask] = (places[mask / 2] + each_byte) << 8 * (mask % 2);
+      before[mask] = (before[mask / 2] + mask % 2 * each_byte) << 8;
+    }
+  }
+};
+constexpr OnesOf ones_of;
+
+// Calls `use` with the place of each one of `word`.
+template <class Use>
+void for_each_one(Word word, Use use) {
+  for (; word != 0; word &= word - 1) {
+#ifdef __GNUC__
+    use(static_cast<Word>(__builtin_ctzll(word)));
+#else
+    use(ones(~word & (word - 1)));
+#endif
+  }
+}
+
+// Stands for the usual branching, so that the compiler knows it.
+struct Two {
+  constexpr operator Word() const { return 2; }
+};
+
+// Calls `use(branching)`, with `Two` if it is that.
+template <class Use>
+void with_branching(Word branching, Use use) {
+  if (branching == 2) return use(Two{});
+  use(branching);
+}
+
 inline Word groups_for(Word nodes) { return (nodes + group - 1) / group; }
 
 }  // namespace

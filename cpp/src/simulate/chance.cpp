@@ -1,5 +1,6 @@
 #include "simulate/chance.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 namespace mpcta::detail::simulation {
@@ -14,19 +15,47 @@ Chance::Chance(double chance) : chance_(chance) {
   }
 }
 
-// Each candidate draws the binary digits of a uniform number until one differs from the chance's,
-// which tells whether the number is the smaller. That settles half of them with each word.
-Word Chance::among(Word candidates, Random& random) const {
-  if (chance_ == 0) return 0;
-  if (chance_ >= 1) return candidates;
-  for (int zero = 0; zero < zeros_ && candidates != 0; ++zero) candidates &= random.next();
+// Each candidate draws the binary digits of a uniform number, from this `place` on, until one
+// differs from the chance's, which tells whether the number is the smaller. That settles half of
+// them with each word.
+Word Chance::settle(Word candidates, int place, Random& random) const {
+  for (; place < zeros_ && candidates != 0; ++place) candidates &= random.next();
+  if (candidates == 0) return 0;
   Word kept = 0;
-  for (Word digits = digits_; digits != 0 && candidates != 0; digits <<= 1) {
+  for (Word digits = digits_ << (place - zeros_); digits != 0 && candidates != 0; digits <<= 1) {
     const Word settled = candidates & random.next();
     kept |= settled & (0 - (digits >> 63));
     candidates ^= settled;
   }
   return kept;
+}
+
+Word Chance::among(Word candidates, Random& random) const {
+  if (chance_ == 0) return 0;
+  return chance_ >= 1 ? candidates : settle(candidates, 0, random);
+}
+
+// The first places are drawn for all words together, since nearly every word needs them.
+void Chance::fill(Word* words, std::size_t size, Random& random) const {
+  constexpr int places = 10;  // They leave a bit unsettled in one word of 16.
+  for (; size % lanes != 0 && size % lanes < 3; --size)
+    words[size - 1] = settle(~Word{0}, 0, random);
+  const Word head = zeros_ < places ? digits_ >> zeros_ : 0;
+  for (std::size_t first = 0; first < size; first += lanes) {
+    const Word* drawn = random.draw(places);
+    Word open[lanes], kept[lanes] = {};
+    std::fill_n(open, lanes, ~Word{0});
+    for (int place = 0; place < places; ++place, drawn += lanes) {
+      const Word digit = 0 - (head << place >> 63);
+      for (std::size_t lane = 0; lane < lanes; ++lane) {
+        kept[lane] |= open[lane] & drawn[lane] & digit;
+        open[lane] &= ~drawn[lane];
+      }
+    }
+    for (std::size_t lane = 0; lane < std::min(lanes, size - first); ++lane) {
+      words[first + lane] = kept[lane] | (open[lane] == 0 ? 0 : settle(open[lane], places, random));
+    }
+  }
 }
 
 // Jumps from event to event. The trials before the next are the most whose chance of holding an

@@ -16,10 +16,15 @@ class Chance {
   /// Keeps each one of `candidates` with exactly this chance.
   Word among(Word candidates, Random& random) const;
 
+  /// Writes so many words in which each bit is one with exactly this chance, which is below 1.
+  void fill(Word* words, std::size_t size, Random& random) const;
+
   /// The events in so many trials. Its time goes by the events, however many the trials are.
   Word events_in(Word trials, Random& random) const;
 
  private:
+  Word settle(Word candidates, int place, Random& random) const;
+
   double chance_;
   int zeros_ = 0;               // After the binary point.
   Word digits_ = 0;             // Those that follow, from the top bit down.

@@ -4,25 +4,41 @@
 #include <cstring>
 #include <utility>
 
+#include "simulate/bits.hpp"
+
 namespace mpcta::detail::simulation {
 namespace {
 
 constexpr Count most_hands = 2401;  // Seven contenders at Q = 3, and four at Q = 5, 6 or 7.
+constexpr std::size_t draws_per_step = 2 * lanes, most_draws = Random::most_steps * draws_per_step;
+static_assert(Dealer::most_nodes <= most_draws);
 
 }  // namespace
 
-Dealer::Dealer(Count branching) : branching_(branching) {
+Dealer::Dealer(Count branching, const Routines& routines)
+    : routines_(routines), branching_(branching) {
   if (branching > sizeof(Word) || (branching & (branching - 1)) == 0) return;
   table_.reserve(std::size_t{2} * most_hands);
   table_.push_back(0);
-  while (hands_[largest_hand_].size * branching <= most_hands) {
-    const Hands smaller = hands_[largest_hand_];
-    hands_[++largest_hand_] = {smaller.first + smaller.size, smaller.size * branching};
+  for (Count& hand = hands_.largest; hands_.ways[hand] * branching <= most_hands; ++hand) {
+    const Count first = hands_.first[hand], ways = hands_.ways[hand];
+    hands_.first[hand + 1] = first + ways;
+    hands_.ways[hand + 1] = ways * branching;
     for (Count child = 0; child < branching; ++child) {
-      for (Count hand = 0; hand < smaller.size; ++hand) {
-        table_.push_back(table_[smaller.first + hand] + (Word{1} << 8 * child));
-      }
+      for (Count way = 0; way < ways; ++way)
+        table_.push_back(table_[first + way] + (Word{1} << 8 * child));
     }
+  }
+}
+
+// Draws the place in the table of the next hand of up to `most_draws` nodes.
+void Dealer::pick(const Byte* nodes, std::size_t size, Random& random, Count* places) const {
+  const Word* const bits = random.draw((size + draws_per_step - 1) / draws_per_step);
+  if (routines_.pick(hands_, nodes, size, bits, places)) return;
+  for (std::size_t node = 0; node < size; ++node) {
+    const Count hand = std::min<Count>(nodes[node], hands_.largest);
+    const auto drawn = static_cast<Count>(bits[node / 2] >> 32 * (node % 2));
+    places[node] = hands_.first[hand] + random.below(hands_.ways[hand], drawn);
   }
 }
 
@@ -31,28 +47,49 @@ void Dealer::deal(const Byte* nodes, std::size_t size, Random& random, Byte* chi
   deal_hands(nodes, size, random, children);
 }
 
-// Each pass deals one hand to every node that still has contenders left, and lists the rest.
+// Each round deals one hand to every node that still has contenders. Most need only the first.
 void Dealer::deal_hands(const Byte* nodes, std::size_t size, Random& random, Byte* children) const {
-  struct Waiting {
-    std::uint16_t node, left;
-  };
-  std::array<Waiting, most_nodes> waiting;
-  std::array<Word, most_nodes> counts;
-  for (std::size_t node = 0; node < size; ++node) {
-    waiting[node] = {static_cast<std::uint16_t>(node), nodes[node]};
-    counts[node] = 0;
-  }
+  constexpr std::size_t padded = most_nodes + 2 * group;
   const Word* const table = table_.data();
-  const Count largest = largest_hand_, branching = branching_;
-  for (std::size_t kept = size; kept > 0;) {
-    random.for_each(std::exchange(kept, 0), [&](std::size_t index, Count bits) {
-      const auto [node, left] = waiting[index];
-      const Count hand = std::min<Count>(left, largest);
-      counts[node] += table[hands_[hand].first + random.below(hands_[hand].size, bits)];
-      waiting[kept] = {node, static_cast<std::uint16_t>(left - hand)};
-      kept += std::size_t{left > largest};
+  const Count branching = branching_;
+  const auto largest = static_cast<Byte>(hands_.largest);
+  std::array<Count, padded> places;
+  std::array<Word, padded / group> few, many;
+  pick(nodes, size, random, places.data());
+  routines_.mark(nodes, groups_for(size), largest, few.data(), many.data());
+  if (routines_.count(many.data(), 0, size) == 0) {
+#pragma GCC unroll 4
+    for (std::size_t node = 0; node < size; ++node) {
+      std::memcpy(children + node * branching, table + places[node], sizeof(Word));
+    }
+    return;
+  }
+
+  std::array<Word, most_nodes> counts;
+#pragma GCC unroll 4
+  for (std::size_t node = 0; node < size; ++node) counts[node] = table[places[node]];
+  std::array<Count, most_nodes> waiting;
+  std::array<Byte, padded> left{};  // Their contenders.
+  std::size_t kept = 0;
+  for (std::size_t first = 0; first < size; first += group) {
+    for_each_one(many[first / group], [&](Word node) {
+      waiting[kept] = static_cast<Count>(first + node);
+      left[kept++] = static_cast<Byte>(nodes[first + node] - largest);
     });
   }
+  while (kept > 0) {
+    pick(left.data(), kept, random, places.data());
+    const std::size_t dealt = std::exchange(kept, 0);
+#pragma GCC unroll 4
+    for (std::size_t index = 0; index < dealt; ++index) {
+      const Count node = waiting[index], contenders = left[index];
+      counts[node] += table[places[index]];
+      waiting[kept] = node;
+      left[kept] = static_cast<Byte>(contenders - largest);
+      kept += std::size_t{contenders > largest};
+    }
+  }
+#pragma GCC unroll 4
   for (std::size_t node = 0; node < size; ++node) {
     std::memcpy(children + node * branching, &counts[node], sizeof(Word));
   }
@@ -82,19 +119,26 @@ void Dealer::deal_singly(const Byte* nodes, std::size_t size, Random& random,
 void Dealer::deal(Count node, Random& random, Count* children) const {
   std::fill_n(children, branching_, 0);
   if (table_.empty()) return random.scatter(node, children, branching_);
-  const auto draw = [&](Count hand, Count bits) {
-    return table_[hands_[hand].first + random.below(hands_[hand].size, bits)];
-  };
   const auto unpack = [&](Word counts) {
     for (Count child = 0; child < branching_; ++child, counts >>= 8)
       children[child] += counts & 0xff;
   };
-  Word counts = draw(node % largest_hand_, static_cast<Count>(random.next()));
-  random.for_each(node / largest_hand_, [&](std::size_t index, Count bits) {
-    counts += draw(largest_hand_, bits);
-    if (index % 32 == 31) unpack(std::exchange(counts, 0));  // Before a byte can overflow.
-  });
-  unpack(counts);
+  const Count odd = node % hands_.largest;
+  unpack(table_[hands_.first[odd] +
+                random.below(hands_.ways[odd], static_cast<Count>(random.next()))]);
+  std::array<Byte, most_draws> full;
+  std::array<Count, most_draws> places;
+  for (std::size_t left = node / hands_.largest, some = 0; left > 0; left -= some) {
+    some = std::min(left, most_draws);
+    std::fill_n(full.begin(), groups_for(some) * group, hands_.largest);
+    pick(full.data(), some, random, places.data());
+    for (std::size_t first = 0; first < some; first += 32) {  // Before a byte can overflow.
+      Word counts = 0;
+      for (std::size_t hand = first; hand < std::min(first + 32, some); ++hand)
+        counts += table_[places[hand]];
+      unpack(counts);
+    }
+  }
 }
 
 }  // namespace mpcta::detail::simulation

@@ -16,26 +16,23 @@ class Dealer {
  public:
   static constexpr std::size_t most_nodes = 1365;
 
-  explicit Dealer(Count branching);
+  Dealer(Count branching, const Routines& routines);
 
-  /// Writes the children of up to `most_nodes` collisions, and may write a word past them.
+  /// Writes the children of up to `most_nodes` collisions, and may write a word past them. It reads
+  /// whole groups.
   void deal(const Byte* nodes, std::size_t size, Random& random, Byte* children) const;
 
   /// Writes the children of one node of any size.
   void deal(Count node, Random& random, Count* children) const;
 
  private:
-  struct Hands {
-    Count first = 0;
-    Count size = 1;
-  };
-
+  void pick(const Byte* nodes, std::size_t size, Random& random, Count* places) const;
   void deal_hands(const Byte* nodes, std::size_t size, Random& random, Byte* children) const;
   void deal_singly(const Byte* nodes, std::size_t size, Random& random, Byte* children) const;
 
+  const Routines& routines_;
   Count branching_;
-  Count largest_hand_ = 0;
-  std::array<Hands, 8> hands_{};  // Where in `table_` the hands of each size are.
+  Hands hands_{{0}, {1}, 0};
   std::vector<Word> table_;
 };
 

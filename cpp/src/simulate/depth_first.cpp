@@ -1,12 +1,44 @@
 // The recorder's part in depth-first order, and in the rules that leave nodes unsent
 // (docs/simulation.md, "Sending").
 #include <algorithm>
+#include <utility>
 
 #include "simulate/bits.hpp"
 #include "simulate/recorder.hpp"
 #include "simulate/room.hpp"
 
 namespace mpcta::detail::simulation {
+
+namespace {
+
+// Takes a tree's nodes from a level, adds their successes to `by_retries`, and returns the
+// collisions. `retries` are those so far for each frame, and `next` gets them for each collision.
+template <class Branching>
+Word count_retries(Level& level, Word nodes, Branching branching, const Count* retries, Count* next,
+                   Count* by_retries) {
+  const Word first = std::exchange(level.next, level.next + nodes), *const collisions =
+                                                                        level.collisions;
+  const Byte* const decoded = level.decoded;
+  Word rank = 0;
+  for (Word frame = first; frame < first + nodes; frame += branching) {
+    const Count before = *retries++;
+    Count sent = decoded[frame], recovered = 0;  // The first child is always sent.
+    next[rank] = before + 1;
+    rank += bit(collisions, frame);
+    for (Word child = 1; child < branching; ++child) {
+      const Count value = decoded[frame + child], is_sent = Count{value < unsent};
+      sent += value & (0 - is_sent);
+      recovered += (value - unsent) & (is_sent - 1);
+      next[rank] = before + is_sent;
+      rank += bit(collisions, frame + child);
+    }
+    by_retries[before] += recovered;
+    by_retries[before + 1] += sent;
+  }
+  return rank;
+}
+
+}  // namespace
 
 // Fills `in_order_` with the nodes of all trees.
 void Recorder::arrange(const Forest& forest) {
@@ -21,68 +53,65 @@ void Recorder::arrange(const Forest& forest) {
     most_frames = std::max(most_frames, walk_.levels[level].size / walk_.branching);
   }
 
-  const Word nodes = forest.nodes(), groups = groups_for(nodes);
-  const bool has_bytes = last.decoded != nullptr, by_node = walk_.channels == 1;
   Arrangement arrangement{
       roots_are_a_level_,
       room(below_, frames + 2 * group * walk_.depth),
       {room(above_[0], most_frames + group), room(above_[1], most_frames + group)},
-      has_bytes || by_node ? room(node_values_, (groups + 1) * group) : nullptr,
-      has_bytes ? nullptr : room(success_bits_, 2 * (groups + 1))};
-  if (!has_bytes && !by_node) std::fill_n(arrangement.frame_bits, groups + 1, 0);
-  routines_.arrange(walk_, arrangement);
-  if (!has_bytes && by_node) {
-    Word* const bits = arrangement.frame_bits;
-    routines_.mark(arrangement.node_values, groups, 1, bits, bits + groups + 1);
+      nullptr,
+      nullptr};
+  if (walk_.channels > 1) {
+    walk_.frame_successes = arrangement.frame_successes = room(frame_successes_, frames);
+    return routines_.arrange(walk_, arrangement);
   }
-  in_order_.successes = arrangement.frame_bits;
-  in_order_.decoded = has_bytes ? arrangement.node_values : nullptr;
+  const Word groups = groups_for(forest.nodes()) + 1;
+  Byte* const values = arrangement.node_values = room(node_values_, groups * group);
+  std::fill_n(values, groups * group, 0);
+  routines_.arrange(walk_, arrangement);
+  Word* const bits = room(success_bits_, 2 * groups);  // Nobody heeds the collisions.
+  in_order_ = {bits, bits + groups, last.decoded == nullptr ? nullptr : values, forest.nodes(), 0};
+  if (last.decoded == nullptr) routines_.mark(values, groups, 1, bits, bits + groups);
 }
 
-// As `Routines::walk`, where nodes may be unsent. Such a node costs its contenders no
-// attempt, so `level_counts_` goes by their retries. Its successes are those of the slot before.
+// As `Routines::walk`, where nodes may be unsent. Such a node costs its contenders no attempt, so
+// `level_counts_` goes by their retries. Its successes are those of the slot before.
 Walked Recorder::send_inferred(Word nodes) {
   Count* const by_retries = level_counts_.data();
   std::fill_n(by_retries + 1, walk_.depth, 0);
-  // For each collision of a level, the attempts of its contenders so far. Roots are one wide frame.
-  Count *attempts = room(above_[0], 1), *next_attempts = above_[1].data(), most_attempts = 1;
-  attempts[0] = roots_are_a_level_ ? 0 : 1;
-  Word all_nodes = 0, width = roots_are_a_level_ ? nodes : walk_.branching;
-  for (Level* level = walk_.levels; nodes != 0; ++level, width = walk_.branching) {
-    const Word end = level->next + nodes, *const collisions = level->collisions;
-    const Byte* const decoded = level->decoded;
-    Word rank = 0;
-    for (Word node = level->next, frame = 0; node < end; ++frame) {
-      const Count before = attempts[frame];
-      Count sent = 0, all = 0;
-      for (const Word frame_end = node + width; node < frame_end; ++node) {
-        const Count is_sent = Count{decoded[node] < unsent}, successes = decoded[node] % unsent;
-        sent += is_sent * successes;
-        all += successes;
-        next_attempts[rank] = before + is_sent;
-        rank += bit(collisions, node);
-      }
-      by_retries[before] += sent;
-      if (before > 0) by_retries[before - 1] += all - sent;
-      most_attempts = std::max(most_attempts, before + 1);
-    }
-    level->next = end;
+  // For each collision of a level, the retries of its contenders so far.
+  Count *retries = room(above_[0], 1), *next_retries = above_[1].data();
+  retries[0] = 0;
+  Word all_nodes = 0;
+  Level* level = walk_.levels;
+  if (roots_are_a_level_) {
+    for (Word root = level->next; root < level->next + nodes; ++root)
+      by_retries[0] += level->decoded[root];
+    const Word collisions = routines_.count(level->collisions, level->next, nodes);
+    std::fill_n(retries, collisions, 0);
+    level++->next += all_nodes = nodes;
+    nodes = collisions * walk_.branching;
+  }
+  Count levels = 0;
+  for (; nodes != 0; ++level, ++levels, std::swap(retries, next_retries)) {
     all_nodes += nodes;
-    nodes = rank * walk_.branching;
-    std::swap(attempts, next_attempts);
+    with_branching(walk_.branching, [&](auto branching) {
+      nodes =
+          branching * count_retries(*level, nodes, branching, retries, next_retries, by_retries);
+    });
   }
 
   Word slots = 0;
   Count total = 0, in_slot = 0, *const counts = walk_.slot_counts;
-  for (const Word end = in_order_.next + all_nodes; in_order_.next < end; ++in_order_.next) {
-    const Byte value = in_order_.decoded[in_order_.next];
+  const Byte* const values = in_order_.decoded + in_order_.next;
+  in_order_.next += all_nodes;
+  for (Word node = 0; node < all_nodes; ++node) {
+    const Byte value = values[node];
     const Count is_sent = Count{value < unsent};
     in_slot = (in_slot & (is_sent - 1)) + value % unsent;
     total += value % unsent;
     slots += is_sent;
     counts[slots - 1] = in_slot;  // The first node is always sent.
   }
-  return {slots, most_attempts - (roots_are_a_level_ ? 0 : 1), total};
+  return {slots, levels + (roots_are_a_level_ ? 1 : 0), total};
 }
 
 }  // namespace mpcta::detail::simulation

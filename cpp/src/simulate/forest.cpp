@@ -55,7 +55,7 @@ const Level& Forest::add_level(Word nodes) {
   if (storage_.size() == levels_.size()) storage_.emplace_back();
   Storage& storage = storage_[levels_.size()];
   const std::size_t words = groups_for(nodes) + 1;
-  Byte* const decoded = needs_bytes(tree_) ? room(storage.decoded, nodes + sizeof(Word)) : nullptr;
+  Byte* const decoded = needs_bytes(tree_) ? room(storage.decoded, nodes + group) : nullptr;
   return levels_.emplace_back(
       Level{room(storage.successes, words), room(storage.collisions, words), decoded, nodes, 0});
 }

@@ -1,7 +1,7 @@
 // The two ways to write down which slots of one tree had successes (docs/simulation.md, "Sending").
 //
 // Each has `send(level, first, nodes)`, which puts so many nodes of a level into new slots, leaves
-// the rest of the last one unused, and returns their successes. Each kernel compiles its own copy.
+// the rest of the last one unused, and returns what was heard. Each kernel compiles its own copy.
 #pragma once
 
 #include <cstring>
@@ -29,46 +29,63 @@ inline Word successes_in(const Level& level, Word first, Word nodes) {
                                   : sum_of_bytes(level.decoded + first, nodes);
 }
 
-// A bit for each channel, for narrow slots with at most one success to a node. It copies the
-// bits of several slots at a time.
+// What was heard in some nodes.
+struct Heard {
+  Word successes, collisions;
+};
+
+// A bit for each channel, for narrow slots with at most one success to a node. It copies the bits
+// of several slots at a time. With `WholeBytes`, a slot has eight channels.
+template <bool WholeBytes>
 class BitHistory {
  public:
   explicit BitHistory(const Walk& walk)
-      : walk_(walk),
-        most_nodes_((walk.slots_for[longest_read + 1] - Word{1}) * walk.channels),
+      : slots_for_(walk.slots_for),
+        channels_(walk.channels),
+        most_nodes_(WholeBytes ? longest_read : (slots_for_[longest_read + 1] - 1U) * channels_),
         out_(walk.slot_bits),
         filled_(walk.first_bit) {}
 
-  Word send(const Level& level, Word first, Word nodes) {
-    const Word* const bits = level.successes;
-    Word successes = 0;
-    for (; nodes > most_nodes_; first += most_nodes_, nodes -= most_nodes_) {
-      successes += append(read(bits, first, most_nodes_), most_nodes_);
-    }
-    return successes + append(read(bits, first, nodes), nodes);
+  Heard send(const Level& level, Word first, Word nodes) {
+    const Word *const successes = level.successes, *const collisions = level.collisions;
+    Heard heard{0, 0};
+    const auto send_some = [&](Word some) {
+      const Word bits = read(successes, first, some);
+      heard.collisions += ones(read(collisions, first, some));
+      heard.successes += ones(bits);
+      append(bits, some);
+    };
+    for (; nodes > most_nodes_; first += most_nodes_, nodes -= most_nodes_) send_some(most_nodes_);
+    send_some(nodes);
+    return heard;
   }
 
   // Returns the slots, and writes the zeros that `Routines::tally` reads past them.
   Word finish() {
-    const Word end[3] = {pending_, 0, 0};
-    std::memcpy(out_, end, sizeof end);
+    const Word end[2] = {pending_, 0};
+    std::memcpy(out_ + (WholeBytes ? slots_ : 0), end, sizeof end);
     return slots_;
   }
 
  private:
-  Word append(Word bits, Word nodes) {
-    const Word slots = walk_.slots_for[nodes];
-    pending_ |= bits << filled_;
-    filled_ += slots * walk_.channels;
-    slots_ += slots;
-    std::memcpy(out_, &pending_, sizeof pending_);
-    out_ += filled_ / 8;
-    pending_ >>= filled_ / 8 * 8;
-    filled_ %= 8;
-    return ones(bits);
+  void append(Word bits, Word nodes) {
+    if constexpr (WholeBytes) {
+      std::memcpy(out_ + slots_, &bits, sizeof bits);
+      slots_ += (nodes + 7) / 8;
+    } else {
+      const Word slots = slots_for_[nodes];
+      pending_ |= bits << filled_;
+      filled_ += slots * channels_;
+      slots_ += slots;
+      std::memcpy(out_, &pending_, sizeof pending_);
+      out_ += filled_ / 8;
+      pending_ >>= filled_ / 8 * 8;
+      filled_ %= 8;
+    }
   }
 
-  const Walk& walk_;
+  const Byte* slots_for_;
+  Word channels_;
   Word most_nodes_;  // The whole slots of one read.
   Byte* out_;
   Word filled_;       // The bits in use of the byte at `out_`,
@@ -82,16 +99,26 @@ class CountHistory {
   explicit CountHistory(const Walk& walk)
       : start_(walk.slot_counts), out_(start_), channels_(walk.channels) {}
 
-  Word send(Level level, Word first, Word nodes) {
-    Word successes = 0;
-    for (; nodes > channels_; first += channels_, nodes -= channels_) {
-      successes += * out_++ = static_cast<Count>(successes_in(level, first, channels_));
+  Heard send(Level level, Word first, Word nodes) {
+    Heard heard{0, count(level.collisions, first, nodes)};
+    const auto send_slot = [&](Word some) {
+      heard.successes += * out_++ = static_cast<Count>(successes_in(level, first, some));
+    };
+    const Word channels = channels_;
+    if (level.decoded == nullptr && channels <= longest_read) {  // The usual case, with no tests.
+      for (; nodes > channels; first += channels, nodes -= channels) {
+        heard.successes += * out_++ =
+            static_cast<Count>(ones(read(level.successes, first, channels)));
+      }
     }
-    return successes + (*out_++ = static_cast<Count>(successes_in(level, first, nodes)));
+    for (; nodes > channels; first += channels, nodes -= channels) send_slot(channels);
+    send_slot(nodes);
+    return heard;
   }
 
-  // The same for nodes that go on unused channels of the slot before.
+  // Puts nodes on unused channels of the slot before, and returns their successes.
   Word send_early(const Level& level, Word first, Word nodes) {
+    if (nodes == 0) return 0;
     const Word successes = successes_in(level, first, nodes);
     out_[-1] += static_cast<Count>(successes);
     return successes;

@@ -7,6 +7,7 @@
 #include <immintrin.h>
 
 #include "simulate/arrange.hpp"
+#include "simulate/pick.hpp"
 #include "simulate/routines.hpp"
 #include "simulate/walk.hpp"
 
@@ -91,17 +92,6 @@ Byte halve(const Byte* nodes, std::size_t groups, unsigned rounds, const Word* c
   return largest_byte(largest);
 }
 
-// For each byte, the places of its ones: the shuffle that packs them.
-struct Packings {
-  Word of[256] = {};
-  constexpr Packings() {
-    for (Word mask = 1; mask < 256; ++mask) {
-      const Word rest = of[mask / 2] + 0x0101010101010101;
-      of[mask] = mask % 2 == 1 ? rest << 8 : rest;
-    }
-  }
-};
-
 void mark(const Byte* nodes, std::size_t groups, Byte capacity, Word* within, Word* beyond) {
   const Vector zero = _mm256_setzero_si256(), most = _mm256_set1_epi8(static_cast<char>(capacity));
   const auto zeros = [&](Vector low, Vector high) {
@@ -117,7 +107,6 @@ void mark(const Byte* nodes, std::size_t groups, Byte capacity, Word* within, Wo
 }
 
 std::size_t pack(const Byte* nodes, std::size_t groups, const Word* chosen, Byte* kept) {
-  static constexpr Packings packings;
   const auto eight_bytes = [](const void* from) {
     return _mm_loadl_epi64(static_cast<const __m128i*>(from));
   };
@@ -129,7 +118,7 @@ std::size_t pack(const Byte* nodes, std::size_t groups, const Word* chosen, Byte
     for (std::size_t lane = 0; lane < lanes; ++lane) {
       const Word mask = masks[lane];
       packed[lane] =
-          _mm_shuffle_epi8(eight_bytes(nodes + 8 * lane), eight_bytes(&packings.of[mask]));
+          _mm_shuffle_epi8(eight_bytes(nodes + 8 * lane), eight_bytes(&ones_of.places[mask]));
       sizes[lane] = ones(mask);
     }
     for (std::size_t lane = 0; lane < lanes; end += sizes[lane++])
@@ -144,23 +133,17 @@ std::size_t sift(const Byte* nodes, std::size_t groups, Word* successes, Word* c
   return pack(nodes, groups, collisions, kept);
 }
 
-// A word holds eight slots. Each lane masks the slots before its own and counts their successes.
-Word tally(const Byte* slot_bits, Word slots, Word channels, Word tail, Word total,
-           const Columns& columns) {
+// A word holds eight slots. `done_before(word, half)` gives the successes before four of them.
+template <class Done>
+Word tally_with(const Byte* slot_bits, Word slots, Word channels, Word tail, Word total,
+                const Columns& columns, Done done_before) {
   const auto [tails, squares, products] = columns;
-  const auto slots_before = [&](Vector places) {
-    return ~_mm256_sllv_epi64(words_of(~Word{0}), _mm256_mul_epu32(places, words_of(channels)));
-  };
-  const Vector before[2] = {slots_before(_mm256_setr_epi64x(0, 1, 2, 3)),
-                            slots_before(_mm256_setr_epi64x(4, 5, 6, 7))};
   const Word eight_slots = ~Word{0} >> (64 - 8 * channels);
-  const Vector zero = _mm256_setzero_si256();
-  Vector sums = zero;
+  Vector sums = _mm256_setzero_si256();
   for (Word slot = 0; slot < slots; slot_bits += channels) {
     const Word bits = load_word(slot_bits);
     for (std::size_t half = 0; half < 2; ++half, slot += 4) {
-      const Vector done = _mm256_sad_epu8(ones_of_bytes(words_of(bits) & before[half]), zero);
-      const Vector left = _mm256_sub_epi64(words_of(tail), done);
+      const Vector left = _mm256_sub_epi64(words_of(tail), done_before(bits, half));
       sums = _mm256_add_epi64(sums, left);
       add_to(tails + slot, left);
       add_to(squares + slot, _mm256_mul_epu32(left, left));
@@ -171,9 +154,39 @@ Word tally(const Byte* slot_bits, Word slots, Word channels, Word tail, Word tot
   return static_cast<Word>(sums[0] + sums[1] + sums[2] + sums[3]);
 }
 
+Word tally(const Byte* slot_bits, Word slots, Word channels, Word tail, Word total,
+           const Columns& columns) {
+  if (channels == 1) {
+    return tally_with(slot_bits, slots, 1, tail, total, columns, [](Word bits, std::size_t half) {
+      const auto* before = reinterpret_cast<const Byte*>(&ones_of.before[bits & 0xff]);
+      int four = 0;
+      std::memcpy(&four, before + 4 * half, sizeof four);
+      return _mm256_cvtepu8_epi64(_mm_cvtsi32_si128(four));
+    });
+  }
+  // Each lane masks the slots before its own, and counts their successes by nibbles.
+  Vector low[2], high[2];
+  for (Word half = 0; half < 2; ++half) {
+    const Vector places = _mm256_add_epi64(words_of(4 * half), _mm256_setr_epi64x(0, 1, 2, 3));
+    const Vector before =
+        ~_mm256_sllv_epi64(words_of(~Word{0}), _mm256_mul_epu32(places, words_of(channels)));
+    low[half] = before & _mm256_set1_epi8(0x0f);
+    high[half] = _mm256_srli_epi16(before, 4) & _mm256_set1_epi8(0x0f);
+  }
+  return tally_with(
+      slot_bits, slots, channels, tail, total, columns, [&](Word bits, std::size_t half) {
+        // Four plus the ones of one nibble, less four minus those of the other.
+        const Vector lows = words_of(bits) & low[half],
+                     highs = _mm256_srli_epi64(words_of(bits), 4) & high[half];
+        return _mm256_sad_epu8(look_up(0x0706060506050504, 0x0807070607060605, lows),
+                               look_up(0x0102020302030304, 0x0001010201020203, highs));
+      });
+}
+
 }  // namespace
 
-const Routines avx2_routines{draw, count, halve, mark, pack, sift, walk, queue, arrange, tally};
+const Routines avx2_routines{draw, count, halve, pick,    mark, pack,
+                             sift, walk,  queue, arrange, tally};
 
 }  // namespace mpcta::detail::simulation
 

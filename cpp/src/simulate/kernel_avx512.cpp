@@ -13,6 +13,7 @@
 #endif
 
 #include "simulate/arrange.hpp"
+#include "simulate/pick.hpp"
 #include "simulate/routines.hpp"
 #include "simulate/walk.hpp"
 
@@ -134,7 +135,8 @@ Word tally(const Byte* slot_bits, Word slots, Word channels, Word tail, Word tot
 
 }  // namespace
 
-const Routines avx512_routines{draw, count, halve, mark, pack, sift, walk, queue, arrange, tally};
+const Routines avx512_routines{draw, count, halve, pick,    mark, pack,
+                               sift, walk,  queue, arrange, tally};
 
 }  // namespace mpcta::detail::simulation
 

@@ -1,17 +1,16 @@
 // The portable kernel, and the definition of what the others compute.
 //
-// A word is a vector of eight one-byte nodes: masks and population counts are plain arithmetic on
-// it, and no branch depends on a node.
+// Its loops over a group are plain arithmetic on bytes, which compilers turn into the vector code
+// that every processor has. No branch depends on a node.
 #include <cstring>
 
 #include "simulate/arrange.hpp"
+#include "simulate/pick.hpp"
 #include "simulate/routines.hpp"
 #include "simulate/walk.hpp"
 
 namespace mpcta::detail::simulation {
 namespace {
-
-constexpr Word each_byte = 0x0101010101010101;
 
 void draw(Generators& generators, std::size_t steps, Word* words) {
   for (std::size_t lane = 0; lane < lanes; ++lane) {
@@ -29,53 +28,52 @@ void draw(Generators& generators, std::size_t steps, Word* words) {
   generators.counter += steps;
 }
 
-// 0xff in each byte whose lowest bit is set.
-Word spread(Word word) { return (word & each_byte) * 0xff; }
-
-// In each byte, as many low bits as that byte of `sizes` says, modulo eight.
-Word low_bits_of_bytes(Word sizes) {
-  Word mask = sizes & each_byte;
-  mask |= (mask << 2 | 0x03 * each_byte) & spread(sizes >> 1);
-  return mask | ((mask << 4 | 0x0f * each_byte) & spread(sizes >> 2));
+// As many low bits as `size` says, modulo eight.
+Byte low_bits_of(Byte size) {
+  const auto all_if = [](bool condition) { return static_cast<Byte>(condition ? 0xff : 0); };
+  Byte mask = size & 1;
+  mask |= static_cast<Byte>(mask << 2 | 0x03) & all_if((size & 2) != 0);
+  return mask | (static_cast<Byte>(mask << 4 | 0x0f) & all_if((size & 4) != 0));
 }
 
-Word ones_of_bytes(Word word) {
-  word -= (word >> 1) & 0x55 * each_byte;
-  word = (word & 0x33 * each_byte) + ((word >> 2) & 0x33 * each_byte);
-  return (word + (word >> 4)) & 0x0f * each_byte;
+Byte ones_of_byte(Byte byte) {
+  byte -= byte >> 1 & 0x55;
+  byte = (byte & 0x33) + (byte >> 2 & 0x33);
+  return (byte + (byte >> 4)) & 0x0f;
 }
 
 Byte halve(const Byte* nodes, std::size_t groups, unsigned rounds, const Word* coins,
            Byte* children) {
-  Byte largest = 0;
+  Byte largest[group] = {};
   for (; groups > 0; --groups, nodes += group, children += 2 * group) {
-    // The top bit of a byte of `full` is set until the round after the node's last full one.
-    Word full[lanes], partial[lanes], heads[lanes] = {};
-    for (std::size_t lane = 0; lane < lanes; ++lane) {
-      const Word sizes = load_word(nodes + 8 * lane);
-      full[lane] = ((sizes >> 3) & 0x1f * each_byte) + 0x80 * each_byte;
-      partial[lane] = low_bits_of_bytes(sizes);
+    // A node has some full rounds of eight coins, and then one with the `rest`.
+    Byte sizes[group], full[group], rest[group], heads[group];
+    for (std::size_t node = 0; node < group; ++node) {
+      sizes[node] = nodes[node];
+      full[node] = nodes[node] / 8;
+      rest[node] = low_bits_of(nodes[node]);
+      heads[node] = 0;
     }
-    for (unsigned round = 0; round < rounds; ++round, coins += lanes) {
-      for (std::size_t lane = 0; lane < lanes; ++lane) {
-        full[lane] -= each_byte;
-        const Word whole = spread(full[lane] >> 7);
-        heads[lane] += ones_of_bytes(coins[lane] & (whole | partial[lane]));
-        partial[lane] &= whole;
+    for (Byte round = 0; round < rounds; ++round, coins += lanes) {
+      const auto* const bytes = reinterpret_cast<const Byte*>(coins);
+      for (std::size_t node = 0; node < group; ++node) {
+        const Byte whole =
+            static_cast<std::int8_t>(full[node]) > static_cast<std::int8_t>(round) ? 0xff : 0;
+        heads[node] += ones_of_byte(bytes[node] & (whole | rest[node]));
+        rest[node] &= whole;
       }
     }
-    Byte first[group], sizes[group];
-    std::memcpy(first, heads, group);
-    std::memcpy(sizes, nodes, group);
     for (std::size_t node = 0; node < group; ++node) {
-      const auto second = static_cast<Byte>(sizes[node] - first[node]);
-      children[2 * node] = first[node];
-      children[2 * node + 1] = second;
-      const Byte larger = first[node] > second ? first[node] : second;
-      largest = larger > largest ? larger : largest;
+      const auto tails = static_cast<Byte>(sizes[node] - heads[node]);
+      children[2 * node] = heads[node];
+      children[2 * node + 1] = tails;
+      const Byte larger = heads[node] > tails ? heads[node] : tails;
+      largest[node] = larger > largest[node] ? larger : largest[node];
     }
   }
-  return largest;
+  Byte most = 0;
+  for (const Byte candidate : largest) most = candidate > most ? candidate : most;
+  return most;
 }
 
 void mark(const Byte* nodes, std::size_t groups, Byte capacity, Word* within, Word* beyond) {
@@ -167,6 +165,7 @@ Word tally(const Byte* slot_bits, Word slots, Word channels, Word tail, Word tot
 
 }  // namespace
 
-const Routines portable_routines{draw, count, halve, mark, pack, sift, walk, queue, arrange, tally};
+const Routines portable_routines{draw, count, halve, pick,    mark, pack,
+                                 sift, walk,  queue, arrange, tally};
 
 }  // namespace mpcta::detail::simulation

@@ -10,12 +10,6 @@
 namespace mpcta::detail::simulation {
 namespace {
 
-// Calls `use` with the place of each one of `word`.
-template <class Use>
-void for_each_one(Word word, Use use) {
-  for (; word != 0; word &= word - 1) use(ones(~word & (word - 1)));
-}
-
 // `Routines::mark` and `Routines::pack`, for nodes of either size.
 void mark(const Routines& routines, const Byte* nodes, std::size_t size, Count capacity,
           const Level& part) {
@@ -57,6 +51,7 @@ Listener::Listener(const Tree& tree, const Routines& routines)
       capture_(tree.receiver.capture),
       skip_(tree.skip && !tree.receiver.cancellation),  // Cancellation leaves that child out too.
       cancellation_(tree.receiver.cancellation),
+      succeed_singly_(succeed_singly(tree)),
       errs_(!packet_error_.is_zero() || !false_alarm_.is_zero() || !capture_.is_zero()) {}
 
 // From what a perfect receiver hears to what this one does, of the nodes that are sent.
@@ -67,23 +62,26 @@ Listener::Verdicts Listener::mishear(Verdicts truth, Word sent, Random& random) 
   return {(truth.successes ^ lost) | captured, truth.collisions | lost | alarms};
 }
 
-// Sets a bit for each child that takes no slot. Skipping leaves out the last child after idle
+// Adds `unsent` to each child that takes no slot. Skipping leaves out the last child after idle
 // siblings. Cancellation always does, and also the children whose frame has few enough contenders
 // from there on.
-template <class Size>
-void Listener::infer(const Size* nodes, std::size_t size, Word* unsent_bits) const {
-  const Count last = branching_ - 1;
-  for (std::size_t first = 0; first < size; first += branching_) {
-    const Size* const frame = nodes + first;
-    Word children = 1, contenders = skip_ ? frame[0] : frame[last];
-    for (Count child = last - 1; child > 0; --child) {
-      contenders += frame[child];
-      children = 2 * children + Word{cancellation_ && contenders <= capacity_};
+template <class Size, class Branching>
+void Listener::infer(const Size* nodes, std::size_t size, Branching branching,
+                     Byte* decoded) const {
+  const Word last = branching - 1;
+  const Count capacity = capacity_;
+  for (std::size_t first = 0, end = skip_ ? size : 0; first < end; first += branching) {
+    Size earlier = 0;
+    for (Word child = 0; child < last; ++child) earlier |= nodes[first + child];
+    decoded[first + last] = earlier == 0 ? unsent : decoded[first + last];  // Nobody succeeds.
+  }
+  for (std::size_t first = 0, end = cancellation_ ? size : 0; first < end; first += branching) {
+    decoded[first + last] += unsent;
+    Count later = nodes[first + last];
+    for (Word child = last - 1; child > 0; --child) {
+      later += nodes[first + child];
+      decoded[first + child] += later <= capacity ? unsent : 0;
     }
-    if (skip_ && contenders > 0) children = 0;
-    const Word second = first + 1;  // The first child is always sent.
-    unsent_bits[second / 64] |= children << second % 64;
-    unsent_bits[second / 64 + 1] |= children >> 1 >> (63 - second % 64);
   }
 }
 
@@ -91,9 +89,13 @@ void Listener::infer(const Size* nodes, std::size_t size, Word* unsent_bits) con
 template <class Size>
 Census Listener::amend(Size* nodes, std::size_t size, bool are_roots, const Level& part,
                        Random& random) const {
-  std::array<Word, piece / group + 2> unsent_bits;
-  std::fill_n(unsent_bits.begin(), groups_for(size) + 2, 0);
-  if ((skip_ || cancellation_) && !are_roots) infer(nodes, size, unsent_bits.data());
+  std::array<Word, piece / group> unsent_bits{}, unused;
+  if ((skip_ || cancellation_) && !are_roots) {
+    with_branching(branching_,
+                   [&](auto branching) { infer(nodes, size, branching, part.decoded); });
+    std::fill_n(part.decoded + size, group, 0);
+    routines_.mark(part.decoded, groups_for(size), unsent - 1, unused.data(), unsent_bits.data());
+  }
   Census excess;
   for (std::size_t index = 0, first = 0; first < size; ++index, first += group) {
     const Word left_out = unsent_bits[index];
@@ -107,9 +109,8 @@ Census Listener::amend(Size* nodes, std::size_t size, bool are_roots, const Leve
     for_each_one(successes & collisions, [&](Word node) { --nodes[first + node]; });
     if (part.decoded != nullptr) {
       Byte* const decoded = part.decoded + first;
-      for_each_one(successes ^ truth.successes,
+      for_each_one((successes ^ truth.successes) & sent,
                    [&](Word node) { decoded[node] = static_cast<Byte>(successes >> node & 1); });
-      for_each_one(left_out, [&](Word node) { decoded[node] += unsent; });
     }
     excess.sent += ones(left_out);
     excess.successful += ones(successes & (collisions | left_out));
@@ -124,7 +125,8 @@ std::size_t Listener::hear(Size* nodes, std::size_t size, bool are_roots, const 
   Level part{level.successes + first / group, level.collisions + first / group, nullptr, size, 0};
   const auto counted = [&](const Census& excess, std::size_t collisions) {
     census.sent += size - excess.sent;
-    census.successful += routines_.count(part.successes, 0, size) - excess.successful;
+    if (!succeed_singly_)
+      census.successful += routines_.count(part.successes, 0, size) - excess.successful;
     census.collided += collisions - excess.collided;
     return collisions;
   };

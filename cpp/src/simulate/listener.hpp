@@ -14,14 +14,13 @@ namespace mpcta::detail::simulation {
 /// Nodes that were sent, by what the receiver made of them. The rest were idle.
 struct Census {
   Word sent = 0;
-  Word successful = 0;
+  Word successful = 0;  ///< Unless each has one success: see `succeed_singly`.
   Word collided = 0;
 };
 
-/// What became of one node.
-struct Fate {
-  Count successes;
-  bool collided;
+/// What became of some roots.
+struct Fates {
+  Count successes = 0, successful = 0, collisions = 0;
 };
 
 /// Whether some nodes of `tree` may be left unsent.
@@ -29,6 +28,11 @@ inline bool infers(const Tree& tree) { return tree.skip || tree.receiver.cancell
 
 /// Whether the levels of `tree` need `Level::decoded`.
 inline bool needs_bytes(const Tree& tree) { return tree.receiver.capacity > 1 || infers(tree); }
+
+/// Whether the successful nodes of `tree` are as many as its successes, and so need no counting.
+inline bool succeed_singly(const Tree& tree) {
+  return !needs_bytes(tree) && tree.receiver.capture == 0;
+}
 
 class Listener {
  public:
@@ -41,12 +45,25 @@ class Listener {
   std::size_t hear(Size* nodes, std::size_t size, bool are_roots, const Level& level, Word first,
                    Random& random, Size* collided, Census& census) const;
 
-  /// Hears one root.
-  Fate hear(Count contenders, Random& random) const {
-    Verdicts verdicts{Word{contenders - 1 < capacity_}, Word{contenders > capacity_}};
-    if (errs_) verdicts = mishear(verdicts, 1, random);
-    const auto success = static_cast<Count>(verdicts.successes);
-    return {verdicts.collisions != 0 ? success : success * contenders, verdicts.collisions != 0};
+  /// Hears a few roots, and leaves the contenders that go on from each collision at their start.
+  Fates hear(Count* roots, std::size_t size, Random& random) const {
+    const Count capacity = capacity_;
+    Fates fates;
+    for (std::size_t root = 0; root < size; ++root) {
+      const Count contenders = roots[root];
+      Verdicts verdicts{Word{contenders - 1 < capacity}, Word{contenders > capacity}};
+      Count captured = 0;
+      if (errs_) {
+        verdicts = mishear(verdicts, 1, random);
+        captured = static_cast<Count>(verdicts.successes & verdicts.collisions);
+      }
+      const Count successful = static_cast<Count>(verdicts.successes) - captured;
+      roots[fates.collisions] = contenders - captured;
+      fates.successes += successful * contenders + captured;
+      fates.successful += successful;
+      fates.collisions += static_cast<Count>(verdicts.collisions);
+    }
+    return fates;
   }
 
   /// How many of so many empty roots are heard as collisions.
@@ -61,8 +78,8 @@ class Listener {
   };
 
   Verdicts mishear(Verdicts truth, Word sent, Random& random) const;
-  template <class Size>
-  void infer(const Size* nodes, std::size_t size, Word* unsent_bits) const;
+  template <class Size, class Branching>
+  void infer(const Size* nodes, std::size_t size, Branching branching, Byte* decoded) const;
   template <class Size>
   Census amend(Size* nodes, std::size_t size, bool are_roots, const Level& part,
                Random& random) const;
@@ -70,7 +87,7 @@ class Listener {
   const Routines& routines_;
   Count branching_, capacity_;
   Chance packet_error_, false_alarm_, capture_;
-  bool skip_, cancellation_;
+  bool skip_, cancellation_, succeed_singly_;
   bool errs_;  // Whether any of the chances is above 0.
 };
 

@@ -23,7 +23,7 @@ Recorder::Recorder(const Tree& tree, const Routines& routines)
       counted_slots_(roots_are_a_level_ ? 0 : root_slots(tree)),
       order_(order_of(tree)),
       in_bits_(static_cast<Word>(tree.channels) <= narrow && !needs_bytes(tree) &&
-               order_ != Order::queue && counted_slots_ <= 1) {
+               (order_ == Order::breadth || tree.channels == 1) && counted_slots_ <= 1) {
   walk_.depth_first = order_ == Order::depth;
   walk_.branching = static_cast<Word>(tree.branching);
   walk_.channels = static_cast<Word>(tree.channels);
@@ -71,6 +71,8 @@ void Recorder::record(Forest& forest, Ledger& ledger) {
   prepare(forest);
 
   const Count* root_successes = forest.root_successes();
+  Census census = forest.census();
+  Word all_successes = 0;
   for (const Roots& roots : forest.roots()) {
     level_counts_[0] = roots.successes;
     if (counted_slots_ > 1) {
@@ -82,6 +84,8 @@ void Recorder::record(Forest& forest, Ledger& ledger) {
     const Walked walked = send(roots);
     const Word successes = roots.successes + walked.successes;
     const Word length = counted_slots_ + walked.slots;
+    ledger.retries.add(level_counts_.data() + 1, walked.levels - (roots_are_a_level_ ? 1 : 0),
+                       roots.contenders - level_counts_[0], roots.contenders);
     if (in_bits_) {
       const Word late = walked.successes - (roots_are_a_level_ ? ones(slot_bits_[0]) : 0);
       const Columns columns = ledger.delay.open(length - 1, successes);
@@ -90,14 +94,13 @@ void Recorder::record(Forest& forest, Ledger& ledger) {
     } else {
       ledger.delay.add(slot_counts_.data() + 1, length - 1, successes - slot_counts_[0], successes);
     }
-    ledger.retries.add(level_counts_.data() + 1, walked.levels - (roots_are_a_level_ ? 1 : 0),
-                       roots.contenders - level_counts_[0], roots.contenders);
     ledger.length.add(length);
+    all_successes += successes;
     if (successes < roots.contenders) {
       ledger.outage.add(roots.contenders - successes, roots.contenders);
     }
   }
-  const Census& census = forest.census();
+  if (succeed_singly(tree_)) census.successful = all_successes;
   ledger.idle_nodes.add(census.sent - census.successful - census.collided);
   ledger.successful_nodes.add(census.successful);
   ledger.collided_nodes.add(census.collided);

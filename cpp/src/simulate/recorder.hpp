@@ -43,7 +43,7 @@ class Recorder {
   Level in_order_{};
   std::vector<Word> success_bits_;
   std::vector<Byte> node_values_;
-  std::vector<Count> below_;
+  std::vector<Count> frame_successes_, below_;
   std::array<std::vector<Count>, 2> above_;
 };
 

@@ -55,23 +55,30 @@ void Forest::plant_counts(Random& random) {
   const Word slots = root_slots(tree_);
   census_.sent = roots_.size() * roots;
   if (slots > 1) root_successes_.assign(roots_.size() * slots, 0);
+  if (roots == 1) {
+    Count *const collided = room(large_, roots_.size()), *end = collided, successful = 0;
+    for (Roots& counts : roots_) {
+      const Count contenders = *end = load_.draw(random);
+      const Fates fates = listener_.hear(end, 1, random);
+      counts = {contenders, fates.successes, fates.collisions, fates.collisions};
+      end += fates.collisions;
+      successful += fates.successful;
+    }
+    census_.successful = successful;
+    census_.collided = collisions_ = static_cast<std::size_t>(end - collided);
+    return;
+  }
   Count* per_slot = root_successes_.data();  // Each holds the contenders, and then the successes.
   for (Roots& counts : roots_) {
     const Count contenders = load_.draw(random);
     counts = {contenders, 0, 0, 0};
-    if (roots == 1) {
-      const auto [successes, collided] = listener_.hear(contenders, random);
-      counts = {contenders, successes, collided, collided};
-      room(large_, collisions_ + 1)[collisions_] = contenders - successes;
-      collisions_ += Word{collided};
-      census_.successful += Word{successes > 0 && !collided};
-    } else if (slots == 1) {
+    if (slots == 1) {
       plant_slot(contenders, roots, counts, random);
-    } else {
-      for (Count left = contenders; left > 0; --left) ++per_slot[random.below(roots) / channels];
-      for (Word first = 0; first < roots; first += channels, ++per_slot) {
-        *per_slot = plant_slot(*per_slot, std::min(channels, roots - first), counts, random);
-      }
+      continue;
+    }
+    for (Count left = contenders; left > 0; --left) ++per_slot[random.below(roots) / channels];
+    for (Word first = 0; first < roots; first += channels, ++per_slot) {
+      *per_slot = plant_slot(*per_slot, std::min(channels, roots - first), counts, random);
     }
   }
   census_.collided = collisions_;
@@ -83,7 +90,7 @@ void Forest::plant_counts(Random& random) {
 // cost nothing. That puts the full ones early, which the shuffle of the collisions undoes.
 Count Forest::plant_slot(Count contenders, Word roots, Roots& counts, Random& random) {
   Word listed = std::min<Word>(roots, contenders);
-  Count* const sizes = room(next_large_, listed);
+  Count* sizes = room(large_, collisions_ + listed) + collisions_;
   std::fill_n(sizes, listed, 0);
   if (contenders == 1) {
     sizes[0] = 1;
@@ -98,20 +105,14 @@ Count Forest::plant_slot(Count contenders, Word roots, Roots& counts, Random& ra
     }
   }
 
-  Count successes = 0, successful = 0, collisions = 0;
-  for (Word root = 0; root < listed; ++root) {
-    const Fate fate = listener_.hear(sizes[root], random);
-    sizes[collisions] = sizes[root] - fate.successes;
-    successes += fate.successes;
-    successful += Count{fate.successes > 0 && !fate.collided};
-    collisions += Count{fate.collided};
+  auto [successes, successful, collisions] = listener_.hear(sizes, listed, random);
+  if (const auto alarms = static_cast<Count>(listener_.false_alarms(roots - listed, random))) {
+    sizes = room(large_, collisions_ + collisions + alarms) + collisions_;
+    std::fill_n(sizes + collisions, alarms, 0);
+    collisions += alarms;
   }
-  const auto alarms = static_cast<Count>(listener_.false_alarms(roots - listed, random));
-  Count* const collided = room(large_, collisions_ + collisions + alarms) + collisions_;
-  std::fill_n(std::copy_n(sizes, collisions, collided), alarms, 0);
-  collisions += alarms;
   for (Count left = collisions; roots > contenders && left > 1; --left) {
-    std::swap(collided[left - 1], collided[random.below(left)]);
+    std::swap(sizes[left - 1], sizes[random.below(left)]);
   }
 
   collisions_ += collisions;

@@ -26,6 +26,12 @@ struct Generators {
   Word counter;
 };
 
+/// A dealer's table, for hands of 0 to `largest` contenders: where each starts, and its entries.
+struct Hands {
+  Count first[8], ways[8];
+  Count largest;
+};
+
 /// One level of several trees, tree after tree, with a bit or a byte for each node.
 struct Level {
   Word* successes;   ///< Whether anyone succeeds in it. With a capture, it also collides.
@@ -42,8 +48,9 @@ constexpr Byte unsent = 128;
 struct Walk {
   Level* levels;
   std::size_t depth;  ///< The size of `levels`. Collisions in the last have no children.
-  bool depth_first;   ///< Whether there is `in_order`:
-  Level* in_order;    ///< the nodes of all levels, in the order of sending.
+  bool depth_first;
+  Level* in_order;               ///< Then the nodes of all levels, in the order of sending,
+  const Count* frame_successes;  ///< or on Q channels the successes of their frames.
   Word branching;
   Word channels;
   Byte slots_for[64];  ///< The slots that so many nodes take.
@@ -66,8 +73,8 @@ struct Arrangement {
   bool has_roots;     ///< Whether the first level holds roots, not frames.
   Count* below;       ///< Room for an entry for each frame, and `2 * group` more for each level.
   Count* above[2];    ///< Room for `group` more than the frames of any level.
-  Byte* node_values;  ///< Each node's `decoded`, or else its success, in the order of sending.
-  Word* frame_bits;   ///< Zeros, for the successes on Q channels if there is no `decoded`.
+  Byte* node_values;  ///< On one channel: zeros, for each node's `decoded` or success.
+  Count* frame_successes;  ///< On Q channels.
 };
 
 /// Sums over trees of each tail T, of T * T, and (unless null) of T * the tree's total.
@@ -89,6 +96,12 @@ struct Routines {
   /// from the lowest bit up, and a one sends a contender to the first child.
   Byte (*halve)(const Byte* nodes, std::size_t groups, unsigned rounds, const Word* coins,
                 Byte* children);
+
+  /// Writes the place in a dealer's table of each node's next hand, as `Random::below` finds it
+  /// from 32 `bits`. Returns false if some bits may need replacing. It may round `size` up to
+  /// eights.
+  bool (*pick)(const Hands& hands, const Byte* nodes, std::size_t size, const Word* bits,
+               Count* places);
 
   /// For each group of nodes, writes a word of those that hold 1 to `capacity` contenders, and one
   /// of those that hold more.

@@ -43,7 +43,7 @@ std::unique_lock<std::mutex> wait_for(std::mutex& mutex, Job& job) {
 
 Simulation sample(const Tree& tree, const LoadTable& load, const Forecast& size, std::int64_t runs,
                   Word seed, const Routines& routines, Job& job) {
-  const Dealer dealer(static_cast<Count>(tree.branching));
+  const Dealer dealer(static_cast<Count>(tree.branching), routines);
   const bool successes_vary = !load.is_fixed() || can_give_up(tree);
 
   // An irregular tree counts as the contenders of a binary tree with as many nodes, if they are

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "simulate/bits.hpp"
 #include "simulate/room.hpp"
@@ -12,29 +13,18 @@ namespace {
 
 static_assert(piece / 3 <= Dealer::most_nodes);
 
-// Hands out biased coins, and wastes none.
+// A line of biased coins, of which each party takes the next few.
 class Coins {
  public:
-  Coins(const Chance& chance, Random& random) : chance_(chance), random_(random) {}
+  explicit Coins(const Word* line) : line_(line) {}
 
   Count heads(Count coins) {
-    Word sum = 0;
-    for (; coins > left_; left_ = 63) {
-      sum += ones(word_);
-      coins -= left_;
-      word_ = chance_.among(~Word{0} >> 1, random_);
-    }
-    sum += ones(low_bits(word_, coins));
-    word_ >>= coins;
-    left_ -= coins;
-    return static_cast<Count>(sum);
+    return static_cast<Count>(count(line_, std::exchange(used_, used_ + coins), coins));
   }
 
  private:
-  const Chance& chance_;
-  Random& random_;
-  Word word_ = 0;
-  Count left_ = 0;  // At most 63, so that a shift can drop them all.
+  const Word* line_;
+  Word used_ = 0;
 };
 
 }  // namespace
@@ -136,7 +126,24 @@ void Splitter::part(Party* parties, std::size_t size, Count first, Count end, Ra
   }
   const Count cut = (first + end) / 2;
   const bool lesser_is_first = cuts_[cut].is_first;
-  Coins coins(cuts_[cut].lesser, random);
+  Word all = 0;
+  for (std::size_t index = 0; index < size; ++index) all += parties[index].contenders;
+  Word* const line = room(coins_, groups_for(all) + 1);
+  cuts_[cut].lesser.fill(line, groups_for(all), random);
+  Coins coins(line);
+  if (end - first == 2) {
+    Size *const lesser = children + (lesser_is_first ? first : cut), *const other =
+                                                                         children + (lesser_is_first
+                                                                                         ? cut
+                                                                                         : first);
+    for (std::size_t index = 0; index < size; ++index) {
+      const auto [frame, contenders] = parties[index];
+      const Count heads = coins.heads(contenders);
+      lesser[frame] = static_cast<Size>(heads);
+      other[frame] = static_cast<Size>(contenders - heads);
+    }
+    return;
+  }
   Party* const later = parties + size;
   std::size_t before = 0, after = 0;
   for (std::size_t index = 0; index < size; ++index) {

@@ -64,6 +64,7 @@ class Splitter {
   std::vector<Count> large_;
   std::vector<Byte> small_;
   std::vector<Party> parties_;
+  std::vector<Word> coins_;
 };
 
 }  // namespace mpcta::detail::simulation

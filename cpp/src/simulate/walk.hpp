@@ -13,16 +13,16 @@ namespace mpcta::detail::simulation {
 namespace {
 
 // Takes the next tree out of the levels. For each of its own it calls `send(level, first, nodes)`,
-// which returns the successes. The slots are left to the caller.
+// which returns what was heard. The slots are left to the caller.
 template <class Send>
 Walked take_tree(const Walk& walk, Word nodes, Send send) {
   const Word branching = walk.branching;
   Count* level_counts = walk.level_counts;
   Word total = 0;
   for (Level *level = walk.levels, *end = level + walk.depth; nodes != 0 && level != end; ++level) {
-    const Word first = level->next, collisions = count(level->collisions, first, nodes);
+    const Word first = level->next;
     level->next = first + nodes;
-    const Word successes = send(*level, first, nodes);
+    const auto [successes, collisions] = send(*level, first, nodes);
     *level_counts++ = static_cast<Count>(successes);
     total += successes;
     nodes = collisions * branching;
@@ -42,27 +42,33 @@ Walked level_by_level(const Walk& walk, Word first_nodes) {
 }
 
 // The levels say how many nodes the tree has, and `arrange` has put those in order.
-template <class History>
-Walked as_arranged(const Walk& walk, Word first_nodes) {
+inline Walked as_arranged(const Walk& walk, Word first_nodes) {
   Word all_nodes = 0;
   Walked walked = take_tree(walk, first_nodes, [&](const Level& level, Word first, Word nodes) {
     all_nodes += nodes;
-    return successes_in(level, first, nodes);
+    return Heard{successes_in(level, first, nodes), count(level.collisions, first, nodes)};
   });
-  History history(walk);
-  if (all_nodes != 0) history.send(*walk.in_order, walk.in_order->next, all_nodes);
-  walk.in_order->next += all_nodes;
-  walked.slots = history.finish();
+  const Word first = walk.in_order->next;
+  const auto slots_in = [&](auto history) {
+    if (all_nodes != 0) history.send(*walk.in_order, first, all_nodes);
+    return history.finish();
+  };
+  if (walk.channels == 1) {
+    walked.slots = walk.slot_bits != nullptr ? slots_in(BitHistory<false>(walk))
+                                             : slots_in(CountHistory(walk));
+  } else if (all_nodes != 0) {
+    walked.slots = all_nodes / walk.channels;
+    std::memcpy(walk.slot_counts, walk.frame_successes + first, walked.slots * sizeof(Count));
+  }
+  walk.in_order->next += walked.slots;
   return walked;
 }
 
 inline Walked walk(const Walk& walk, Word nodes) {
-  const bool in_bits = walk.slot_bits != nullptr;
-  if (walk.depth_first) {
-    return in_bits ? as_arranged<BitHistory>(walk, nodes) : as_arranged<CountHistory>(walk, nodes);
-  }
-  return in_bits ? level_by_level<BitHistory>(walk, nodes)
-                 : level_by_level<CountHistory>(walk, nodes);
+  if (walk.depth_first) return as_arranged(walk, nodes);
+  if (walk.slot_bits == nullptr) return level_by_level<CountHistory>(walk, nodes);
+  return walk.channels == 8 ? level_by_level<BitHistory<true>>(walk, nodes)
+                            : level_by_level<BitHistory<false>>(walk, nodes);
 }
 
 // A queue sends the nodes in breadth-first order too, but the next level fills up a level's last
@@ -70,13 +76,17 @@ inline Walked walk(const Walk& walk, Word nodes) {
 inline Walked queue(const Walk& walk, Word first_nodes, Word early) {
   CountHistory history(walk);
   Walked walked = take_tree(walk, first_nodes, [&](const Level& level, Word first, Word nodes) {
-    Word successes = early == 0 ? 0 : history.send_early(level, first, early);
-    if (nodes > early) successes += history.send(level, first + early, nodes - early);
+    const Heard head{history.send_early(level, first, early),
+                     count(level.collisions, first, early)};
+    const Heard rest =
+        nodes > early ? history.send(level, first + early, nodes - early) : Heard{0, 0};
+    const Word collisions = head.collisions + rest.collisions;
     const Word last = (nodes - early) % walk.channels,
                unused = last == 0 ? 0 : walk.channels - last;
-    const Word waiting = walk.branching * count(level.collisions, first, nodes - last);
+    const Word waiting =
+        walk.branching * (collisions - count(level.collisions, first + nodes - last, last));
     early = waiting < unused ? waiting : unused;
-    return successes;
+    return Heard{head.successes + rest.successes, collisions};
   });
   walked.slots = history.finish();
   return walked;
