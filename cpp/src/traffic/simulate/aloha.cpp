@@ -5,6 +5,18 @@
 #include "traffic/limits.hpp"
 
 namespace mpcta::detail::traffic {
+namespace {
+
+constexpr Count no_turn = ~Count{0};
+
+// `Random::for_each`, whose start a few draws would not make up for.
+template <class Use>
+void for_each_draw(std::size_t size, Random& random, const Use& use) {
+  if (size > simulation::lanes) return random.for_each(size, use);
+  for (std::size_t index = 0; index < size; ++index) use(index, static_cast<Count>(random.next()));
+}
+
+}  // namespace
 
 AlohaCell::AlohaCell(const Rules& rules, const Aloha& aloha)
     : rules_(&rules), backoff_(static_cast<Count>(aloha.backoff)), barring_(aloha.barring) {
@@ -17,7 +29,7 @@ void AlohaCell::step(World& world) {
   List& due = lists_[now_ & mask_];
   const Count newcomers = world.feed.next();
   if ((backlog_ += newcomers) > most_held) throw Overrun::held;
-  for (Count left = newcomers; left > 0; --left) due.push_back({static_cast<Count>(now_), 0});
+  for (Count left = newcomers; left > 0; --left) due.push_back({now_, 0});
   const Word work = due.size();
   if (barring_.possible()) hold_back(due, world.random);
   if (!due.empty()) send(due, world);
@@ -32,8 +44,8 @@ void AlohaCell::step(World& world) {
 void AlohaCell::hold_back(List& due, Random& random) {
   std::size_t kept = 0;
   for (const Contender contender : due) {
-    if (contender.attempts == 0 && barring_.happens(random)) {
-      lists_[later(static_cast<Count>(random.next()), random)].push_back(contender);
+    if (contender.attempts() == 0 && barring_.happens(random)) {
+      lists_[(now_ + 1 + any_below(backoff_, random)) & mask_].push_back(contender);
     } else {
       due[kept++] = contender;
     }
@@ -43,8 +55,13 @@ void AlohaCell::hold_back(List& due, Random& random) {
 
 // Channels are alike, so those in use may as well be the first. Returns how many they are.
 Count AlohaCell::choose_channels(std::size_t senders, Random& random) {
-  if (senders > node_of_.size()) node_of_.resize(senders), sizes_.resize(senders);
   const auto channels = static_cast<Word>(rules_->tree.channels);
+  if (senders > node_of_.size()) {
+    node_of_.resize(senders);
+    sizes_.resize(std::min<Word>(senders, channels) + 1);
+    if (rules_->capture.possible()) turns_.resize(sizes_.size());
+  }
+
   Count* const sizes = sizes_.data();
   Count* const node_of = node_of_.data();
   Count used = 0;
@@ -55,7 +72,7 @@ Count AlohaCell::choose_channels(std::size_t senders, Random& random) {
   };
   std::fill_n(sizes, std::min<Word>(senders, channels), 0);
   if (channels < Word{1} << 28) {
-    random.for_each(senders, [&](std::size_t sender, Count bits) {
+    for_each_draw(senders, random, [&](std::size_t sender, Count bits) {
       join(sender, random.below(static_cast<Count>(channels), bits));
     });
   } else {
@@ -70,33 +87,41 @@ Count AlohaCell::choose_channels(std::size_t senders, Random& random) {
 void AlohaCell::send(List& senders, World& world) {
   Random& random = world.random;
   Book& book = world.book;
-  if (rules_->capture.possible()) {  // It goes to the first in a node.
-    for (Count index = 1; index < senders.size(); ++index) {
-      std::swap(senders[index], senders[any_below(index + 1, random)]);
-    }
-  }
   const Count used = choose_channels(senders.size(), random);
-  Count* const decoded = sizes_.data();
+  const Count* const node_of = node_of_.data();
+  Count* const decoded = sizes_.data();  // In place of the sizes.
   Count collided = 0;
   for (Count node = 0; node < used; ++node) {
-    const Heard heard = rules_->hear(sizes_[node], random);
-    decoded[node] = heard.decoded;
+    const Heard heard = rules_->hear(decoded[node], random);
+    if (rules_->capture.possible()) {
+      turns_[node] =
+          heard.collided && heard.decoded > 0 ? any_below(decoded[node], random) : no_turn;
+    }
+    decoded[node] = heard.decoded & (Count{heard.collided} - 1);
     collided += Count{heard.collided};
   }
   book.sent_nodes += used;
   book.collided_nodes += collided;
   book.successful_nodes += used - collided;
+  if (rules_->capture.possible()) {  // Whoever is captured moves to a node past those in use.
+    decoded[used] = 1;
+    for (std::size_t sender = 0; sender < senders.size(); ++sender) {
+      if (turns_[node_of[sender]]-- == 0) node_of_[sender] = used;
+    }
+  }
 
-  const std::size_t won = mask_ + 1, lost = mask_ + 2;
-  random.for_each(senders.size(), [&](std::size_t sender, Count bits) {
-    Contender contender = senders[sender];
-    Count& places = decoded[node_of_[sender]];
-    const bool wins = places > 0;
-    places -= Count{wins};
-    std::size_t list = later(bits, random);
-    list = ++contender.attempts == rules_->last_attempt ? lost : list;
-    list = wins ? won : list;
-    lists_[list].push_back(contender);
+  // Arithmetic chooses the list, since a branch would often be mispredicted.
+  const Word mask = mask_, next = now_ + 1, won = mask + 1, lost = mask + 2;
+  const Count backoff = backoff_, last_attempt = rules_->last_attempt;
+  List* const lists = lists_.data();
+  const Contender* const first = senders.data();
+  for_each_draw(senders.size(), random, [=, &random](std::size_t sender, Count bits) {
+    Contender contender = first[sender];
+    contender.count_attempt();
+    Word list = (next + random.below(backoff, bits)) & mask;
+    list += (lost - list) & (Word{0} - Word{contender.attempts() == last_attempt});
+    list += (won - list) & (Word{0} - Word{decoded[node_of[sender]] > 0});
+    lists[list].push_back(contender);
   });
   if (!lists_[won].empty()) book.succeed(lists_[won].data(), lists_[won].size(), 0, now_);
   if (!lists_[lost].empty()) book.give_up(lists_[lost].data(), lists_[lost].size(), 0, now_);

@@ -27,21 +27,18 @@ class AlohaCell {
  private:
   using List = std::vector<Contender>;
 
-  /// The list for a retry in one of the next slots, chosen by 32 random bits.
-  std::size_t later(Count bits, Random& random) const {
-    return (now_ + 1 + random.below(backoff_, bits)) & mask_;
-  }
   void hold_back(List& due, Random& random);
   Count choose_channels(std::size_t senders, Random& random);
   void send(List& senders, World& world);
 
   const Rules* rules_;
   Count backoff_;
-  Chance barring_;
+  Event barring_;
   Word mask_ = 1, now_ = 0, backlog_ = 0;
   // Who is due in each of a ring of slots; then who succeeds, and who gives up, in this one.
   std::vector<List> lists_;
   std::vector<Count> node_of_, sizes_;
+  std::vector<Count> turns_;  // By node: how many of its senders come before the captured one.
 };
 
 }  // namespace mpcta::detail::traffic

@@ -66,15 +66,13 @@ void Book::poll() {
 
 void estimate_from(std::vector<Book>& books, Simulation& simulation, Job& job) {
   std::vector<simulation::Ledger> ledgers;
-  simulation::Wide<2> idle, successful, collided;
   for (Book& book : books) {
-    ledgers.push_back(std::move(book.ledger));
-    idle.add(book.sent_nodes - book.successful_nodes - book.collided_nodes);
-    successful.add(book.successful_nodes);
-    collided.add(book.collided_nodes);
+    simulation::Ledger& ledger = ledgers.emplace_back(std::move(book.ledger));
+    ledger.idle_nodes.add(book.sent_nodes - book.successful_nodes - book.collided_nodes);
+    ledger.successful_nodes.add(book.successful_nodes);
+    ledger.collided_nodes.add(book.collided_nodes);
   }
   simulation::estimate(std::move(ledgers), simulation, job);
-  simulation.nodes = {idle.value(), successful.value(), collided.value()};
 }
 
 }  // namespace mpcta::detail::traffic

@@ -15,14 +15,23 @@ namespace mpcta::detail::traffic {
 using simulation::Tally;
 using simulation::Word;
 
-/// Both fields wrap round, which leaves their differences right.
-struct Contender {
-  Count ready;
-  Count attempts;  ///< To be added to those of the node that it ends in.
+/// One word, so that it moves as one. Both halves wrap round, which leaves differences right.
+class Contender {
+ public:
+  Contender() = default;
+  Contender(Word ready, Count attempts) : word_(Word{attempts} << 32 | static_cast<Count>(ready)) {}
+
+  Count delay(Word now) const { return static_cast<Count>(now - word_); }
+  /// In a tree, those of the node that it ends in are to be added.
+  Count attempts() const { return static_cast<Count>(word_ >> 32); }
+  void count_attempt() { word_ += Word{1} << 32; }
+
+ private:
+  Word word_ = 0;
 };
 
 /// Thrown where traffic passes a limit that no description shows. `refuse_overrun` words it.
-enum class Overrun : std::uint8_t { slots, held, stalled, growing, critical, jammed };
+enum class Overrun : std::uint8_t { slots, held, stalled, growing, critical };
 
 /// The values that one unit adds to a law.
 class Values {
@@ -53,7 +62,7 @@ struct alignas(128) Book {
   /// `size` contenders end in slot `now`, in a node whose contenders have been `sent` so often.
   void succeed(const Contender* contenders, std::size_t size, Count sent, Word now) {
     for (std::size_t index = 0; index < size; ++index) {
-      delays_.add(static_cast<Count>(now) - contenders[index].ready);
+      delays_.add(contenders[index].delay(now));
     }
     leave(contenders, size, sent, now);
     if (timed_) successes[now] += static_cast<double>(size);
@@ -90,7 +99,7 @@ struct alignas(128) Book {
  private:
   void leave(const Contender* contenders, std::size_t size, Count sent, Word now) {
     for (std::size_t index = 0; index < size; ++index) {
-      retries_.add(contenders[index].attempts + sent - 1);
+      retries_.add(contenders[index].attempts() + sent - 1);
     }
     unit_contenders_ += size;
     left_ -= size;
@@ -114,7 +123,7 @@ struct World {
   Book& book;
 };
 
-/// Fills in the delay, attempts, outage and `length` of the runs, and the sums of the nodes.
+/// Fills in the delay, attempts, outage, length and nodes of `simulation`'s runs.
 void estimate_from(std::vector<Book>& books, Simulation& simulation, Job& job);
 
 }  // namespace mpcta::detail::traffic

@@ -4,12 +4,11 @@
 #include <array>
 #include <vector>
 
-#include "simulate/load_table.hpp"
+#include "simulate/random.hpp"
+#include "traffic/simulate/alias.hpp"
 
 namespace mpcta::detail::traffic {
 
-using simulation::Count;
-using simulation::LoadTable;
 using simulation::Random;
 
 class Feed {
@@ -17,8 +16,8 @@ class Feed {
   /// These counts, and then nobody.
   explicit Feed(const std::vector<Count>& counts)
       : next_(counts.data()), end_(next_ + counts.size()) {}
-  /// Draws from `table` for ever. Without one, nobody comes.
-  Feed(const LoadTable* table, Random& random) : table_(table), random_(&random) {}
+  /// Draws from `table` for ever.
+  Feed(const AliasTable& table, Random& random) : table_(&table), random_(&random) {}
   Feed(const Feed&) = delete;
   Feed& operator=(const Feed&) = delete;
   ~Feed() = default;
@@ -31,16 +30,21 @@ class Feed {
  private:
   // Draws in a row overlap in the processor, where one at a time would each be waited for.
   void refill() {
-    for (Count& count : drawn_) count = table_ == nullptr ? 0 : table_->draw(*random_);
+    if (table_ == nullptr) {
+      drawn_.fill(0);
+    } else {
+      const Word* words = random_->draw(drawn_.size() / simulation::lanes);
+      for (Count& count : drawn_) count = table_->pick(*words++);
+    }
     next_ = drawn_.data();
     end_ = next_ + drawn_.size();
   }
 
   const Count* next_ = nullptr;
   const Count* end_ = nullptr;
-  const LoadTable* table_ = nullptr;
+  const AliasTable* table_ = nullptr;
   Random* random_ = nullptr;
-  std::array<Count, 64> drawn_;  // Filled before it is read.
+  std::array<Count, 128> drawn_;  // Filled before it is read.
 };
 
 }  // namespace mpcta::detail::traffic

@@ -56,9 +56,7 @@ void refuse_overrun(Overrun overrun, const Traffic& traffic) {
       refuse_crowd(traffic, "has a backlog that keeps growing, so it would hardly end");
     case Overrun::critical:
       refuse_rate(traffic, " is too near the limit to tell whether the backlog keeps growing");
-    case Overrun::jammed:
-      refuse_crowd(traffic, "has no one steady state within reach: after a while its backlog ",
-                   "keeps growing or moves to another level, and stays there");
+
     case Overrun::slots:
       refuse_crowd(traffic, stream ? "has waits" : "would never end, or only after a time",
                    " past the simulator's limit of ", most_span, " slots");

@@ -15,7 +15,6 @@ constexpr std::size_t samples = 512;               // Of the state, in a round.
 constexpr std::size_t least_units = 32;            // In a round that is to vouch for them.
 constexpr double batch_times = 6;  // Correlation times in a batch: errors then run 4% low at most.
 constexpr Word free_work = Word{1} << 25;  // Half a second, which any call may spend on the pilot.
-constexpr Word patient_rounds = 64;        // A cycle this many times as long as the pilot is none.
 
 struct Round {
   std::vector<double> states;
@@ -109,7 +108,7 @@ void find_units(AnyCell& cell, const Call& call, World& world, Word slots, Plan&
     const double units = static_cast<double>(samples * stride) / round.cycle;
     const std::size_t batch = batch_of(round.states);
     plan.slot_work = static_cast<double>(book.work - work) / round_slots;
-    plan.patience = std::max(patient_rounds * book.work, 2 * free_work);
+    if (book.work < plan.work) continue;
     if (units >= least_units) {
       plan.unit_slots = round_slots / units;
       for (Word left = samples * stride; left > 0 && cell.state() != plan.home; --left) step();
@@ -126,14 +125,16 @@ void find_units(AnyCell& cell, const Call& call, World& world, Word slots, Plan&
 
 }  // namespace
 
-Plan run_pilot(const Call& call, const LoadTable* arrivals, Word slots) {
+Plan run_pilot(const Call& call, const AliasTable& arrivals, Word slots, Word least_work) {
   Random random = call.random(pilot_block);
   Feed feed(arrivals, random);
   Book book(false, call.job);
   book.open();
   World world{random, feed, book};
   Plan plan{call.empty_cell()};
+  plan.work = least_work;
   std::visit([&](auto& cell) { find_units(cell, call, world, slots, plan); }, plan.cell);
+  plan.work = book.work;
   return plan;
 }
 

@@ -13,10 +13,10 @@ struct Plan {
   double variance = 0;    ///< Likewise.
   double unit_slots = 0;  ///< Of the unit that a random step lies in.
   double slot_work = 0;   ///< The mean work of a slot.
-  Word patience = 0;      ///< The work after which a cycle is taken never to end.
+  Word work = 0;          ///< Of the pilot.
 };
 
-/// Refuses `slots` if they are fewer than a costly warm-up takes.
-Plan run_pilot(const Call& call, const LoadTable* arrivals, Word slots);
+/// Does at least `least_work`. Refuses `slots` if they are fewer than a costly warm-up takes.
+Plan run_pilot(const Call& call, const AliasTable& arrivals, Word slots, Word least_work);
 
 }  // namespace mpcta::detail::traffic

@@ -1,12 +1,10 @@
 // What becomes of a node, and how a collision splits, for every access rule.
 #pragma once
 
-#include <algorithm>
-#include <bitset>
-#include <limits>
+#include <mpcta/tree.hpp>
 
-#include "simulate/random.hpp"
-#include "support/options.hpp"
+#include "simulate/bits.hpp"
+#include "simulate/dealer.hpp"
 #include "traffic/simulate/alias.hpp"
 
 namespace mpcta::detail::traffic {
@@ -14,9 +12,9 @@ namespace mpcta::detail::traffic {
 using simulation::Random;
 
 /// An event of a given chance, to 53 bits. One that cannot happen takes no draw.
-class Chance {
+class Event {
  public:
-  explicit Chance(double chance) : level_(static_cast<Word>(chance * 0x1p53)) {}
+  explicit Event(double chance) : level_(static_cast<Word>(chance * 0x1p53)) {}
   bool possible() const { return level_ > 0; }
   bool happens(Random& random) const { return possible() && random.next() >> 11 < level_; }
 
@@ -36,18 +34,10 @@ struct Heard {
 
 class Rules {
  public:
-  Rules(const Tree& rules, Job& job)
-      : tree(rules),
-        branching(static_cast<Count>(rules.branching)),
-        capacity(static_cast<Count>(rules.receiver.capacity)),
-        last_attempt(static_cast<Count>(
-            std::min<std::int64_t>(rules.max_attempts, std::numeric_limits<Count>::max()))),
-        false_alarm(rules.receiver.false_alarm),
-        packet_error(rules.receiver.packet_error),
-        capture(rules.receiver.capture),
-        flawless(!false_alarm.possible() && !packet_error.possible() && !capture.possible()),
-        by_coins_(branching == 2 && is_uniform(rules.split)),
-        children_(child_chances(rules), job) {}
+  /// The nodes that are made or sent at once, so that they stay in the first cache.
+  static constexpr std::size_t chunk = 2048;
+
+  Rules(const Tree& rules, Job& job);
 
   Heard hear(Count size, Random& random) const {
     const bool over = size > capacity;
@@ -57,12 +47,12 @@ class Rules {
     return {fails ? 0 : size, fails};
   }
 
-  /// Writes the `branching` children of each of `size` `collisions`.
+  /// Writes the `branching` children of each of `size` `collisions`: up to a `chunk`.
   void split(const Count* collisions, std::size_t size, Random& random, Count* children) const {
-    if (!by_coins_) return deal(collisions, size, random, children);
+    if (!uniform_ || branching > 2) return deal(collisions, size, random, children);
     for (std::size_t index = 0; index < size; ++index) {
       const Count node = collisions[index];
-      const Word heads = node < 64 ? std::bitset<64>(random.next() >> 1 >> (63 - node)).count()
+      const Word heads = node < 64 ? simulation::ones(simulation::low_bits(random.next(), node))
                                    : random.heads(node);
       children[2 * index] = static_cast<Count>(heads);
       children[2 * index + 1] = node - static_cast<Count>(heads);
@@ -71,19 +61,14 @@ class Rules {
 
   Tree tree;
   Count branching, capacity, last_attempt;
-  Chance false_alarm, packet_error, capture;
+  Event false_alarm, packet_error, capture;
   bool flawless;
 
  private:
-  void deal(const Count* collisions, std::size_t size, Random& random, Count* children) const {
-    std::fill_n(children, size * branching, 0);
-    for (std::size_t index = 0; index < size; ++index, children += branching) {
-      for (Count left = collisions[index]; left > 0; --left)
-        ++children[children_.pick(random.next())];
-    }
-  }
+  void deal(const Count* collisions, std::size_t size, Random& random, Count* children) const;
 
-  bool by_coins_;
+  bool uniform_;
+  simulation::Dealer dealer_;
   AliasTable children_;
 };
 

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "traffic/limits.hpp"
-#include "traffic/simulate/beta.hpp"
+#include "traffic/simulate/arrivals.hpp"
 #include "traffic/simulate/cell.hpp"
 #include "traffic/simulate/stability.hpp"
 
@@ -67,7 +67,7 @@ void run_once(AnyCell& cell, const std::vector<Count>& counts, Word devices, Ran
     if (cell.now() > most_span) throw Overrun::slots;
   } while (!book.finished());
   book.ledger.length.add(cell.now());
-  book.slots += cell.now();
+
   book.close();
 }
 
@@ -131,16 +131,12 @@ void simulate_runs(const Call& call, TrafficSimulation& simulation) {
   simulation.successes = gather(books, &Book::successes);
   std::partial_sum(simulation.backlog.begin(), simulation.backlog.end(),
                    simulation.backlog.begin());
-  Word slots = 0;
-  for (const Book& book : books) slots += book.slots;
   estimate_from(books, simulation, call.job);
-  NodeCounts& nodes = simulation.nodes;
-  if (call.aloha() != nullptr) add_unused_channels(rules, static_cast<double>(slots), nodes);
-  const auto per_run = [&](double& sum) { sum /= static_cast<double>(runs); };
-  for (double* sum : {&nodes.idle, &nodes.successful, &nodes.collided}) per_run(*sum);
+  if (call.aloha() != nullptr)
+    add_unused_channels(rules, simulation.length.mean(), simulation.nodes);
   for (std::vector<double>* sums : {&simulation.backlog, &simulation.successes}) {
     sums->resize(static_cast<std::size_t>(simulation.length.last()));
-    std::for_each(sums->begin(), sums->end(), per_run);
+    for (double& sum : *sums) sum /= static_cast<double>(runs);
   }
 }
 

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "traffic/limits.hpp"
+#include "traffic/simulate/arrivals.hpp"
 
 namespace mpcta::detail::traffic {
 namespace {
@@ -22,11 +23,13 @@ constexpr Word most_work = Word{1} << 25;  // A third of a second, which settles
 
 class Rehearsal {
  public:
-  Rehearsal(const Call& call, const Tree& tree, const LoadTable* newcomers = nullptr)
+  /// A Poisson number with this `mean` makes a tree, or with free access joins a slot.
+  Rehearsal(const Call& call, const Tree& tree, double mean = 0)
       : rules_(tree, call.job),
         cell_(rules_, call.traffic.access),
         random_(call.random(rehearsal_block)),
-        feed_(newcomers, random_),
+        arrivals_(poisson_weights(mean), call.job),
+        feed_(arrivals_, random_),
         book_(false, call.job) {
     book_.open();
   }
@@ -36,7 +39,7 @@ class Rehearsal {
     const Word length = cell_.rehearse(contenders, world);
     return static_cast<double>(length);
   }
-  double slots(const LoadTable& load) { return slots(load.draw(random_)); }
+  double slots() { return slots(feed_.next()); }
 
   /// For each of `size` times the capacity contenders.
   double nodes_each(Count size) {
@@ -65,6 +68,7 @@ class Rehearsal {
   Rules rules_;
   TreeCell cell_;
   Random random_;
+  AliasTable arrivals_;
   Feed feed_;
   Book book_;
 };
@@ -95,15 +99,13 @@ void require_stable(const Call& call, double rate) {
   bool clear = true;
   if (window != nullptr && rate * static_cast<double>(window->slots) <= widest_load) {
     const auto width = static_cast<double>(window->slots);
-    const LoadTable contenders(Poisson{rate * width});
+
     const int trees =
         static_cast<int>(crowd / (rate * width + static_cast<double>(tree.roots))) + 1;
-    Rehearsal rehearsal(call, tree);
+    Rehearsal rehearsal(call, tree, rate * width);
     const auto sample = [&] {
       double slots = 0;
-      for (int one = 0; one < trees; ++one) {
-        slots += rate > 0 ? rehearsal.slots(contenders) : rehearsal.slots(0);
-      }
+      for (int one = 0; one < trees; ++one) slots += rehearsal.slots();
       return slots / (trees * width);
     };
     clear = rehearsal.settle(sample, load);
@@ -112,8 +114,8 @@ void require_stable(const Call& call, double rate) {
   } else if (can_give_up(tree) || tree.channels == unlimited || rate == 0) {
     return;
   } else if (std::holds_alternative<Free>(call.traffic.access)) {
-    const LoadTable newcomers(Poisson{rate});  // The cell itself notices a tree that runs away.
-    Rehearsal(call, tree, &newcomers).slots(4 * handful * call.rules.capacity);
+    // The cell itself notices a tree that runs away.
+    Rehearsal(call, tree, rate).slots(4 * handful * call.rules.capacity);
   } else {
     Rehearsal rehearsal(call, with_one_root(tree));
     const double share = rate / static_cast<double>(tree.channels);

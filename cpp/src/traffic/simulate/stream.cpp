@@ -2,10 +2,10 @@
 // Each starts from the pilot's cell with its own random stream, and adds whole units to sums of
 // whole numbers, so it does not matter which thread takes it.
 #include <cmath>
-#include <optional>
 
 #include "simulate/estimate.hpp"
 #include "traffic/limits.hpp"
+#include "traffic/simulate/arrivals.hpp"
 #include "traffic/simulate/pilot.hpp"
 #include "traffic/simulate/stability.hpp"
 
@@ -19,9 +19,15 @@ constexpr Word most_idle_steps =
 constexpr double steady_units = 1000;       // Fewer give the error of a mean too unsteadily.
 constexpr Word spare_work = Word{1} << 23;  // A tenth of a second, to make up for those missing.
 
+// A cycle of more work than both has left what the pilot saw, which was 32 cycles or more.
+constexpr Word patient_pilots = 16, least_patience = Word{1} << 20;
+
+// The stream has moved to a state that the pilot did not see, and stays there.
+struct Strayed {};
+
 struct Measurement {
   const Call& call;
-  const LoadTable* arrivals;
+  const AliasTable& arrivals;
   Plan plan;
 
   // Adds units until they span `slots`. To stop within one would favour the short ones.
@@ -43,10 +49,10 @@ struct Measurement {
     Book& book = world.book;
     const Word start = cell.now(), end = start + slots;
     while (cell.now() < end) {
-      const Word patience = book.work + plan.patience;
+      const Word patience = book.work + std::max(patient_pilots * plan.work, least_patience);
       for (Word steps = 1;; ++steps) {
         cell.step(world);
-        if (book.work > patience) throw Overrun::jammed;
+        if (book.work > patience) throw Strayed{};
         if (cell.state() != plan.home) continue;
         if (book.unit_contenders() > 0 || steps >= most_idle_steps || cell.now() >= end) break;
       }
@@ -73,7 +79,7 @@ struct Measurement {
     world.book.slots += cell.now() - start;
     // The mean of even one batch strays by under half a standard deviation of the state.
     const double allowed = 9 + 144 * static_cast<double>(plan.batch) / steps;
-    if (drift * drift > allowed * plan.variance * steps * steps) throw Overrun::jammed;
+    if (drift * drift > allowed * plan.variance * steps * steps) throw Strayed{};
   }
 };
 
@@ -90,7 +96,8 @@ double estimate_stream(std::vector<Book> books, Simulation& simulation, Job& job
   simulation.length = simulation::estimate_law(std::move(lengths), 1, simulation.runs, job);
   NodeCounts& nodes = simulation.nodes;
   for (double* sum : {&nodes.idle, &nodes.successful, &nodes.collided}) {
-    *sum = trees == 0 ? 0 : *sum / static_cast<double>(trees);
+    *sum =
+        trees == 0 ? 0 : *sum * static_cast<double>(simulation.runs) / static_cast<double>(trees);
   }
   return static_cast<double>(slots);
 }
@@ -110,6 +117,37 @@ double units_of(const Tally& tally) {
   return total == 0 ? 0 : total * total / tally.total_squares().value();
 }
 
+void measure(const Measurement& measurement, Simulation& simulation) {
+  const Call& call = measurement.call;
+  const auto slots = static_cast<Word>(simulation.runs);
+  const Plan& plan = measurement.plan;
+  const auto unit_block = static_cast<Word>(block_units * plan.unit_slots);
+  const Word block_slots = std::max(static_cast<Word>(block_work / plan.slot_work), unit_block);
+  const Word blocks = std::max<Word>(slots / block_slots, 1);
+  const std::size_t workers = std::min<Word>(static_cast<Word>(call.job.threads()), blocks);
+  std::vector<Book> books(workers, Book(false, call.job));
+  call.share(blocks, workers, [&](Word block, std::size_t worker) {
+    measurement.add_block(block, (slots + block) / blocks, books[worker]);
+  });
+  const double measured = estimate_stream(std::move(books), simulation, call.job);
+
+  const double missing = steady_units - simulation.attempts.effective_runs();
+  const bool affordable = static_cast<double>(unit_block) * plan.slot_work < 4 * spare_work;
+  if (missing <= 0 || std::get<Stream>(call.traffic.arrivals).rate == 0 || !affordable) return;
+  books.assign(1, Book(false, call.job));
+  for (Word block = blocks;
+       units_of(books[0].ledger.retries) < missing && books[0].work < spare_work; ++block) {
+    measurement.add_block(block, std::max(unit_block, block_slots / 16), books[0]);
+  }
+  Simulation spare;
+  spare.tree = simulation.tree;
+  spare.runs = static_cast<std::int64_t>(books[0].slots);
+  const double spare_slots = estimate_stream(std::move(books), spare, call.job);
+  for (const auto law : {&Simulation::delay, &Simulation::length, &Simulation::attempts}) {
+    steady(simulation.*law, measured, spare.*law, spare_slots);
+  }
+}
+
 }  // namespace
 
 void simulate_stream(const Call& call, TrafficSimulation& simulation) {
@@ -125,35 +163,15 @@ void simulate_stream(const Call& call, TrafficSimulation& simulation) {
   }
   require_stable(call, rate);
 
-  const auto slots = static_cast<Word>(simulation.runs);
-  const LoadTable table(Poisson{rate});
-  const LoadTable* arrivals = rate > 0 ? &table : nullptr;
-  const Measurement measurement{call, arrivals, run_pilot(call, arrivals, slots)};
-  const Plan& plan = measurement.plan;
-  const auto unit_block = static_cast<Word>(block_units * plan.unit_slots);
-  const Word block_slots = std::max(static_cast<Word>(block_work / plan.slot_work), unit_block);
-  const Word blocks = std::max<Word>(slots / block_slots, 1);
-  const std::size_t workers = std::min<Word>(static_cast<Word>(call.job.threads()), blocks);
-  std::vector<Book> books(workers, Book(false, call.job));
-  call.share(blocks, workers, [&](Word block, std::size_t worker) {
-    measurement.add_block(block, (slots + block) / blocks, books[worker]);
-  });
-  const double measured = estimate_stream(std::move(books), simulation, call.job);
-
-  const double missing = steady_units - simulation.attempts.effective_runs();
-  const bool affordable = static_cast<double>(unit_block) * plan.slot_work < 4 * spare_work;
-  if (missing <= 0 || rate == 0 || !affordable) return;
-  books.assign(1, Book(false, call.job));
-  for (Word block = blocks;
-       units_of(books[0].ledger.retries) < missing && books[0].work < spare_work; ++block) {
-    measurement.add_block(block, std::max(unit_block, block_slots / 16), books[0]);
-  }
-  Simulation spare;
-  spare.tree = simulation.tree;
-  spare.runs = static_cast<std::int64_t>(books[0].slots);
-  const double spare_slots = estimate_stream(std::move(books), spare, call.job);
-  for (const auto law : {&Simulation::delay, &Simulation::length, &Simulation::attempts}) {
-    steady(simulation.*law, measured, spare.*law, spare_slots);
+  const AliasTable arrivals(poisson_weights(rate), call.job);
+  for (Word least_work = 0;;) {
+    const Measurement measurement{
+        call, arrivals, run_pilot(call, arrivals, static_cast<Word>(simulation.runs), least_work)};
+    try {
+      return measure(measurement, simulation);
+    } catch (const Strayed&) {
+      least_work = std::max(4 * measurement.plan.work, least_patience);
+    }
   }
 }
 

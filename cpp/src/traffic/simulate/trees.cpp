@@ -8,7 +8,7 @@
 namespace mpcta::detail::traffic {
 namespace {
 
-constexpr std::size_t chunk = 2048;  // Nodes that are split or sent at once, in the first cache.
+constexpr std::size_t chunk = Rules::chunk;
 
 // With free access a stable stack is some hundreds of nodes deep, and its tail is exponential.
 constexpr std::size_t runaway_stack = std::size_t{1} << 17;
@@ -28,34 +28,41 @@ TreeCell::TreeCell(const Rules& rules, const Access& access)
 
 void TreeCell::step(World& world) {
   const Word taken = std::min(untaken_, window_), oldest = now_ + 1 - untaken_;
-  for (Word slot = oldest; slot < oldest + taken; ++slot) {
-    admit(world.feed.next(), {static_cast<Count>(slot), 0}, pile_.size(), world.random);
-  }
+  for (Word slot = oldest; slot < oldest + taken; ++slot) admit(world.feed.next(), {slot, 0});
   const Word length = resolve(world);
   world.book.end_tree(length);
   if (!free_) untaken_ += length - taken;
 }
 
 Word TreeCell::rehearse(Count contenders, World& world) {
-  admit(contenders, {static_cast<Count>(now_), 0}, 0, world.random);
+  admit(contenders, {now_, 0});
   return resolve(world);
 }
 
-Word TreeCell::resolve(World& world) {
+inline Word TreeCell::resolve(World& world) {
   const Word start = now_;
   horizon_ = start + 1 - untaken_ + most_span;
-  if (pile_.empty() && !rules_->false_alarm.possible() && !world.book.finished()) {
+  if (held_ <= 1 && rules_->flawless && root_slots_ == 1) {  // Most trees of a light load.
+    world.book.successful_nodes += held_;
+    succeed(held_, 1, world.book);
+    end_slot(roots_, world.book);
+  } else if (held_ == 0 && !rules_->false_alarm.possible() && !world.book.finished()) {
     now_ += root_slots_ - 1;
-    world.book.sent_nodes += roots_;
-    end_slot(0, world.book);
-    return root_slots_;
+    end_slot(roots_, world.book);
+  } else {
+    grow(world);
   }
-  const auto contenders = static_cast<Count>(pile_.size());
+  return now_ - start;
+}
+
+void TreeCell::grow(World& world) {
+  world.book.spend(held_);
+  shuffle_in(held_, 0, world.random);
   if (roots_ == 1) {
-    nodes_[0] = contenders;
+    nodes_[0] = held_;
   } else {
     std::fill_n(nodes_.data(), roots_, 0);
-    world.random.scatter(contenders, nodes_.data(), static_cast<Count>(roots_));
+    world.random.scatter(held_, nodes_.data(), static_cast<Count>(roots_));
   }
   switch (rules_->tree.order) {
     case Order::breadth:
@@ -68,29 +75,30 @@ Word TreeCell::resolve(World& world) {
       channels_ == 1 ? by_node(world) : by_frame(world);
       break;
   }
-  return now_ - start;
 }
 
-// Shuffles each newcomer in among the `others` on top of the pile.
-inline void TreeCell::admit(Count newcomers, Contender newcomer, std::size_t others,
-                            Random& random) {
-  if (pile_.size() + newcomers > most_held) throw Overrun::held;
-  for (; newcomers > 0; --newcomers) {
-    pile_.push_back(newcomer);
-    std::swap(pile_.back(), *(pile_.end() - 1 - any_below(static_cast<Count>(++others), random)));
+inline void TreeCell::admit(Count newcomers, Contender newcomer) {
+  constexpr Count few = 3;  // These are written whether they came or not, which saves a branch.
+  if (held_ + newcomers + few > pile_.size()) {
+    if (held_ + newcomers > most_held) throw Overrun::held;
+    pile_.resize(held_ + newcomers + chunk);
+  }
+  std::fill_n(&pile_[held_], few, newcomer);
+  if (newcomers > few) std::fill_n(&pile_[held_], newcomers, newcomer);
+  held_ += newcomers;
+}
+
+// The `newcomers` on top of the pile, among the `others` just below them.
+inline void TreeCell::shuffle_in(Count newcomers, Count others, Random& random) {
+  const Count size = others + newcomers;
+  Contender* const part = &pile_[held_ - size];
+  for (Count index = std::max(others, Count{1}); index < size; ++index) {
+    std::swap(part[index], part[any_below(index + 1, random)]);
   }
 }
 
 inline void TreeCell::succeed(Count size, Count sent, Book& book) {
-  if (size == 0) return;
-  book.succeed(&*(pile_.end() - size), size, sent, now_);
-  pile_.erase(pile_.end() - size, pile_.end());
-}
-
-void TreeCell::give_up(Count size, Count sent, Book& book) {
-  if (size == 0) return;
-  book.give_up(&*(pile_.end() - size), size, sent, now_);
-  pile_.erase(pile_.end() - size, pile_.end());
+  if (size > 0) book.succeed(&pile_[held_ -= size], size, sent, now_);
 }
 
 // Returns whether to go on.
@@ -119,7 +127,7 @@ inline std::size_t TreeCell::send(const Count* nodes, std::size_t size, Count se
   world.book.collided_nodes += collisions;
   succeed(decoded, sent, world.book);
   if (sent == rules_->last_attempt) {
-    give_up(remaining, sent, world.book);
+    if (remaining > 0) world.book.give_up(&pile_[held_ -= remaining], remaining, sent, now_);
     return 0;
   }
   world.book.struggle(std::min<Word>(collisions, remaining) * rules_->branching);
@@ -164,7 +172,7 @@ void TreeCell::by_frame(World& world) {
   stack_.clear();
   for (Count size = 1, sent = 1;; size = rules_->branching) {
     for (auto index = send(nodes_.data(), size, sent, world, collided.data()); index-- > 0;) {
-      stack_.push_back({collided[index], sent, 0});
+      push(collided[index], sent, 0);
     }
     if (stack_.size() > most_waiting_) throw Overrun::held;
     if (!end_slot(size, world.book) || stack_.empty()) return;
@@ -177,7 +185,7 @@ void TreeCell::by_frame(World& world) {
 void TreeCell::by_node(World& world) {
   const Tree& tree = rules_->tree;
   stack_.clear();
-  for (Word root = roots_; root-- > 0;) stack_.push_back({nodes_[root], 0, 0});
+  for (Word root = roots_; root-- > 0;) push(nodes_[root], 0, 0);
   const bool skips = tree.skip && !tree.receiver.cancellation;  // Which leaves nothing to skip.
   const Count broken = rules_->branching;
   Count idle = broken;  // The slots since the latest split, while all of them are idle.
@@ -191,7 +199,8 @@ void TreeCell::by_node(World& world) {
     }
     if (free_ && !first) {
       const Count newcomers = world.feed.next();
-      admit(newcomers, {static_cast<Count>(now_), Count{0} - node.sent}, node.size, world.random);
+      admit(newcomers, {now_, Count{0} - node.sent});
+      shuffle_in(newcomers, node.size, world.random);
       node.size += newcomers;
     }
     Count rest = 0;
@@ -211,7 +220,7 @@ inline void TreeCell::push_children(Count size, Count sent, World& world) {
     throw most_waiting_ == runaway_stack ? Overrun::growing : Overrun::held;
   }
   rules_->split(&size, 1, world.random, nodes_.data());
-  for (Count rank = rules_->branching; rank-- > 0;) stack_.push_back({nodes_[rank], sent, rank});
+  for (Count rank = rules_->branching; rank-- > 0;) push(nodes_[rank], sent, rank);
 }
 
 // A subtree has just ended. Decodes what that leaves of the collisions above it.

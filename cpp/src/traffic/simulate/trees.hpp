@@ -1,8 +1,8 @@
 // Tree after tree, with gated, windowed or free access.
 //
-// Nodes hold only counts. The contenders lie in one pile, shuffled as they come in, so that whoever
-// is on top is a fair choice for the next success. Depth first, the top of the pile is the very
-// node that is sent, and a newcomer is shuffled into that part alone.
+// Nodes hold only counts. The contenders lie in one pile, shuffled as a tree starts, so that
+// whoever is on top is a fair choice for the next success. Depth first, the top of the pile is the
+// very node that is sent, and a newcomer is shuffled into that part alone.
 #pragma once
 
 #include <vector>
@@ -37,15 +37,21 @@ class TreeCell {
   };
 
   Word resolve(World& world);
-  void admit(Count newcomers, Contender newcomer, std::size_t others, Random& random);
+  void grow(World& world);
+  void admit(Count newcomers, Contender newcomer);
+  void shuffle_in(Count newcomers, Count others, Random& random);
   void succeed(Count size, Count sent, Book& book);
-  void give_up(Count size, Count sent, Book& book);
+
   bool end_slot(Word nodes, Book& book);
   std::size_t send(const Count* nodes, std::size_t size, Count sent, World& world, Count* collided);
 
   void by_level(World& world, bool mix_levels);
   void by_frame(World& world);
   void by_node(World& world);
+  void push(Count size, Count sent, Count rank) {
+    Node& node = stack_.emplace_back();  // A copy of fields just written would stall the processor.
+    node.size = size, node.sent = sent, node.rank = rank;
+  }
   void push_children(Count size, Count sent, World& world);
   void cancel(World& world);
 
@@ -55,6 +61,7 @@ class TreeCell {
   std::size_t most_waiting_;  // Nodes on the stack.
   Word now_ = 0, untaken_ = 1, horizon_ = 0;
   std::vector<Contender> pile_;
+  Count held_ = 0;  // The height of the pile.
   std::vector<Count> nodes_, parents_, collisions_;
   std::vector<Node> stack_;
 };

@@ -1,7 +1,7 @@
-// docs/traffic-simulation.md, "Arrivals". The weights are differences of the incomplete beta
+// docs/traffic-simulation.md, "Arrivals". A burst's weights are differences of the incomplete beta
 // function. They decide draws, so they use + - * / and exact scaling alone: the last digits of
 // std::log and std::exp differ between platforms.
-#include "traffic/simulate/beta.hpp"
+#include "traffic/simulate/arrivals.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -78,6 +78,17 @@ std::vector<double> slot_weights(const Burst& burst, Job& job) {
   std::adjacent_difference(
       weights.begin(), weights.end(), weights.begin(),
       [](double after, double before) { return std::max(after - before, 0.0); });
+  return weights;
+}
+
+std::vector<double> poisson_weights(double mean) {
+  std::vector<double> weights(static_cast<std::size_t>(mean) + 1, 1.0);
+  for (std::size_t count = weights.size() - 1; count > 0; --count) {
+    weights[count - 1] = weights[count] * static_cast<double>(count) / mean;
+  }
+  while (weights.back() > 1e-20) {
+    weights.push_back(weights.back() * mean / static_cast<double>(weights.size()));
+  }
   return weights;
 }
 
