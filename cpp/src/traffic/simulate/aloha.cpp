@@ -1,22 +1,49 @@
 #include "traffic/simulate/aloha.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "traffic/limits.hpp"
 
 namespace mpcta::detail::traffic {
 namespace {
 
-constexpr Count no_turn = ~Count{0};
+constexpr Count all_ones = ~Count{0};
 
-// `Random::for_each`, whose start a few draws would not make up for.
-template <class Use>
-void for_each_draw(std::size_t size, Random& random, const Use& use) {
-  if (size > simulation::lanes) return random.for_each(size, use);
-  for (std::size_t index = 0; index < size; ++index) use(index, static_cast<Count>(random.next()));
+// Fills `draws` with numbers that are exactly uniform below `bound`.
+void fill_below(Count bound, Count* draws, std::size_t size, Random& random) {
+  constexpr Count small = Count{1} << 16;  // A chunk is then drawn again 3% of the time at most.
+  if (size <= simulation::lanes || bound > small) {
+    for (std::size_t index = 0; index < size; ++index) draws[index] = any_below(bound, random);
+    return;
+  }
+  // `Random::below` with its branch taken out of the loop, which the compiler can then vectorise.
+  const Count surplus = (Count{0} - bound) % bound;
+  for (std::size_t first = 0; first < size;) {
+    const std::size_t some = std::min(size - first, Rules::chunk);
+    Count unfair = 0;
+    random.for_each(some,
+                    [&unfair, bound, surplus, out = draws + first](std::size_t index, Count bits) {
+                      out[index] = static_cast<Count>(Word{bits} * bound >> 32);
+                      unfair |= Count{bits * bound < surplus};
+                    });
+    if (unfair == 0) first += some;
+  }
 }
 
 }  // namespace
+
+void AlohaCell::List::grow(Count more) {
+  room = size + std::max(more, size / 2);
+  places.resize(room);
+}
+
+inline void AlohaCell::List::add(Contender contender, Count copies) {
+  if (size + copies >= room) grow(copies + 1);
+  places[size] = contender;  // Whether it came or not, which saves a branch.
+  if (copies > 1) std::fill_n(&places[size], copies, contender);
+  size += copies;
+}
 
 AlohaCell::AlohaCell(const Rules& rules, const Aloha& aloha)
     : rules_(&rules), backoff_(static_cast<Count>(aloha.backoff)), barring_(aloha.barring) {
@@ -25,16 +52,21 @@ AlohaCell::AlohaCell(const Rules& rules, const Aloha& aloha)
 }
 
 void AlohaCell::step(World& world) {
-  constexpr std::size_t long_list = 4096;  // Each list of the ring would keep its peak for good.
-  List& due = lists_[now_ & mask_];
+  List &due = lists_[now_ & mask_], &won = lists_[mask_ + 1], &lost = lists_[mask_ + 2];
   const Count newcomers = world.feed.next();
   if ((backlog_ += newcomers) > most_held) throw Overrun::held;
-  for (Count left = newcomers; left > 0; --left) due.push_back({now_, 0});
-  const Word work = due.size();
+  if (newcomers + due.room > 0) due.add({now_, 0}, newcomers);
+  const Word work = due.size;
   if (barring_.possible()) hold_back(due, world.random);
-  if (!due.empty()) send(due, world);
-  if (due.capacity() > long_list && due.capacity() * mask_ > most_held) due = List();
-  due.clear();
+  if (due.size > 0) {
+    hear(due.size, choose_channels(due.size, world.random), world);
+    sort(due, world.random);
+    if (won.size > 0) world.book.succeed(won.places.data(), won.size, 0, now_);
+    if (lost.size > 0) world.book.give_up(lost.places.data(), lost.size, 0, now_);
+    backlog_ -= won.size + lost.size;
+    due.size = won.size = lost.size = 0;
+  }
+  if (Word{due.room} * mask_ > most_held) due = List();  // Or each list would keep its peak.
   // A limit on the attempts bounds the struggle by itself.
   if (rules_->last_attempt > most_struggle_each) world.book.struggle(work);
   world.book.spend(work + 1);
@@ -42,92 +74,85 @@ void AlohaCell::step(World& world) {
 }
 
 void AlohaCell::hold_back(List& due, Random& random) {
-  std::size_t kept = 0;
-  for (const Contender contender : due) {
+  Count kept = 0;
+  for (Count index = 0; index < due.size; ++index) {
+    const Contender contender = due.places[index];
     if (contender.attempts() == 0 && barring_.happens(random)) {
-      lists_[(now_ + 1 + any_below(backoff_, random)) & mask_].push_back(contender);
+      lists_[(now_ + 1 + any_below(backoff_, random)) & mask_].add(contender, 1);
     } else {
-      due[kept++] = contender;
+      due.places[kept++] = contender;
     }
   }
-  due.resize(kept);
+  due.size = kept;
 }
 
-// Channels are alike, so those in use may as well be the first. Returns how many they are.
-Count AlohaCell::choose_channels(std::size_t senders, Random& random) {
+// Returns how many nodes are to be heard. Channels are alike, so where they are many, those in use
+// may as well be the first.
+Count AlohaCell::choose_channels(Count senders, Random& random) {
   const auto channels = static_cast<Word>(rules_->tree.channels);
-  if (senders > node_of_.size()) {
-    node_of_.resize(senders);
-    sizes_.resize(std::min<Word>(senders, channels) + 1);
-    if (rules_->capture.possible()) turns_.resize(sizes_.size());
-  }
-
-  Count* const sizes = sizes_.data();
+  const bool crowded = channels <= senders, alone = rules_->tree.channels == unlimited;
+  Count used = crowded ? static_cast<Count>(channels) : 0;
+  if (senders > node_of_.size())
+    node_of_.resize(senders), nodes_.resize((crowded ? used : senders) + 1);
   Count* const node_of = node_of_.data();
-  Count used = 0;
-  const auto join = [&](std::size_t sender, Word channel) {
-    const auto node = static_cast<Count>(std::min<Word>(channel, used));
+  const bool narrow = channels < Word{1} << 28;
+  if (narrow) fill_below(static_cast<Count>(channels), node_of, senders, random);
+  for (Count sender = 0; sender < senders && !crowded; ++sender) {
+    const Word channel = narrow ? node_of[sender] : alone ? used : random.below(channels);
+    node_of[sender] = static_cast<Count>(std::min<Word>(channel, used));
     used += Count{channel >= used};
-    ++sizes[node_of[sender] = node];
-  };
-  std::fill_n(sizes, std::min<Word>(senders, channels), 0);
-  if (channels < Word{1} << 28) {
-    for_each_draw(senders, random, [&](std::size_t sender, Count bits) {
-      join(sender, random.below(static_cast<Count>(channels), bits));
-    });
-  } else {
-    const bool alone = rules_->tree.channels == unlimited;
-    for (std::size_t sender = 0; sender < senders; ++sender) {
-      join(sender, alone ? used : random.below(channels));
-    }
   }
+  std::fill_n(nodes_.data(), used, 0);
+  count_each(senders, nodes_.data(), [&](std::size_t sender) { return node_of[sender]; });
   return used;
 }
 
-void AlohaCell::send(List& senders, World& world) {
-  Random& random = world.random;
-  Book& book = world.book;
-  const Count used = choose_channels(senders.size(), random);
-  const Count* const node_of = node_of_.data();
-  Count* const decoded = sizes_.data();  // In place of the sizes.
-  Count collided = 0;
-  for (Count node = 0; node < used; ++node) {
-    const Heard heard = rules_->hear(decoded[node], random);
-    if (rules_->capture.possible()) {
-      turns_[node] =
-          heard.collided && heard.decoded > 0 ? any_below(decoded[node], random) : no_turn;
-    }
-    decoded[node] = heard.decoded & (Count{heard.collided} - 1);
+void AlohaCell::hear(Count senders, Count used, World& world) {
+  const bool captures = rules_->capture.possible();
+  if (captures) turns_.assign(used, all_ones);
+  Count* const nodes = nodes_.data();
+  Count collided = 0, successful = 0;
+  rules_->hear(nodes, used, world.random, [&](std::size_t node, Count size, Heard heard) {
+    if (captures && heard.collided && heard.decoded > 0)
+      turns_[node] = any_below(size, world.random);
+    nodes[node] = Count{heard.collided} - 1;
+    successful += Count{heard.decoded > 0} & nodes[node];
     collided += Count{heard.collided};
-  }
-  book.sent_nodes += used;
-  book.collided_nodes += collided;
-  book.successful_nodes += used - collided;
-  if (rules_->capture.possible()) {  // Whoever is captured moves to a node past those in use.
-    decoded[used] = 1;
-    for (std::size_t sender = 0; sender < senders.size(); ++sender) {
-      if (turns_[node_of[sender]]-- == 0) node_of_[sender] = used;
-    }
-  }
-
-  // Arithmetic chooses the list, since a branch would often be mispredicted.
-  const Word mask = mask_, next = now_ + 1, won = mask + 1, lost = mask + 2;
-  const Count backoff = backoff_, last_attempt = rules_->last_attempt;
-  List* const lists = lists_.data();
-  const Contender* const first = senders.data();
-  for_each_draw(senders.size(), random, [=, &random](std::size_t sender, Count bits) {
-    Contender contender = first[sender];
-    contender.count_attempt();
-    Word list = (next + random.below(backoff, bits)) & mask;
-    list += (lost - list) & (Word{0} - Word{contender.attempts() == last_attempt});
-    list += (won - list) & (Word{0} - Word{decoded[node_of[sender]] > 0});
-    lists[list].push_back(contender);
   });
-  if (!lists_[won].empty()) book.succeed(lists_[won].data(), lists_[won].size(), 0, now_);
-  if (!lists_[lost].empty()) book.give_up(lists_[lost].data(), lists_[lost].size(), 0, now_);
-  backlog_ -= lists_[won].size() + lists_[lost].size();
-  lists_[won].clear();
-  lists_[lost].clear();
+  world.book.sent_nodes += used;
+  world.book.collided_nodes += collided;
+  world.book.successful_nodes += successful;
+  if (!captures) return;
+  nodes[used] = all_ones;  // Whoever is captured moves to this node.
+  for (Count sender = 0; sender < senders; ++sender) {
+    if (turns_[node_of_[sender]]-- == 0) node_of_[sender] = used;
+  }
+}
+
+// Moves each sender to its next list. In one pass, each would wait for the store of the one before.
+void AlohaCell::sort(const List& senders, Random& random) {
+  const Count mask = mask_, next = static_cast<Count>(now_) + 1, won = mask + 1, lost = mask + 2;
+  const Count all_but_one = rules_->last_attempt - 1;
+  List* const lists = lists_.data();
+  const Count* const wins = nodes_.data();
+  std::array<Count, Rules::chunk> list_of, place_of;  // Filled before they are read.
+  for (std::size_t first = 0; first < senders.size; first += Rules::chunk) {
+    const std::size_t size = std::min(senders.size - first, Rules::chunk);
+    const Contender* const some = &senders.places[first];
+    const Count* const node_of = &node_of_[first];
+    fill_below(backoff_, list_of.data(), size, random);
+    for (std::size_t index = 0; index < size; ++index) {
+      const Count list =
+          some[index].attempts() == all_but_one ? lost : (next + list_of[index]) & mask;
+      list_of[index] = list ^ ((list ^ won) & wins[node_of[index]]);
+    }
+    in_fours(
+        size, [&](std::size_t index) { return &lists[list_of[index]]; },
+        [&](std::size_t index, List* list) { place_of[index] = list->take_place(); });
+    in_fours(
+        size, [&](std::size_t index) { return &lists[list_of[index]].places[place_of[index]]; },
+        [&](std::size_t index, Contender* place) { *place = some[index].sent_again(); });
+  }
 }
 
 }  // namespace mpcta::detail::traffic

@@ -10,7 +10,7 @@
 
 namespace mpcta::detail::traffic {
 
-/// It counts only the nodes that somebody sent in, so a slot costs the same on any channels.
+/// It hears no more nodes than there are senders, so a slot costs the same on any channels.
 class AlohaCell {
  public:
   AlohaCell(const Rules& rules, const Aloha& aloha);
@@ -25,20 +25,33 @@ class AlohaCell {
   Word state() const { return backlog_; }
 
  private:
-  using List = std::vector<Contender>;
+  // Unlike a vector, it can hand out a place now and have it filled later.
+  struct List {
+    std::vector<Contender> places;
+    Count size = 0, room = 0;
+
+    Count take_place() {
+      if (size == room) grow(1);
+      return size++;
+    }
+    void add(Contender contender, Count copies);
+    void grow(Count more);
+  };
 
   void hold_back(List& due, Random& random);
-  Count choose_channels(std::size_t senders, Random& random);
-  void send(List& senders, World& world);
+  Count choose_channels(Count senders, Random& random);
+  void hear(Count senders, Count used, World& world);
+  void sort(const List& senders, Random& random);
 
   const Rules* rules_;
-  Count backoff_;
+  Count backoff_, mask_ = 1;
   Event barring_;
-  Word mask_ = 1, now_ = 0, backlog_ = 0;
+  Word now_ = 0, backlog_ = 0;
   // Who is due in each of a ring of slots; then who succeeds, and who gives up, in this one.
   std::vector<List> lists_;
-  std::vector<Count> node_of_, sizes_;
-  std::vector<Count> turns_;  // By node: how many of its senders come before the captured one.
+  std::vector<Count> node_of_;  // By sender.
+  std::vector<Count> nodes_;    // The size of each; once heard, all ones if its senders succeed.
+  std::vector<Count> turns_;    // By node: how many of its senders come before the captured one.
 };
 
 }  // namespace mpcta::detail::traffic

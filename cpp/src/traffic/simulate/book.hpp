@@ -9,6 +9,7 @@
 
 #include "simulate/tally.hpp"
 #include "traffic/simulate/feed.hpp"
+#include "traffic/simulate/fours.hpp"
 
 namespace mpcta::detail::traffic {
 
@@ -24,7 +25,11 @@ class Contender {
   Count delay(Word now) const { return static_cast<Count>(now - word_); }
   /// In a tree, those of the node that it ends in are to be added.
   Count attempts() const { return static_cast<Count>(word_ >> 32); }
-  void count_attempt() { word_ += Word{1} << 32; }
+  Contender sent_again() const {
+    Contender next;
+    next.word_ = word_ + (Word{1} << 32);
+    return next;
+  }
 
  private:
   Word word_ = 0;
@@ -61,9 +66,9 @@ struct alignas(128) Book {
 
   /// `size` contenders end in slot `now`, in a node whose contenders have been `sent` so often.
   void succeed(const Contender* contenders, std::size_t size, Count sent, Word now) {
-    for (std::size_t index = 0; index < size; ++index) {
-      delays_.add(contenders[index].delay(now));
-    }
+    in_fours(
+        size, [&](std::size_t index) { return contenders[index].delay(now); },
+        [&](std::size_t /*index*/, Count delay) { delays_.add(delay); });
     leave(contenders, size, sent, now);
     if (timed_) successes[now] += static_cast<double>(size);
   }
@@ -98,9 +103,9 @@ struct alignas(128) Book {
 
  private:
   void leave(const Contender* contenders, std::size_t size, Count sent, Word now) {
-    for (std::size_t index = 0; index < size; ++index) {
-      retries_.add(contenders[index].attempts() + sent - 1);
-    }
+    in_fours(
+        size, [&](std::size_t index) { return contenders[index].attempts() + sent; },
+        [&](std::size_t /*index*/, Count attempts) { retries_.add(attempts - 1); });
     unit_contenders_ += size;
     left_ -= size;
     if (!timed_) return;

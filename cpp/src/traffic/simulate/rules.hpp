@@ -39,12 +39,25 @@ class Rules {
 
   Rules(const Tree& rules, Job& job);
 
-  Heard hear(Count size, Random& random) const {
-    const bool over = size > capacity;
-    if (flawless) return {size & (Count{over} - 1), over};
-    if (over) return {Count{capture.happens(random)}, true};
-    const bool fails = (size == 0 ? false_alarm : packet_error).happens(random);
-    return {fails ? 0 : size, fails};
+  /// Calls `use(index, contenders, heard)` for each of `size` `nodes`.
+  template <class Use>
+  void hear(const Count* nodes, std::size_t size, Random& random, const Use& use) const {
+    const Count most = capacity;
+    if (flawless) {  // A loop with no branch.
+      for (std::size_t index = 0; index < size; ++index) {
+        const Count node = nodes[index];
+        use(index, node, Heard{node & (Count{node > most} - 1), node > most});
+      }
+      return;
+    }
+    for (std::size_t index = 0; index < size; ++index) {
+      const Count node = nodes[index];
+      const bool errs = (node > most ? capture
+                         : node > 0  ? packet_error
+                                     : false_alarm)
+                            .happens(random);
+      use(index, node, node > most ? Heard{Count{errs}, true} : Heard{errs ? 0 : node, errs});
+    }
   }
 
   /// Writes the `branching` children of each of `size` `collisions`: up to a `chunk`.

@@ -40,7 +40,8 @@ class Schedule {
     for (Word first = 0; first < devices; first += most) {
       const Word some = std::min(devices - first, most);
       const Word* words = random.draw((some - 1) / simulation::lanes + 1);
-      for (Word device = 0; device < some; ++device) ++counts[table_->pick(words[device])];
+      count_each(some, counts.data(),
+                 [&](std::size_t device) { return table_->pick(words[device]); });
     }
     return counts;
   }
@@ -82,13 +83,14 @@ std::vector<double> gather(std::vector<Book>& books, std::vector<double> Book::*
   return all;
 }
 
-// ALOHA has counted only the channels in use. The others are idle, but for false alarms.
+// The channels that ALOHA has not heard are idle, but for false alarms.
 void add_unused_channels(const Tree& rules, double slots, NodeCounts& nodes) {
-  const double unused = rules.channels == unlimited ? std::numeric_limits<double>::infinity()
-                                                    : static_cast<double>(rules.channels) * slots -
-                                                          nodes.successful - nodes.collided;
+  const double heard = nodes.idle + nodes.successful + nodes.collided;
+  const double unused = rules.channels == unlimited
+                            ? std::numeric_limits<double>::infinity()
+                            : std::max(static_cast<double>(rules.channels) * slots - heard, 0.0);
   const double alarm = rules.receiver.false_alarm;
-  if (alarm < 1) nodes.idle = unused * (1 - alarm);
+  if (alarm < 1) nodes.idle += unused * (1 - alarm);
   if (alarm > 0) nodes.collided += unused * alarm;
 }
 

@@ -1,11 +1,10 @@
-// docs/traffic-simulation.md, "Warm-up and units" and "Intervals". The slots are cut into blocks.
+// docs/traffic-simulation.md, "Warm-up and units" . The slots are cut into blocks.
 // Each starts from the pilot's cell with its own random stream, and adds whole units to sums of
 // whole numbers, so it does not matter which thread takes it.
-#include <cmath>
 
-#include "simulate/estimate.hpp"
 #include "traffic/limits.hpp"
 #include "traffic/simulate/arrivals.hpp"
+#include "traffic/simulate/measured.hpp"
 #include "traffic/simulate/pilot.hpp"
 #include "traffic/simulate/stability.hpp"
 
@@ -16,8 +15,9 @@ constexpr double block_units = 64;  // So that finishing the last unit adds litt
 constexpr Word warm_batches = 2;    // Twelve correlation times, to part from the other blocks.
 constexpr Word most_idle_steps =
     64;  // Cycles in which nobody came are joined, up to so many steps.
-constexpr double steady_units = 1000;       // Fewer give the error of a mean too unsteadily.
-constexpr Word spare_work = Word{1} << 23;  // A tenth of a second, to make up for those missing.
+constexpr double steady_units = 3000;  // Fewer give the error of a mean too unsteadily.
+constexpr Word spare_work = Word{1}
+                            << 22;  // A twentieth of a second, to make up for those missing.
 
 // A cycle of more work than both has left what the pilot saw, which was 32 cycles or more.
 constexpr Word patient_pilots = 16, least_patience = Word{1} << 20;
@@ -83,40 +83,6 @@ struct Measurement {
   }
 };
 
-// Returns the slots that the laws rest on.
-double estimate_stream(std::vector<Book> books, Simulation& simulation, Job& job) {
-  std::vector<Tally> lengths;
-  Word trees = 0, slots = 0;
-  for (Book& book : books) {
-    trees += book.lengths.totals(), slots += book.slots;
-    lengths.push_back(std::move(book.lengths));
-  }
-  books[0].ledger.length.add(1, static_cast<Word>(simulation.runs));  // A run is a slot.
-  estimate_from(books, simulation, job);
-  simulation.length = simulation::estimate_law(std::move(lengths), 1, simulation.runs, job);
-  NodeCounts& nodes = simulation.nodes;
-  for (double* sum : {&nodes.idle, &nodes.successful, &nodes.collided}) {
-    *sum =
-        trees == 0 ? 0 : *sum * static_cast<double>(simulation.runs) / static_cast<double>(trees);
-  }
-  return static_cast<double>(slots);
-}
-
-// The error of `law`'s mean, from the variance of a slot in it and in `spare` together.
-void steady(SampledDistribution& law, double slots, const SampledDistribution& spare,
-            double spare_slots) {
-  if (law.empty() || spare.empty() || std::isinf(law.mean_se() + spare.mean_se())) return;
-  const double own = law.mean_se() * slots, other = spare.mean_se() * spare_slots;
-  const double error = std::sqrt((own * own + other * other) / (slots + spare_slots) / slots);
-  law = {law.first(), law.probabilities(), law.runs(), law.effective_runs(),
-         error,       law.tail_errors()};
-}
-
-double units_of(const Tally& tally) {
-  const auto total = static_cast<double>(tally.totals());
-  return total == 0 ? 0 : total * total / tally.total_squares().value();
-}
-
 void measure(const Measurement& measurement, Simulation& simulation) {
   const Call& call = measurement.call;
   const auto slots = static_cast<Word>(simulation.runs);
@@ -129,23 +95,20 @@ void measure(const Measurement& measurement, Simulation& simulation) {
   call.share(blocks, workers, [&](Word block, std::size_t worker) {
     measurement.add_block(block, (slots + block) / blocks, books[worker]);
   });
-  const double measured = estimate_stream(std::move(books), simulation, call.job);
+  const double missing = steady_units - units_in(books);
+  Measured measured(std::move(books), call.traffic.rules, simulation.runs, call.job);
 
-  const double missing = steady_units - simulation.attempts.effective_runs();
   const bool affordable = static_cast<double>(unit_block) * plan.slot_work < 4 * spare_work;
-  if (missing <= 0 || std::get<Stream>(call.traffic.arrivals).rate == 0 || !affordable) return;
-  books.assign(1, Book(false, call.job));
-  for (Word block = blocks;
-       units_of(books[0].ledger.retries) < missing && books[0].work < spare_work; ++block) {
-    measurement.add_block(block, std::max(unit_block, block_slots / 16), books[0]);
+  if (missing > 0 && affordable && std::get<Stream>(call.traffic.arrivals).rate > 0) {
+    std::vector<Book> spare(1, Book(false, call.job));
+    for (Word block = blocks; units_in(spare) < missing && spare[0].work < spare_work; ++block) {
+      measurement.add_block(block, std::max(unit_block, block_slots / 16), spare[0]);
+    }
+    const auto spare_slots = static_cast<std::int64_t>(spare[0].slots);
+    measured.steady({std::move(spare), call.traffic.rules, spare_slots, call.job});
   }
-  Simulation spare;
-  spare.tree = simulation.tree;
-  spare.runs = static_cast<std::int64_t>(books[0].slots);
-  const double spare_slots = estimate_stream(std::move(books), spare, call.job);
-  for (const auto law : {&Simulation::delay, &Simulation::length, &Simulation::attempts}) {
-    steady(simulation.*law, measured, spare.*law, spare_slots);
-  }
+  measured.laws.seed = simulation.seed;
+  simulation = std::move(measured.laws);
 }
 
 }  // namespace

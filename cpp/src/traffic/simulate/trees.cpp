@@ -114,15 +114,13 @@ inline std::size_t TreeCell::send(const Count* nodes, std::size_t size, Count se
                                   Count* collided) {
   Count decoded = 0, successful = 0, remaining = 0;
   std::size_t collisions = 0;
-  for (std::size_t index = 0; index < size; ++index) {
-    const Count node = nodes[index];
-    const Heard heard = rules_->hear(node, world.random);
+  rules_->hear(nodes, size, world.random, [&](std::size_t /*index*/, Count node, Heard heard) {
     collided[collisions] = node - heard.decoded;
     collisions += std::size_t{heard.collided};
     decoded += heard.decoded;
     remaining += node - heard.decoded;
     successful += Count{heard.decoded > 0} & Count{!heard.collided};
-  }
+  });
   world.book.successful_nodes += successful;
   world.book.collided_nodes += collisions;
   succeed(decoded, sent, world.book);

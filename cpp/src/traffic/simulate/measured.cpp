@@ -1,0 +1,86 @@
+// docs/traffic-simulation.md, "Intervals".
+#include "traffic/simulate/measured.hpp"
+
+#include <array>
+#include <cmath>
+
+#include "simulate/estimate.hpp"
+
+namespace mpcta::detail::traffic {
+namespace {
+
+constexpr std::array each_law{&Simulation::delay, &Simulation::length, &Simulation::attempts};
+
+void revise(SampledDistribution& law, double most_units, double mean_error) {
+  const double units = std::min(law.effective_runs(), std::max(most_units, 1.0));
+  law = {law.first(), law.probabilities(), law.runs(), units, mean_error, law.tail_errors()};
+}
+
+// The independent trials that would give a share this standard error, or `most` if that is fewer.
+double trials(double share, double error, double most) {
+  const double spread = share * (1 - share);
+  return error > 0 && spread > 0 ? std::min(most, spread / (error * error)) : most;
+}
+
+// Late contenders crowd into the long cycles, so a tail may be worth far fewer trials than the
+// sizes of the units suggest. The law is taken to be worth what its poorest tail is.
+void discount(SampledDistribution& law, double units) {
+  if (law.empty()) return;
+  double tail = 0;
+  for (std::size_t index = law.probabilities().size(); index-- > 0;) {
+    units = trials(tail, law.tail_errors()[index], units);
+    tail += law.probabilities()[index];
+  }
+  revise(law, units, law.mean_se());
+}
+
+}  // namespace
+
+Measured::Measured(std::vector<Book> books, const Tree& rules, std::int64_t asked, Job& job) {
+  laws.tree = rules;
+  laws.runs = asked;
+  std::vector<Tally> lengths;
+  Word trees = 0;
+  for (Book& book : books) {
+    trees += book.lengths.totals();
+    slots += static_cast<double>(book.slots);
+    lengths.push_back(std::move(book.lengths));
+  }
+  books[0].ledger.length.add(1, static_cast<Word>(asked));  // To `estimate`, a run is a slot.
+  estimate_from(books, laws, job);
+  laws.length = simulation::estimate_law(std::move(lengths), 1, asked, job);
+  for (double* nodes : {&laws.nodes.idle, &laws.nodes.successful, &laws.nodes.collided}) {
+    *nodes = trees == 0 ? 0 : *nodes * static_cast<double>(asked) / static_cast<double>(trees);
+  }
+  // The interval of the outage goes by the units of the attempts.
+  discount(laws.attempts, trials(laws.outage, laws.outage_se, laws.attempts.effective_runs()));
+  discount(laws.delay, laws.delay.effective_runs());
+  discount(laws.length, laws.length.effective_runs());
+}
+
+void Measured::steady(const Measured& spare) {
+  for (const auto member : each_law) {
+    SampledDistribution& law = laws.*member;
+    const SampledDistribution& other = spare.laws.*member;
+    if (law.empty() || other.empty() || std::isinf(law.mean_se() + other.mean_se())) continue;
+    // Each variance of one slot counts in proportion to the slots behind it.
+    const double own = law.mean_se() * slots, more = other.mean_se() * spare.slots;
+    const double variance = (own * own + more * more) / (slots + spare.slots);
+    const double unit_slots = (slots * slots / law.effective_runs() +
+                               spare.slots * spare.slots / other.effective_runs()) /
+                              (slots + spare.slots);
+    revise(law, slots / unit_slots, std::sqrt(variance / slots));
+  }
+}
+
+double units_in(const std::vector<Book>& books) {
+  Word total = 0;
+  simulation::Wide<2> squares;
+  for (const Book& book : books) {
+    total += book.ledger.retries.totals();
+    squares += book.ledger.retries.total_squares();
+  }
+  return total == 0 ? 0 : static_cast<double>(total) * static_cast<double>(total) / squares.value();
+}
+
+}  // namespace mpcta::detail::traffic

@@ -1,0 +1,24 @@
+// The laws of a stream, from the books of its units.
+#pragma once
+
+#include <vector>
+
+#include "traffic/simulate/book.hpp"
+
+namespace mpcta::detail::traffic {
+
+struct Measured {
+  /// Each law's `runs` are `asked`.
+  Measured(std::vector<Book> books, const Tree& rules, std::int64_t asked, Job& job);
+
+  /// Takes the errors of the means, and the worth of a slot, from `spare` slots as well.
+  void steady(const Measured& spare);
+
+  Simulation laws;
+  double slots = 0;  ///< That they rest on: those asked for, and the rest of the last units.
+};
+
+/// The number of equal units that those in `books` are worth, by their contenders alone.
+double units_in(const std::vector<Book>& books);
+
+}  // namespace mpcta::detail::traffic
