@@ -8,7 +8,6 @@ runs to the end.
 from __future__ import annotations
 
 import functools
-import itertools
 import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -16,6 +15,7 @@ from typing import Any, NamedTuple
 from . import _core
 from ._support.execution import execution
 from ._support.messages import Message, setting
+from ._support.progress import only_checks
 
 _DIGITS = 2  # The advised tolerance is a hundredth of the tail, so that the quantile is sharp.
 _QUICK_TOLERANCE = 1e-13  # Past it the slow engines take over, which is not worth those digits.
@@ -29,22 +29,10 @@ _USUAL_CONTENDERS = 10**6  # In each of those runs.
 _NO_TOLERANCE = "no tolerance is fine enough for this scenario"
 
 
-class _Accepted(Exception):
-    """Ends a call that has begun its work."""
-
-
 def _refusal_of(call: Callable[[_core.Execution], object], whole: bool = False) -> Message | None:
-    reports = itertools.count()
-
-    def watch(done: float) -> None:
-        if next(reports) and not whole:  # The first report may come before the checks.
-            raise _Accepted
-
     try:
-        with execution(1, watch) as settings:
+        with only_checks() as watch, execution(1, False if whole else watch) as settings:
             call(settings)
-    except _Accepted:
-        pass
     except ValueError as error:
         return Message.of(error)
     return None

@@ -56,22 +56,22 @@ def analyze(
             raise refusal(
                 "the paper does not model arrivals", WAY_OUT, "use ", setting("method", "exact")
             )
-    return result_of(tree, method, tolerance, laws)
+    return _result(tree, method, tolerance, laws)
 
 
 def analyze_each(
-    trees: Sequence[Scenario], tolerance: float, threads: int | None, progress: bool | Watch
+    trees: Sequence[Scenario], tolerance: float, threads: int | None, progress: bool | Watch | None
 ) -> list[Result]:
     """``analyze`` of trees that differ only in their loads, with the same bits."""
     loads = [tree._source._to_core() for tree in trees]
     with execution(threads, progress) as settings:
         found = _core.analyze_each(trees[0]._core_rules(), loads, tolerance, settings)
     return [
-        result_of(tree, "exact", tolerance, laws) for tree, laws in zip(trees, found, strict=True)
+        _result(tree, "exact", tolerance, laws) for tree, laws in zip(trees, found, strict=True)
     ]
 
 
-def result_of(point: Scenario, method: str, tolerance: float, laws: _core.Result) -> Result:
+def _result(point: Scenario, method: str, tolerance: float, laws: _core.Result) -> Result:
     return Result(
         tree=point,
         method=method,

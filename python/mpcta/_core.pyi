@@ -1,6 +1,6 @@
 import enum
 from collections.abc import Callable, Sequence
-from typing import Any, NoReturn, type_check_only
+from typing import Any, ClassVar, NoReturn, type_check_only
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,6 +15,7 @@ unlimited: int
 largest_count: int
 
 class Order(enum.Enum):
+    __pybind11_native_enum__: ClassVar[object]
     breadth = 0
     depth = 1
     queue = 2
@@ -234,11 +235,13 @@ most_traced_contenders: int
 most_traced_choices: int
 
 class Outcome(enum.Enum):
+    __pybind11_native_enum__: ClassVar[object]
     idle = 0
     success = 1
     collision = 2
 
 class Fate(enum.Enum):
+    __pybind11_native_enum__: ClassVar[object]
     idle = 0
     success = 1
     collision = 2
@@ -246,6 +249,7 @@ class Fate(enum.Enum):
     cancelled = 4
 
 class State(enum.Enum):
+    __pybind11_native_enum__: ClassVar[object]
     choosing = 0
     waiting = 1
     sending = 2

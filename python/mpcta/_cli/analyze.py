@@ -8,7 +8,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from .._analyze import analyze
-from . import flags, report
+from . import flags, report, scenarios
 
 
 def add_flags(parser: ArgumentParser) -> None:
@@ -25,7 +25,7 @@ def add_flags(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    point, timing = flags.scenario(args), flags.timing(args)
+    point, timing = scenarios.scenario(args), flags.timing(args)
     report.check(args, sampled=False)
     result = analyze(
         point,

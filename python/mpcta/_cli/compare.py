@@ -22,7 +22,7 @@ from .._simulate import sample_size, simulate
 from .._support.chance import chance_text
 from .._support.messages import Message
 from .._tree import Tree
-from . import flags, output, report
+from . import flags, output, report, scenarios
 from .messages import in_flags
 
 _LAWS = ("delay", "length")
@@ -39,7 +39,7 @@ def add_flags(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    point, timing = flags.scenario(args), flags.timing(args)
+    point, timing = scenarios.scenario(args), flags.timing(args)
     sizes = flags.sizes(args, point)
     sample_size(point, **sizes)
     report.check(args, sampled=False)

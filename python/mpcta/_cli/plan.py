@@ -19,7 +19,7 @@ from argparse import ArgumentParser, Namespace
 from .._plan.target import CAUTION, checked_target
 from .._support.words import counted
 from .._tree import Aloha, Tree
-from . import flags, numbers, output, plan_counts, plan_layouts, plan_stability, ranges
+from . import flags, numbers, output, plan_counts, plan_layouts, plan_stability, ranges, scenarios
 
 _BRANCHINGS = [2, 3, 4, 8]
 
@@ -45,7 +45,7 @@ def _branchings(args: Namespace) -> list[int]:
     if args.branching is None and args.split is not None:
         return [len(args.split)]
     usual = _BRANCHINGS
-    if isinstance(flags.access(args), Aloha):
+    if isinstance(scenarios.access(args), Aloha):
         usual = _BRANCHINGS[:1]
         if args.branching not in (None, usual):
             raise ValueError("ALOHA has no tree: leave out --branching")
@@ -56,9 +56,9 @@ def run(args: Namespace) -> int:
     """The exit status is 1 if nothing meets the target."""
     timing, branchings = flags.timing(args), _branchings(args)
     args.branching = branchings[0]  # It gives the answer, and with -G the channels.
-    has_load = any(getattr(args, name) is not None for name in flags.LOAD_FLAGS)
+    has_load = any(getattr(args, name) is not None for name in scenarios.LOAD_FLAGS)
     has_channels = args.channels is not None or args.frames is not None
-    has_access = flags.access(args) is not None
+    has_access = scenarios.access(args) is not None
     seeks_rate = has_channels and has_access and not has_load and args.span is None
     if not seeks_rate and has_load + has_channels + (timing.deadline is not None) < 2:
         raise ValueError(

@@ -20,7 +20,7 @@ from .._support.messages import Message
 from .._support.progress import with_progress
 from .._support.words import counted
 from .._tree import Scenario, Traffic
-from . import flags
+from . import flags, scenarios
 from .messages import in_flags
 from .plan_text import BOUND_NOTE, OUTAGE_NOTE, chance_fields, miss_text, rate_text, target_text
 
@@ -28,7 +28,7 @@ T = TypeVar("T")
 
 
 def _scenario(args: Namespace, **sought: Any) -> Scenario:
-    return flags.scenario(Namespace(**vars(args) | sought))
+    return scenarios.scenario(Namespace(**vars(args) | sought))
 
 
 def stream_of(args: Namespace) -> Traffic:
@@ -60,9 +60,9 @@ def _search(args: Namespace, sought: str, branching: int, deadline: int, target:
             deadline,
             target,
         )
-    source, rules = flags.source(args), flags.rules(args) | {"branching": branching}
+    source, rules = scenarios.source(args), scenarios.rules(args) | {"branching": branching}
     assert source is not None
-    return channels_for(source, flags.access(args), rules, deadline, target)
+    return channels_for(source, scenarios.access(args), rules, deadline, target)
 
 
 def _figures(point: Point, target: Target) -> dict[str, Any]:

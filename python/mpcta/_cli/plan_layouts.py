@@ -21,7 +21,7 @@ from .._support.messages import Message
 from .._support.progress import with_progress
 from .._support.words import counted
 from .._tree import Scenario
-from . import flags
+from . import flags, scenarios
 from .messages import in_flags
 from .plan_text import BOUND_NOTE, OUTAGE_NOTE, chance_fields, miss_text, target_text
 
@@ -121,7 +121,7 @@ def _deadline_text(option: _Option, target: Target, timing: flags.Timing) -> str
 def answer(
     args: Namespace, branchings: Sequence[int], target: Target, timing: flags.Timing
 ) -> tuple[Table, dict[str, Any]]:
-    whole, (slot, deadline) = flags.scenario(args), timing
+    whole, (slot, deadline) = scenarios.scenario(args), timing
     require_plannable(whole, target)
     options = _options(whole, branchings, target, deadline)
     first = options[0]

@@ -8,7 +8,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from .._simulate import simulate
-from . import flags, report
+from . import flags, report, scenarios
 
 
 def add_flags(parser: ArgumentParser) -> None:
@@ -21,7 +21,7 @@ def add_flags(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    point, timing = flags.scenario(args), flags.timing(args)
+    point, timing = scenarios.scenario(args), flags.timing(args)
     report.check(args, sampled=True)
     sample = simulate(point, **flags.sizes(args, point), rng=args.seed, threads=args.threads)
     report.show(args, sample, timing)

@@ -20,7 +20,7 @@ from .._support.files import checked_path
 from .._sweep import Sweep, load, sweep
 from ..plot._curves import AXES, FIGURES, read_figure
 from ..plot._style import shared_words
-from . import cluster, flags, output, ranges
+from . import cluster, flags, output, ranges, scenarios
 from .messages import in_flags
 from .sweep_table import table
 
@@ -53,7 +53,7 @@ def add_flags(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     _check_outputs(args)
     timing = flags.timing(args)
-    has_load = any(getattr(args, name) is not None for name in flags.LOAD_FLAGS)
+    has_load = any(getattr(args, name) is not None for name in scenarios.LOAD_FLAGS)
     try:
         results = _computed(args) if has_load else _stored(args)
     except (FileNotFoundError, NotADirectoryError, PermissionError) as error:
@@ -90,7 +90,7 @@ def _check_outputs(args: Namespace) -> None:
 
 
 def _stored(args: Namespace) -> Sweep:
-    given = (getattr(args, name) for name in (*flags.SCENARIO_FLAGS, *_WORK_FLAGS))
+    given = (getattr(args, name) for name in (*scenarios.SCENARIO_FLAGS, *_WORK_FLAGS))
     if args.store is None or any(value is not None and value is not False for value in given):
         raise ValueError(
             "give -N or --rate with -H or -G to compute, or --store alone to read a store"
@@ -101,7 +101,7 @@ def _stored(args: Namespace) -> Sweep:
 def _computed(args: Namespace) -> Sweep:
     if args.channels is None and args.frames is None:
         raise ValueError("the load needs -H or -G")
-    points = flags.scenarios(args)
+    points = scenarios.scenarios(args)
     simulated = args.method == "simulate"
     sizes = flags.sizes(args, points[0]) if simulated else {"runs": args.runs, "slots": args.slots}
     with cluster.executor(args.scheduler) as executor, warnings.catch_warnings():

@@ -14,7 +14,7 @@ from .._simulate import seed_of
 from .._support.messages import WAY_OUT, Setting, refusal
 from .._trace import Trace, has_random_receiver, trace
 from .._tree import Receiver
-from . import flags, output
+from . import flags, output, scenarios
 
 _COLUMNS = ("slot", "channel", "level", "label", "outcome")
 
@@ -38,7 +38,7 @@ def run(args: Namespace) -> None:
         args.contenders = len(args.paths)
     if args.contenders is None or (args.channels is None and args.frames is None):
         raise ValueError("give -N or --paths, and -H or -G")
-    tree = flags.tree(args)
+    tree = scenarios.tree(args)
     is_random = args.paths is None or has_random_receiver(tree)
     if not is_random and args.seed is not None:
         way = "give it or ", Setting("seed"), ", not both"

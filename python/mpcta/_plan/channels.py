@@ -116,7 +116,7 @@ def _with_a_root_on_each(points: Candidates, tree: Tree) -> int:
         """The roots of ``low``, each with the load of one of ``high``, on ``high`` channels."""
         if gentle is None:
             return False
-        load = gentle._source._shared(high / low)  # type: ignore[arg-type]
+        load = gentle._source._shared(high / low)
 
         def bound(count: int) -> Tree:
             return gentle._with(contenders=load, channels=count, roots=low)

@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 import contextlib
-import itertools
 import math
 from collections.abc import Callable
 from typing import Any
 
-from .. import _core
-from .._analyze import analyze, result_of
+from .._analyze import analyze, analyze_each
 from .._result import Result, Simulation
 from .._simulate import simulate
 from .._support.execution import Watch, execution
 from .._support.messages import WAY_OUT, Message
+from .._support.progress import only_checks
 from .._tree import Scenario, Traffic, Tree
-from .._tree.access import rule_of
 from .search import first_true
 from .target import CAUTION, Sample, Target, enough, size_advice
 
@@ -30,7 +28,7 @@ class UnstableError(ValueError):
 
 def stable_rate(traffic: Traffic, threads: int | None) -> float:
     with execution(threads, None) as settings:
-        return _core.max_rate(traffic._core_rules(), rule_of(traffic.access)._to_core(), settings)
+        return traffic._stable_rate(settings)
 
 
 def known_stable_rate(traffic: Traffic, threads: int | None) -> float:
@@ -71,21 +69,17 @@ def analyzed_with_neighbours(
 ) -> dict[float, Result]:
     """The laws for the counts that share their work with ``count``; none if it shares none."""
 
-    def group(other: int) -> int:
-        tree = build(other)
-        return _core.work_group(tree._to_core(), TOLERANCE) if isinstance(tree, Tree) else -1
+    def group(other: int) -> object:
+        return build(other)._work_group(TOLERANCE)
 
     with contextlib.suppress(ValueError):  # Each will give its own refusal if it is needed.
-        if not target.sample and (own := group(count)) >= 0:
+        if not target.sample and (own := group(count)) is not None:
             near = range(max(count - _MOST_NEIGHBOURS, 0), count + _MOST_NEIGHBOURS)
             start = first_true(lambda other: group(other) == own, near.start, count)
             stop = first_true(lambda other: group(other) != own, count, near.stop)
-            trees = {other: build(other) for other in range(start, stop)}
-            loads = [tree._source._to_core() for tree in trees.values()]
-            with execution(target.threads, None) as settings:
-                found = _core.analyze_each(build(count)._core_rules(), loads, TOLERANCE, settings)
-            pairs = zip(trees.items(), found, strict=True)
-            return {other: result_of(tree, "exact", TOLERANCE, one) for (other, tree), one in pairs}
+            trees = [build(other) for other in range(start, stop)]
+            found = analyze_each(trees, TOLERANCE, target.threads, None)
+            return dict(zip(range(start, stop), found, strict=True))
     return {}
 
 
@@ -99,30 +93,15 @@ def simulated(
     )
 
 
-class _BegunError(Exception):
-    """Ends a simulation that was only started to see whether it is refused."""
-
-
-def _stopper() -> Watch:
-    """The first report of progress comes before the checks, so it stops at the second."""
-    reports = itertools.count()
-
-    def watch(done: float) -> None:
-        if next(reports):
-            raise _BegunError
-
-    return watch
-
-
 def explained(refused: Message, scenario: Scenario, target: Target) -> Message:
     """A refusal of the exact method, with the simulation that would answer in its place."""
     if target.sample:
         return refused
     size = enough(scenario, target)
     try:
-        with contextlib.suppress(_BegunError):
+        with only_checks() as watch:
             trial = target._replace(sample=Sample(None, None, 0))
-            simulated(scenario, trial, min(math.ceil(size), _TRIAL_SIZE), _stopper())
+            simulated(scenario, trial, min(math.ceil(size), _TRIAL_SIZE), watch)
     except ValueError as error:
         return Message(refused.reason(), ", and ", Message.of(error))
     way = Message(size_advice(scenario, size), f" to simulate it, and {CAUTION} will decide")

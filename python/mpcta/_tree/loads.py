@@ -66,7 +66,7 @@ class Fixed(Source):
     def _draw(self, generator: np.random.Generator) -> int:
         return self.contenders
 
-    def _shared(self, trees: int) -> Load:
+    def _shared(self, trees: float) -> Load:
         """The load of one of ``trees``, of which each contender picks one."""
         return Binomial(self.contenders, 1 / trees) if trees > 1 else self.contenders
 
@@ -106,7 +106,7 @@ class Poisson(_RandomLoad):
     def _draw(self, generator: np.random.Generator) -> int:
         return int(generator.poisson(self.mean))
 
-    def _shared(self, trees: int) -> Load:
+    def _shared(self, trees: float) -> Load:
         return Poisson(self.mean / trees)
 
     def _range(self) -> tuple[int, float]:
@@ -141,7 +141,7 @@ class Binomial(_RandomLoad):
     def _draw(self, generator: np.random.Generator) -> int:
         return int(generator.binomial(self.devices, self.probability))
 
-    def _shared(self, trees: int) -> Load:
+    def _shared(self, trees: float) -> Load:
         return Binomial(self.devices, self.probability / trees)
 
     def _range(self) -> tuple[int, float]:
