@@ -29,13 +29,14 @@ struct Call {
     return {seed, block, simulation::routines_of(job.kernel()), job};
   }
 
-  /// Calls `work(block, worker)` for each of `blocks`, on no more threads than `workers`.
+  /// Calls `work(block, worker)` for each of `blocks`, on no more threads than `workers`,
+  /// until it returns false.
   template <class Work>
   void share(Word blocks, std::size_t workers, const Work& work) const {
     std::atomic<Word> next{0};
     job.parallel_for(workers, [&](std::size_t worker, int /*thread*/) {
       for (Word block = next++; block < blocks; block = next++) {
-        work(block, worker);
+        if (!work(block, worker)) return;
         job.advance(1 / static_cast<double>(blocks));
       }
     });

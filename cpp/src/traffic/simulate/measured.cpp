@@ -11,9 +11,10 @@ namespace {
 
 constexpr std::array each_law{&Simulation::delay, &Simulation::length, &Simulation::attempts};
 
-void revise(SampledDistribution& law, double most_units, double mean_error) {
+void revise(SampledDistribution& law, double most_units, double mean_error,
+            std::vector<double> tail_errors) {
   const double units = std::min(law.effective_runs(), std::max(most_units, 1.0));
-  law = {law.first(), law.probabilities(), law.runs(), units, mean_error, law.tail_errors()};
+  law = {law.first(), law.probabilities(), law.runs(), units, mean_error, std::move(tail_errors)};
 }
 
 // The independent trials that would give a share this standard error, or `most` if that is fewer.
@@ -31,7 +32,7 @@ void discount(SampledDistribution& law, double units) {
     units = trials(tail, law.tail_errors()[index], units);
     tail += law.probabilities()[index];
   }
-  revise(law, units, law.mean_se());
+  revise(law, units, law.mean_se(), law.tail_errors());
 }
 
 }  // namespace
@@ -59,17 +60,35 @@ Measured::Measured(std::vector<Book> books, const Tree& rules, std::int64_t aske
 }
 
 void Measured::steady(const Measured& spare) {
+  // Each sample gives a quantity that falls as 1 / slots, and counts in proportion to its slots.
+  const auto pooled = [&](double own, double other) {
+    return (own * slots * slots + other * spare.slots * spare.slots) / (slots + spare.slots) /
+           slots;
+  };
+  // The variance of a share goes by the share itself, so it is the trials that carry over.
+  const auto share_error = [&](double share, double error, double other, double other_error) {
+    const double spread = share * (1 - share), other_spread = other * (1 - other);
+    if (!(spread > 0 && other_spread > 0 && other_error > 0) || std::isinf(error + other_error))
+      return error;
+    const double variance =
+        pooled(error * error, other_error * other_error * spread / other_spread);
+    return std::max(error, std::sqrt(variance));
+  };
+  laws.outage_se =
+      share_error(laws.outage, laws.outage_se, spare.laws.outage, spare.laws.outage_se);
   for (const auto member : each_law) {
     SampledDistribution& law = laws.*member;
     const SampledDistribution& other = spare.laws.*member;
     if (law.empty() || other.empty() || std::isinf(law.mean_se() + other.mean_se())) continue;
-    // Each variance of one slot counts in proportion to the slots behind it.
-    const double own = law.mean_se() * slots, more = other.mean_se() * spare.slots;
-    const double variance = (own * own + more * more) / (slots + spare.slots);
-    const double unit_slots = (slots * slots / law.effective_runs() +
-                               spare.slots * spare.slots / other.effective_runs()) /
-                              (slots + spare.slots);
-    revise(law, slots / unit_slots, std::sqrt(variance / slots));
+    std::vector<double> errors;
+    for (std::int64_t value = law.first(); value <= law.last(); ++value) {
+      errors.push_back(
+          share_error(law.sf(value), law.sf_se(value), other.sf(value), other.sf_se(value)));
+    }
+    const double variance =
+        pooled(law.mean_se() * law.mean_se(), other.mean_se() * other.mean_se());
+    revise(law, 1 / pooled(1 / law.effective_runs(), 1 / other.effective_runs()),
+           std::sqrt(variance), std::move(errors));
   }
 }
 

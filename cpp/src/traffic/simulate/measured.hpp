@@ -11,7 +11,7 @@ struct Measured {
   /// Each law's `runs` are `asked`.
   Measured(std::vector<Book> books, const Tree& rules, std::int64_t asked, Job& job);
 
-  /// Takes the errors of the means, and the worth of a slot, from `spare` slots as well.
+  /// Takes the errors and the effective units, but never the laws, from `spare` slots as well.
   void steady(const Measured& spare);
 
   Simulation laws;

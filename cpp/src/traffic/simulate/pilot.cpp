@@ -77,7 +77,7 @@ void find_units(AnyCell& cell, const Call& call, World& world, Word slots, Plan&
   }
   const auto step = [&] {
     cell.step(world);
-    if (++steps % samples == 0 || book.unit_contenders() > most_held) book.close();
+    ++steps;
     if (book.work < free_work || cell.now() < slots) return;
     // The rounds so far add up to twice this one, and two more may well be needed.
     const double pace = static_cast<double>(cell.now()) / static_cast<double>(steps);

@@ -4,6 +4,7 @@
 #include <array>
 #include <limits>
 
+#include "simulate/run.hpp"
 #include "support/options.hpp"
 
 namespace mpcta::detail::traffic {
@@ -19,7 +20,7 @@ Rules::Rules(const Tree& rules, Job& job)
       capture(rules.receiver.capture),
       flawless(!false_alarm.possible() && !packet_error.possible() && !capture.possible()),
       uniform_(is_uniform(rules.split)),
-      dealer_(branching),
+      dealer_(branching, simulation::routines_of(job.kernel())),
       children_(child_chances(rules), job) {}
 
 void Rules::deal(const Count* collisions, std::size_t size, Random& random, Count* children) const {
@@ -32,6 +33,7 @@ void Rules::deal(const Count* collisions, std::size_t size, Random& random, Coun
     std::array<Byte, chunk + sizeof(Word)> nodes, frames;  // Filled before they are read.
     std::transform(collisions, collisions + size, nodes.begin(),
                    [](Count node) { return static_cast<Byte>(node); });
+    std::fill_n(&nodes[size], simulation::group, 0);
     dealer_.deal(nodes.data(), size, random, frames.data());
     std::copy_n(frames.begin(), size * branching, children);
     return;

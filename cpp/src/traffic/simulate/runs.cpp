@@ -125,8 +125,8 @@ void simulate_runs(const Call& call, TrafficSimulation& simulation) {
       const std::vector<Count>& drawn = schedule.draw(random, counts);
       std::visit([&](auto& one) { run_once(one, drawn, schedule.devices, random, books[worker]); },
                  cell);
-      if (run % 16 == 15) call.job.advance();
     }
+    return true;
   });
 
   simulation.backlog = gather(books, &Book::changes);

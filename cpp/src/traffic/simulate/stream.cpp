@@ -22,16 +22,16 @@ constexpr Word spare_work = Word{1}
 // A cycle of more work than both has left what the pilot saw, which was 32 cycles or more.
 constexpr Word patient_pilots = 16, least_patience = Word{1} << 20;
 
-// The stream has moved to a state that the pilot did not see, and stays there.
-struct Strayed {};
-
 struct Measurement {
   const Call& call;
   const AliasTable& arrivals;
   Plan plan;
+  // Whether a block has moved to a state that the pilot did not see, and stayed. Then none counts.
+  std::atomic<bool> strayed{false};
 
   // Adds units until they span `slots`. To stop within one would favour the short ones.
-  void add_block(Word block, Word slots, Book& book) const {
+  void add_block(Word block, Word slots, Book& book) {
+    if (strayed) return;
     Random random = call.random(block);
     Feed feed(arrivals, random);
     World world{random, feed, book};
@@ -39,30 +39,34 @@ struct Measurement {
     book.open();
     std::visit(
         [&](auto& cell) {
-          plan.batch == 0 ? add_cycles(cell, slots, world) : add_batches(cell, slots, world);
+          if (!(plan.batch == 0 ? add_cycles(cell, slots, world)
+                                : add_batches(cell, slots, world))) {
+            strayed = true;
+          }
         },
         copy);
   }
 
   template <class AnyCell>
-  void add_cycles(AnyCell& cell, Word slots, World& world) const {
+  bool add_cycles(AnyCell& cell, Word slots, World& world) const {
     Book& book = world.book;
     const Word start = cell.now(), end = start + slots;
     while (cell.now() < end) {
       const Word patience = book.work + std::max(patient_pilots * plan.work, least_patience);
       for (Word steps = 1;; ++steps) {
         cell.step(world);
-        if (book.work > patience) throw Strayed{};
+        if (book.work > patience) return false;
         if (cell.state() != plan.home) continue;
         if (book.unit_contenders() > 0 || steps >= most_idle_steps || cell.now() >= end) break;
       }
       book.close();
     }
     book.slots += cell.now() - start;
+    return true;
   }
 
   template <class AnyCell>
-  void add_batches(AnyCell& cell, Word slots, World& world) const {
+  bool add_batches(AnyCell& cell, Word slots, World& world) const {
     Book dropped(false, call.job);
     dropped.open();
     World warming{world.random, world.feed, dropped};
@@ -77,13 +81,14 @@ struct Measurement {
       world.book.close();
     }
     world.book.slots += cell.now() - start;
-    // The mean of even one batch strays by under half a standard deviation of the state.
+    // Three standard deviations of the state, and 30 of a mean over so many batches.
     const double allowed = 9 + 144 * static_cast<double>(plan.batch) / steps;
-    if (drift * drift > allowed * plan.variance * steps * steps) throw Strayed{};
+    return drift * drift <= allowed * plan.variance * steps * steps;
   }
 };
 
-void measure(const Measurement& measurement, Simulation& simulation) {
+// Returns whether it stands.
+bool measure(Measurement& measurement, Simulation& simulation) {
   const Call& call = measurement.call;
   const auto slots = static_cast<Word>(simulation.runs);
   const Plan& plan = measurement.plan;
@@ -94,7 +99,9 @@ void measure(const Measurement& measurement, Simulation& simulation) {
   std::vector<Book> books(workers, Book(false, call.job));
   call.share(blocks, workers, [&](Word block, std::size_t worker) {
     measurement.add_block(block, (slots + block) / blocks, books[worker]);
+    return !measurement.strayed;
   });
+  if (measurement.strayed) return false;
   const double missing = steady_units - units_in(books);
   Measured measured(std::move(books), call.traffic.rules, simulation.runs, call.job);
 
@@ -103,12 +110,14 @@ void measure(const Measurement& measurement, Simulation& simulation) {
     std::vector<Book> spare(1, Book(false, call.job));
     for (Word block = blocks; units_in(spare) < missing && spare[0].work < spare_work; ++block) {
       measurement.add_block(block, std::max(unit_block, block_slots / 16), spare[0]);
+      if (measurement.strayed) return false;
     }
     const auto spare_slots = static_cast<std::int64_t>(spare[0].slots);
     measured.steady({std::move(spare), call.traffic.rules, spare_slots, call.job});
   }
   measured.laws.seed = simulation.seed;
   simulation = std::move(measured.laws);
+  return true;
 }
 
 }  // namespace
@@ -128,13 +137,10 @@ void simulate_stream(const Call& call, TrafficSimulation& simulation) {
 
   const AliasTable arrivals(poisson_weights(rate), call.job);
   for (Word least_work = 0;;) {
-    const Measurement measurement{
+    Measurement measurement{
         call, arrivals, run_pilot(call, arrivals, static_cast<Word>(simulation.runs), least_work)};
-    try {
-      return measure(measurement, simulation);
-    } catch (const Strayed&) {
-      least_work = std::max(4 * measurement.plan.work, least_patience);
-    }
+    if (measure(measurement, simulation)) return;
+    least_work = std::max(4 * measurement.plan.work, least_patience);
   }
 }
 
