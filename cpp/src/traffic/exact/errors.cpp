@@ -60,6 +60,27 @@ double Steady::propagated(const std::vector<double>& future) const {
   return change;
 }
 
+// The change from lengths that are too rare to be held. It matters where one leads to backlogs that
+// last almost for ever, or where two in a row do.
+double Steady::unseen(const std::vector<double>& future) const {
+  const std::int64_t step = flow_.loads.length_step();
+  const auto at = [&](std::int64_t backlog) { return future[backlogs_.layout.index(backlog)]; };
+  const auto bend = [&](std::int64_t backlog) {  // `propagated` has the straight part.
+    return std::abs(at(backlog + step) - 2 * at(backlog) + at(backlog - step));
+  };
+  double change = 0, hidden = 0;
+  for (std::size_t state = 0; state < backlogs_.states.size(); ++state) {
+    const auto [tree, left] = backlogs_.states[state];
+    const Distribution& length = trees_[tree]->laws.length;
+    const std::int64_t least = left + length.first(), most = left + length.last();
+    const bool can_be_shorter = static_cast<double>(length.first()) > flow_.loads.root_slots();
+    hidden = std::max(hidden, length.error() * trimmed_share);
+    change += std::abs(chain_.stationary()[state]) * (bend(most) + (can_be_shorter ? bend(least) : 0));
+  }
+  const auto [least, most] = std::minmax_element(future.begin(), future.end());
+  return hidden * (change + hidden * (*most - *least));
+}
+
 // Where nearly everyone gives up, a shorter tree that is too rare to be held can have far more
 // successes after it than the usual one.
 double Steady::outage_rounding() const {
@@ -90,70 +111,66 @@ double Steady::outage_rounding() const {
   return sum;
 }
 
-Steady::Errors Steady::errors() const {
-  const Layout& layout = backlogs_.layout;
+// The chances to be at or below some quantiles, of all trees or of all successes.
+void Steady::add_thresholds(bool per_tree, Sensitivity& worst) const {
   const std::vector<double> backlogs = stationary_backlogs();
-  const std::size_t states = backlogs_.states.size();
-  double passed = 0, slope = 0, spread = 0;
-  for (const bool per_tree : {true, false}) {
-    const auto weight = [&](std::size_t state) {
-      const std::size_t tree = backlogs_.states[state].tree;
-      return per_tree ? 1 : backlogs_.widths[tree] * success_[tree];
-    };
-    std::size_t end = 0, first_end = 0;
-    double below = 0;
-    for (const double quantile : quantiles) {
-      if (below >= quantile) continue;
-      for (; below < quantile && end < states; ++end)
-        below += chain_.stationary()[end] * weight(end);
-      if (first_end == 0) first_end = end;
-      std::vector<double> rewards(states), future;
-      for (std::size_t state = 0; state < states; ++state) {
-        rewards[state] = weight(state) * ((state < end ? 1 : 0) - below);
-      }
-      rewards = chain_.future(std::move(rewards));
-      for (const Series& part : backlogs_.parts) {
-        future.push_back(std::inner_product(part.masses.begin(), part.masses.end(),
-                                            rewards.begin() + part.first, 0.0));
-      }
-      const double change = propagated(future);
-      if (!(change <= passed)) passed = std::isnan(change) ? infinity : change;
-      double least = infinity, most = -infinity;
-      for (std::size_t index = 0; index < future.size(); ++index) {
-        if (backlogs[index] == 0) continue;
-        least = std::min(least, future[index]);
-        most = std::max(most, future[index]);
-      }
-      slope = std::max(slope, (most - least) / static_cast<double>(layout.step * layout.count()));
-    }
-    spread = std::max(spread, static_cast<double>(end - first_end));
+  std::vector<double> weights;
+  for (const auto [tree, left] : backlogs_.states) {
+    weights.push_back(per_tree ? 1 : backlogs_.widths[tree] * success_[tree]);
   }
+  std::size_t end = 0, first_end = 0;
+  double below = 0;
+  for (const double quantile : quantiles) {
+    if (below >= quantile) continue;
+    for (; below < quantile && end < weights.size(); ++end) {
+      below += chain_.stationary()[end] * weights[end];
+    }
+    if (first_end == 0) first_end = end;
+    std::vector<double> rewards = weights, future;
+    for (std::size_t state = 0; state < rewards.size(); ++state) {
+      rewards[state] *= (state < end ? 1 : 0) - below;
+    }
+    rewards = chain_.future(std::move(rewards));
+    double least = infinity, most = -infinity;
+    for (const Series& part : backlogs_.parts) {
+      const double own = std::inner_product(part.masses.begin(), part.masses.end(),
+                                            rewards.begin() + part.first, 0.0);
+      if (backlogs[future.size()] != 0) least = std::min(least, own), most = std::max(most, own);
+      future.push_back(own);
+    }
+    const double change = propagated(future) + (per_tree ? unseen(future) : 0) +
+                          elimination_rounding * static_cast<double>(end - first_end);
+    worst.change = std::isnan(change) ? infinity : std::max(worst.change, change);
+    const Layout& layout = backlogs_.layout;
+    worst.slope =
+        std::max(worst.slope, (most - least) / static_cast<double>(layout.step * layout.count()));
+  }
+}
 
-  Errors errors;
-  double own = 0;
-  for (std::size_t state = 0; state < states; ++state) {
+Steady::Errors Steady::errors() const {
+  Sensitivity worst;
+  for (const bool per_tree : {true, false}) add_thresholds(per_tree, worst);
+  const Layout& layout = backlogs_.layout;
+  double below = 0, above = 0, of_trees = 0;
+  for (std::size_t state = 0; state < backlogs_.states.size(); ++state) {
     const auto [tree, left] = backlogs_.states[state];
     const Series& length = trees_[tree]->length;
-    const double chance = chain_.stationary()[state];
     const double weight = std::max(1.0, backlogs_.widths[tree] * success_[tree]);
     const auto cost = [&](std::int64_t index, std::int64_t past) {
-      return chance * length.masses[index] *
-             (weight + beyond_margin * slope * static_cast<double>(past));
+      return chain_.stationary()[state] * length.masses[index] *
+             (weight + beyond_margin * worst.slope * static_cast<double>(past));
     };
     const std::int64_t lowest = layout.least - left - length.first;
     const std::int64_t highest = layout.most() - left - length.first;
     for (std::int64_t index = std::min(lowest, length.size()); index-- > 0;) {
-      errors.below += cost(index, lowest - index);
+      below += cost(index, lowest - index);
     }
     for (auto index = std::max<std::int64_t>(highest + 1, 0); index < length.size(); ++index) {
-      errors.above += cost(index, index - highest);
+      above += cost(index, index - highest);
     }
-    own = std::max(own, trees_[tree]->laws.length.error());
+    of_trees = std::max(of_trees, trees_[tree]->laws.length.error());
   }
-  errors.below = std::abs(errors.below);
-  errors.above = std::abs(errors.above);
-  errors.rounding = own + passed + elimination_rounding * spread + outage_rounding();
-  return errors;
+  return {std::abs(below), std::abs(above), of_trees + worst.change + outage_rounding()};
 }
 
 }  // namespace mpcta::detail::traffic

@@ -33,17 +33,22 @@ double log_within(double mean, std::int64_t most) {
 }
 
 [[noreturn]] void refuse_traffic(const Refusal& refusal, double load) {
-  std::vector<Part> parts{
-      to_part(message("this traffic needs the laws of trees under loads up to ", load, ", but "))};
+  std::vector<Part> parts{to_part(message("this needs trees with a load of up to ", load, ", and "))};
   for (const Part& part : refusal.parts()) {
     if (part.kind == Part::Kind::way_out) break;
     parts.push_back(part);
   }
-  parts.insert(parts.end(), {to_part(way_out), to_part(by_simulation)});
-  throw Refusal(std::move(parts));
+  parts.push_back(to_part(way_out));
+  refuse_for_simulation(std::move(parts));
 }
 
 }  // namespace
+
+void refuse_for_simulation(std::vector<Part> parts) {
+  parts.insert(parts.end(), {to_part("estimate it with simulate(traffic, "),
+                             setting("slots", 1'000'000), to_part(")")});
+  throw Refusal(std::move(parts));
+}
 
 bool has_full_slots(const Tree& rules) {
   if (rules.branching % rules.channels != 0) return false;

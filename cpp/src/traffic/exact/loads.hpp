@@ -6,12 +6,19 @@
 #include <vector>
 
 #include "exact/engines.hpp"
+#include "support/refuse.hpp"
 #include "traffic/exact/nodes.hpp"
 
 namespace mpcta::detail::traffic {
 
 inline constexpr double infinity = std::numeric_limits<double>::infinity();
-inline constexpr const char* by_simulation = "estimate it with simulate(traffic, slots=1_000_000)";
+
+/// Refuses with these parts, followed by the call that simulates a stream.
+[[noreturn]] void refuse_for_simulation(std::vector<Part> parts);
+template <class... Parts>
+[[noreturn]] void refuse_for_simulation(const Parts&... parts) {
+  refuse_for_simulation(std::vector<Part>{to_part(parts)...});
+}
 
 /// Whether all slots after the roots' are full, so that the length follows from the nodes.
 bool has_full_slots(const Tree& rules);

@@ -147,14 +147,13 @@ Range checked_range(const Flow& flow, double least, double likely, double most, 
 void refuse_too_near(const Flow& flow, const char* reason) {
   const double stable = stable_rate(flow.loads, flow.window);
   const Part rate = setting("rate", flow.rate);
-  if (stable == infinity) refuse(rate, " is stable, but ", reason, way_out, by_simulation);
+  if (stable == infinity) refuse_for_simulation(rate, " is stable, but ", reason, way_out);
   if (flow.rate <= safe_share * stable) {
-    refuse(rate, " is below the greatest stable rate of ", stable_text(stable), ", but ", reason,
-           way_out, by_simulation);
+    refuse_for_simulation(rate, " is below the greatest stable rate of ", stable_text(stable), ", but ", reason,
+           way_out);
   }
-  refuse(rate, " is so near the greatest stable rate of ", stable_text(stable), " that ", reason,
-         way_out, "use ", setting("rate", rounded_down(safe_share * stable, 3)), ", or ",
-         by_simulation);
+  refuse_for_simulation(rate, " is so near the greatest stable rate of ", stable_text(stable), " that ", reason,
+         way_out, "use ", setting("rate", rounded_down(safe_share * stable, 3)), ", or ");
 }
 
 void refuse_tolerance(const Flow& flow, double tolerance, double best) {

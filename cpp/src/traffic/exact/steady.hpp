@@ -46,7 +46,13 @@ class Steady {
   void check_balance(const std::vector<double>& backlogs, double error) const;
   Series delay(const std::vector<double>& backlogs) const;
 
+  /// The greatest change in a chance from rounding, and the greatest slope of a future by slot.
+  struct Sensitivity {
+    double change = 0, slope = 0;
+  };
+  void add_thresholds(bool per_tree, Sensitivity& worst) const;
   double propagated(const std::vector<double>& future) const;
+  double unseen(const std::vector<double>& future) const;
   double outage_rounding() const;
 
   Flow flow_;
