@@ -229,6 +229,32 @@ def test_free_access_is_critical_at_its_stable_rate(receiver):
     assert np.linalg.eigvals(matrix).real.max() == pytest.approx(1, abs=1e-11)
 
 
+def test_free_access_where_a_line_of_collisions_almost_never_ends():
+    capacity, most = 24, 190
+    found = stable_rate(access="free", split=(1 / 64, 63 / 64), receiver=Receiver(capacity))
+    one = 1 << 250  # Fixed point, since such a line lasts far longer than a double can tell.
+
+    def dies_out(rate):
+        joins = [1 << 250]
+        for k in range(1, most):
+            joins.append(joins[-1] * round(rate * 2**60) // (k << 60))
+        joins = [mass * one // sum(joins) for mass in joins]
+        row, rows = np.array([joins, joins], object), []
+        for count in range(1, most):  # One contender more, for each of the two children.
+            moved = row * np.array([[1], [63]], object) // 64
+            moved[:, -1] = 0
+            row = row - moved + np.roll(moved, 1, axis=1)
+            if count > capacity:
+                rows.append(row.sum(axis=0)[capacity + 1 :])
+        matrix = np.array(rows)
+        while len(matrix) and (pivot := one - matrix[0, 0]) > 0:
+            matrix = matrix[1:, 1:] + (np.outer(matrix[1:, 0] * one // pivot, matrix[0, 1:]) >> 250)
+        return len(matrix) == 0
+
+    assert dies_out(found * (1 - 1e-9))
+    assert not dies_out(found * (1 + 1e-9))
+
+
 @pytest.mark.parametrize(
     ("options", "reason"),
     [

@@ -20,7 +20,8 @@ constexpr double round_share = 0.9;  // Of the work that is left: a first range 
 std::int64_t window_of(const Traffic& traffic) {
   if (!std::holds_alternative<Stream>(traffic.arrivals)) {
     refuse(std::holds_alternative<Burst>(traffic.arrivals) ? "a burst" : "a record",
-           " has no steady state to analyze", way_out, "estimate it with simulate(traffic, ", setting("runs", 1000), ")");
+           " has no steady state to analyze", way_out, "estimate it with simulate(traffic, ",
+           setting("runs", 1000), ")");
   }
   if (std::holds_alternative<Gated>(traffic.access)) return unlimited;
   if (const auto* window = std::get_if<Window>(&traffic.access)) return window->slots;
@@ -30,8 +31,8 @@ std::int64_t window_of(const Traffic& traffic) {
   if (can_give_up(traffic.rules)) {
     refuse_for_simulation("the exact method does not model ALOHA", way_out);
   }
-  refuse_for_simulation("the exact method does not model ALOHA", way_out, "set ", setting("max_attempts", 10),
-         " and ");
+  refuse_for_simulation("the exact method does not model ALOHA", way_out, "set ",
+                        setting("max_attempts", 10), " and ");
 }
 
 // The best is rounded up to one digit, with room for the estimate to move with the range.

@@ -75,7 +75,8 @@ double Steady::unseen(const std::vector<double>& future) const {
     const std::int64_t least = left + length.first(), most = left + length.last();
     const bool can_be_shorter = static_cast<double>(length.first()) > flow_.loads.root_slots();
     hidden = std::max(hidden, length.error() * trimmed_share);
-    change += std::abs(chain_.stationary()[state]) * (bend(most) + (can_be_shorter ? bend(least) : 0));
+    change +=
+        std::abs(chain_.stationary()[state]) * (bend(most) + (can_be_shorter ? bend(least) : 0));
   }
   const auto [least, most] = std::minmax_element(future.begin(), future.end());
   return hidden * (change + hidden * (*most - *least));

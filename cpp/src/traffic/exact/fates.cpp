@@ -37,10 +37,10 @@ Fates::Splitting Fates::splitting(std::size_t contenders) const {
   return {1 - receiver_.capture, receiver_.capture};
 }
 
-std::vector<std::vector<double>> Fates::children(std::size_t most) const {
+Matrix children_of(const std::vector<Fates::Kind>& kinds, std::size_t most) {
   constexpr double negligible = 1e-200;  // Keeps denormals out.
-  std::vector<std::vector<double>> counts(most + 1);
-  for (const Kind& kind : kinds_) {
+  Matrix counts(most + 1);
+  for (const Fates::Kind& kind : kinds) {
     std::vector<double> binomial(most + 2);
     binomial[0] = kind.children;
     for (std::size_t parent = 0; parent <= most; ++parent) {

@@ -28,9 +28,6 @@ class Fates {
   const std::vector<Kind>& kinds() const { return kinds_; }
   Splitting splitting(std::size_t contenders) const;
 
-  /// At [n][k], for n up to `most`: the mean number of children with k, when n contenders split.
-  std::vector<std::vector<double>> children(std::size_t most) const;
-
   /// The chance of a last child that is split unsent when it has everyone; 0 without `skip`.
   double skipped_chance() const { return skipped_chance_; }
 
@@ -44,6 +41,12 @@ class Fates {
   std::vector<double> rests_;  // The chance of a child or a later one, but for the first and last.
   double skipped_chance_ = 0;
 };
+
+using Matrix = std::vector<std::vector<double>>;
+
+/// At [n][k], for n up to `most`: the mean number of children of these `kinds` that hold k, when n
+/// contenders split.
+Matrix children_of(const std::vector<Fates::Kind>& kinds, std::size_t most);
 
 /// P(N = n) for a Poisson N, for n up to `most`. The `mean` must be below 700, or all are 0.
 std::vector<double> poisson_masses(double mean, std::size_t most);

@@ -1,58 +1,87 @@
 // docs/steady-state.md, "Free access".
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <utility>
 
-#include "exact/checks.hpp"
 #include "support/options.hpp"
 #include "traffic/exact/stable.hpp"
 
 namespace mpcta::detail::traffic {
 namespace {
 
-using Matrix = std::vector<std::vector<double>>;
+constexpr std::size_t most_contenders = 1100;  // Twice what a split of 0.999 needs at capacity 64.
 
-// At [n][k]: the mean number of nodes sent with k contenders that follow directly on one with n.
-// The last index stands for all greater ones.
-Matrix offspring(const Tree& rules, const Fates& fates, const Matrix& children, double rate) {
-  const std::size_t size = children.size();
-  const auto reach = static_cast<std::size_t>(rate + 10 * std::sqrt(rate) + 25);
-  const std::vector<double> newcomers = poisson_masses(rate, reach);
-  const double all_idle = std::exp(-rate * static_cast<double>(rules.branching - 1));
-  Matrix result(size, std::vector<double>(size));
-  std::vector<double> fewer(size);
-  for (std::size_t count = 0; count < size; ++count) {
-    const double skipped = count == 0 ? 0 : all_idle * std::pow(fates.skipped_chance(), count);
-    std::vector<double> below(size);
-    for (std::size_t held = 0; held <= count; ++held) {
-      const double sent = (children[count][held] - (held == count ? skipped : 0)) / (1 - skipped);
-      for (std::size_t joined = 0; joined <= reach; ++joined) {
-        below[std::min(held + joined, size - 1)] += sent * newcomers[joined];
+// The nodes that split, by the number of contenders that do. The last stands for all greater ones.
+class Descent {
+ public:
+  Descent(const Tree& rules, std::size_t most) : rules_(rules), fates_(rules) {
+    std::vector<Fates::Kind> kinds = fates_.kinds();
+    const auto less = [](const auto& one, const auto& other) { return one.chance < other.chance; };
+    Fates::Kind& likeliest = *std::max_element(kinds.begin(), kinds.end(), less);
+    heir_ = children_of({{likeliest.chance, 1}}, most);
+    --likeliest.children;
+    others_ = children_of(kinds, most);
+  }
+
+  // Whether x = 1 + A x has a positive solution, which is whether each pivot of I - A is positive.
+  bool dies_out(double rate, Job& job) const {
+    auto [matrix, deficits] = offspring(rate);
+    for (std::size_t last = matrix.size(); last-- > 0;) {
+      job.advance();
+      const double* chances = matrix[last].data();
+      const double pivot = std::accumulate(chances, chances + last, deficits[last]);
+      if (!(pivot > 0)) return false;
+      for (std::size_t row = 0; row < last; ++row) {
+        const double factor = matrix[row][last] / pivot;
+        if (factor < 1e-150) continue;  // Keeps denormals out.
+        deficits[row] += factor * deficits[last];
+        for (std::size_t to = 0; to < last; ++to) matrix[row][to] += factor * chances[to];
       }
     }
-    const auto [all, all_but_one] = fates.splitting(count);
+    return true;
+  }
+
+ private:
+  // A but for its diagonal, and 1 less the sum of each row. A line of heirs can last 10^100 slots,
+  // so that is taken as the chance that it ends, less the other children that split.
+  std::pair<Matrix, std::vector<double>> offspring(double rate) const {
+    const std::size_t size = heir_.size();
+    const auto reach = static_cast<std::size_t>(rate + 10 * std::sqrt(rate) + 25) +
+                       static_cast<std::size_t>(rules_.receiver.capacity);
+    const std::vector<double> newcomers = poisson_masses(rate, reach);
+    Matrix splitting(size, std::vector<double>(size));
+    std::vector<double> ends(size), goes_on(size), deficits(size);
     for (std::size_t held = 0; held < size; ++held) {
-      result[count][held] = all * below[held] + all_but_one * fewer[held];
-    }
-    fewer = std::move(below);
-  }
-  return result;
-}
-
-// Whether x = 1 + A x has a positive solution, which is whether each pivot of I - A is positive.
-bool dies_out(Matrix matrix) {
-  for (std::size_t last = matrix.size(); last-- > 0;) {
-    const double pivot = 1 - matrix[last][last];
-    if (!(pivot > 0)) return false;
-    for (std::size_t row = 0; row < last; ++row) {
-      const double factor = matrix[row][last] / pivot;
-      if (factor < 1e-60) continue;
-      for (std::size_t column = 0; column < last; ++column) {
-        matrix[row][column] += factor * matrix[last][column];
+      for (std::size_t joined = 0; joined <= reach; ++joined) {
+        const std::size_t count = std::min(held + joined, size - 1);
+        const auto [all, all_but_one] = fates_.splitting(count);
+        splitting[held][count] += newcomers[joined] * all;
+        if (count > 0) splitting[held][count - 1] += newcomers[joined] * all_but_one;
+        goes_on[held] += newcomers[joined] * (all + all_but_one);
+        ends[held] += newcomers[joined] * (1 - all - all_but_one);
       }
     }
+    const double all_idle = std::exp(-rate * static_cast<double>(rules_.branching - 1));
+    Matrix matrix(size, std::vector<double>(size));
+    for (std::size_t count = 0; count < size; ++count) {
+      for (std::size_t held = 0; held <= count; ++held) {
+        const bool whole = held == count && count > 0;
+        const double skipped = whole ? all_idle * std::pow(fates_.skipped_chance(), count) : 0;
+        const double heir = heir_[count][held], others = others_[count][held];
+        deficits[count] += (heir - skipped) * ends[held] - others * goes_on[held];
+        for (auto to = held == 0 ? 0 : held - 1; to < std::min(held + reach + 1, size); ++to) {
+          matrix[count][to] += (heir + others - skipped) * splitting[held][to];
+        }
+      }
+    }
+    return {std::move(matrix), std::move(deficits)};
   }
-  return true;
-}
+
+  const Tree& rules_;
+  Fates fates_;
+  Matrix heir_, others_;  // The likeliest child, and the rest.
+};
 
 }  // namespace
 
@@ -63,23 +92,19 @@ double free_rate(const Tree& rules, Job& job) {
            setting("max_attempts"), ", or simulate a stream");
   }
   require_moderate_split(rules);
-  const Fates fates(rules);
-  const auto stable = [&](const Matrix& children, double rate) {
-    job.advance();
-    return dies_out(offspring(rules, fates, children, rate));
-  };
-  // At a stable rate no line of descent stays far above the capacity. Twice the size checks that.
-  const auto most = static_cast<std::size_t>(3 * rules.receiver.capacity + 64);
-  const Matrix children = fates.children(most);
-  double low = 0;
   auto high = static_cast<double>(rules.receiver.capacity);
-  while (high - low > rate_precision * high && high > 1e-30) {
-    const double middle = (low + high) / 2;
-    (stable(children, middle) ? low : high) = middle;
+  // A smaller matrix overrates the rate, and one of twice the size confirms it.
+  for (auto most = static_cast<std::size_t>(3 * high + 64); most <= most_contenders; most *= 2) {
+    const Descent descent(rules, most);
+    double low = 0;
+    while (high - low > rate_precision * high && high > 1e-30) {
+      const double middle = (low + high) / 2;
+      (descent.dies_out(middle, job) ? low : high) = middle;
+    }
+    if (Descent(rules, 2 * most).dies_out(std::max(0.0, low - 1e-12 * (1 + low)), job)) return low;
   }
-  const bool confirmed = stable(fates.children(2 * most), std::max(0.0, low - 1e-12 * (1 + low)));
-  require_close("the stability of free access", confirmed ? 1 : 0, 1, 0);
-  return low;
+  refuse_for_simulation(setting("split", rules.split), " crowds the nodes of free access too much ",
+                        "for an exact stable rate", way_out);
 }
 
 }  // namespace mpcta::detail::traffic

@@ -33,7 +33,8 @@ double log_within(double mean, std::int64_t most) {
 }
 
 [[noreturn]] void refuse_traffic(const Refusal& refusal, double load) {
-  std::vector<Part> parts{to_part(message("this needs trees with a load of up to ", load, ", and "))};
+  std::vector<Part> parts{
+      to_part(message("this needs trees with a load of up to ", load, ", and "))};
   for (const Part& part : refusal.parts()) {
     if (part.kind == Part::Kind::way_out) break;
     parts.push_back(part);

@@ -72,7 +72,7 @@ MeanNodes::MeanNodes(const Tree& rules, Job& job)
 }
 
 void MeanNodes::fill_counts() {
-  const auto children = fates_.children(most_counted);
+  const Matrix children = children_of(fates_.kinds(), most_counted);
   std::vector<double>&sent = sent_.by_count, &below = below_.by_count;
   for (std::size_t count = 0; count <= most_counted; ++count) {
     // What is sent below is `smaller + again * sent[count]`.

@@ -149,11 +149,12 @@ void refuse_too_near(const Flow& flow, const char* reason) {
   const Part rate = setting("rate", flow.rate);
   if (stable == infinity) refuse_for_simulation(rate, " is stable, but ", reason, way_out);
   if (flow.rate <= safe_share * stable) {
-    refuse_for_simulation(rate, " is below the greatest stable rate of ", stable_text(stable), ", but ", reason,
-           way_out);
+    refuse_for_simulation(rate, " is below the greatest stable rate of ", stable_text(stable),
+                          ", but ", reason, way_out);
   }
-  refuse_for_simulation(rate, " is so near the greatest stable rate of ", stable_text(stable), " that ", reason,
-         way_out, "use ", setting("rate", rounded_down(safe_share * stable, 3)), ", or ");
+  refuse_for_simulation(rate, " is so near the greatest stable rate of ", stable_text(stable),
+                        " that ", reason, way_out, "use ",
+                        setting("rate", rounded_down(safe_share * stable, 3)), ", or ");
 }
 
 void refuse_tolerance(const Flow& flow, double tolerance, double best) {
