@@ -116,6 +116,7 @@ double Steady::outage_rounding() const {
 void Steady::add_thresholds(bool per_tree, Sensitivity& worst) const {
   const std::vector<double> backlogs = stationary_backlogs();
   std::vector<double> weights;
+  weights.reserve(backlogs_.states.size());
   for (const auto [tree, left] : backlogs_.states) {
     weights.push_back(per_tree ? 1 : backlogs_.widths[tree] * success_[tree]);
   }

@@ -183,8 +183,8 @@ double MeanNodes::most_per_contender() const {
   // Each round looks closely at the two steps about the best phase of the round before.
   double best = 0, centre = period / 2;
   int reach = static_cast<int>(period / step_);
-  for (double step = step_ / 2; step > 1e-9; step /= 4, reach = 4) {
-    const double around = centre;
+  for (int round = 0; round < 12; ++round, reach = 4) {
+    const double around = centre, step = std::ldexp(step_, -1 - 2 * round);
     for (int offset = -reach; offset <= reach; ++offset) {
       const double found = periodic_limit(period, around + offset * step);
       if (found > best) best = found, centre = around + offset * step;

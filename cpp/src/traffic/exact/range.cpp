@@ -100,12 +100,13 @@ double window_decay(const Flow& flow, double drift) {
   if (load > light_load) return skew * rough_variance(flow, window) / (2 * drift);
   const Distribution length = flow.loads.trees({load})[0].length;
   double slots = 1;
-  for (; slots < most_backlog; slots *= scan_step) {
+  while (slots < most_backlog) {
     double growth = 0, step = static_cast<double>(length.first()) - window;
     for (const double chance : length.probabilities()) {
       growth += chance * std::expm1(std::min(step++ / slots, 100.0));
     }
     if (growth <= 0) break;
+    slots *= scan_step;
   }
   return slots;
 }
@@ -192,11 +193,11 @@ Range first_range(const Flow& flow, double negligible) {
   // Its chance falls by a factor e over variance / (2 drift) slots, from the last peak on.
   const double wanted = -skew * std::log(negligible);
   double most = rising, decay = wanted;
-  for (; most < std::min(last, 2 * most_backlog) && (decay > 0 || most < falling);
-       most *= scan_step) {
+  while (most < std::min(last, 2 * most_backlog) && (decay > 0 || most < falling)) {
     const double drift = most - rough_mean(flow, most, usual_waste);
     decay =
         std::min(wanted, decay - 2 * drift / rough_variance(flow, most) * most * (scan_step - 1));
+    most *= scan_step;
   }
   if (most >= window && window < ceiling) {
     most = window + std::max(decay / skew, 1.0) * window_decay(flow, full_drift);

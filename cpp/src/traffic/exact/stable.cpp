@@ -38,11 +38,13 @@ double crossing(const Excess& excess, double low, double high) {
 double filling_load(const Loads& loads, double slots) {
   const auto excess = [&](double load) { return loads.mean_length(load) - slots; };
   double low = 0, high = 1;
-  for (double length = loads.mean_length(high); length < slots; length = loads.mean_length(high)) {
+  double length = loads.mean_length(high);
+  while (length < slots) {
     if (high > endless_load) return infinity;
     // The steps shrink towards the end, so as not to pass an engine's limit without need.
     low = high;
     high *= std::clamp(1.2 * slots / length, 1.5, 16.0);
+    length = loads.mean_length(high);
   }
   return crossing(excess, low, high);
 }
