@@ -185,6 +185,7 @@ def test_gated_access_with_capture_has_the_slope_of_large_trees():
         (2, 9, {"branching": 4, "roots": 2}),
         (3, 12, {"branching": 3, "order": "depth"}),
         (5, 30, {"branching": 3, "roots": 4}),
+        (8, 3000, {"roots": 11}),
         (1, 14, {"max_attempts": 4}),
         (math.inf, 20, {"roots": 3}),
         (math.inf, 5, {"max_attempts": 6, "branching": 3}),

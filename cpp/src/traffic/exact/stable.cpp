@@ -13,6 +13,7 @@ namespace {
 
 // A window that is stable up to here is so at 10^87 times the greatest rate of a stream.
 constexpr double endless_load = 1e100;
+constexpr double spare_slots = 100;  // More than the part-filled slots of a tree add up to.
 
 // The last point before `excess` turns positive, by the Illinois method.
 template <class Excess>
@@ -34,19 +35,34 @@ double crossing(const Excess& excess, double low, double high) {
   return low;
 }
 
-// The load at which a mean length that rises with the load reaches `slots`.
-double filling_load(const Loads& loads, double slots) {
-  const auto excess = [&](double load) { return loads.mean_length(load) - slots; };
-  double low = 0, high = 1;
-  double length = loads.mean_length(high);
-  while (length < slots) {
+// The load at which a `length` that rises with the load reaches `slots`.
+template <class Length>
+double reaching(const Length& length, double slots) {
+  double low = 0, high = 1, found = length(high);
+  while (found < slots) {
     if (high > endless_load) return infinity;
     // The steps shrink towards the end, so as not to pass an engine's limit without need.
     low = high;
-    high *= std::clamp(1.2 * slots / length, 1.5, 16.0);
-    length = loads.mean_length(high);
+    high *= std::clamp(1.2 * slots / found, 1.5, 16.0);
+    found = length(high);
   }
-  return crossing(excess, low, high);
+  return crossing([&](double load) { return length(load) - slots; }, low, high);
+}
+
+double filling_load(const Loads& loads, double slots) {
+  const Tree& rules = loads.rules();
+  const auto length = [&](double load) { return loads.mean_length(load); };
+  // Long trees are dear to analyze, but their nodes alone leave little to search.
+  const double packed_slots = slots - spare_slots;
+  if (!can_give_up(rules) && rules.channels != unlimited && loads.counts_nodes() &&
+      packed_slots > loads.slots_of(loads.nodes(0))) {
+    const auto packed = [&](double load) { return loads.slots_of(loads.nodes(load)); };
+    const double low = reaching(packed, packed_slots), high = reaching(packed, slots + 1);
+    if (length(low) < slots) {
+      return crossing([&](double load) { return length(load) - slots; }, low, high);
+    }
+  }
+  return reaching(length, slots);
 }
 
 double window_rate(const Loads& loads, double slots) {
