@@ -70,7 +70,7 @@ def test_the_simulator_agrees(seed):
         assert_near(sample.mean(), sample.mean_se(), law.mean())
         for value in law.isf([0.3, 0.03, 0.003]):
             assert_near(sample.sf(value), sample.sf_se(value), law.sf(value))
-    assert seen.outage == pytest.approx(exact.outage, rel=0.05)
+    assert_near(seen.outage, seen.outage_se, exact.outage)
     assert seen.throughput == pytest.approx(exact.throughput, rel=0.02)
 
 

@@ -6,6 +6,7 @@
 
 #include "support/options.hpp"
 #include "traffic/exact/range.hpp"
+#include "traffic/exact/refusals.hpp"
 #include "traffic/exact/steady.hpp"
 
 namespace mpcta {

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "support/options.hpp"
+#include "traffic/exact/refusals.hpp"
 #include "traffic/exact/stable.hpp"
 
 namespace mpcta::detail::traffic {
@@ -25,7 +26,6 @@ constexpr double usual_waste = 0.6;  // Of a slot: half in the wide levels, more
 constexpr double unknown_waste = 1e3;  // Slots that part-filled levels never add up to.
 constexpr double skew = 1.2;       // How much further a tail reaches than a Gaussian step makes it.
 constexpr double light_load = 50;  // A tree that costs next to nothing.
-constexpr double safe_share = 0.9;  // Of the stable rate.
 
 double load_of(const Flow& flow, double backlog) {
   return flow.rate * std::min(backlog, static_cast<double>(flow.window));
@@ -57,36 +57,12 @@ double rough_variance(const Flow& flow, double backlog) {
          (has_full_slots(rules) ? 1e-9 : 4);
 }
 
-// The digits of a rate, rounded down so that it can be used.
-double rounded_down(double rate, int digits) {
-  if (rate == 0) return 0;
-  const double scale = std::pow(10.0, digits - 1 - std::floor(std::log10(rate)));
-  return std::floor(rate * scale) / scale;
-}
-
-Part stable_text(double stable) { return to_part(setting("rate", rounded_down(stable, 7)).text); }
-
-[[noreturn]] void refuse_unstable(const Flow& flow) {
-  const double stable = stable_rate(flow.loads, flow.window);
-  const Part rate = setting("rate", flow.rate);
-  if (flow.rate < stable * (1 - 1e-9)) {
-    refuse(rate, " is unstable, although the greatest stable rate is ", stable_text(stable),
-           ", since false alarms make its trees outlast the window", way_out,
-           "use a wider window, or gated access");
-  }
-  if (stable == 0) {
-    refuse(rate, " is unstable: the greatest stable rate is 0, since trees outlast ",
-           setting("window", flow.window), way_out, "use a wider window, or gated access");
-  }
-  refuse(rate, " is unstable: the greatest stable rate is ", stable_text(stable), way_out, "use ",
-         setting("rate", rounded_down(safe_share * stable, 3)), ", or more channels");
-}
-
 // The slots by which a full window's tree is shorter than the window, in the mean.
 double window_drift(const Flow& flow) {
   const auto window = static_cast<double>(flow.window);
   const double rough = window - rough_mean(flow, window);
   if (rough > unknown_waste) return rough;
+  if (rough < -unknown_waste && flow.loads.counts_nodes()) refuse_unstable(flow);
   const double drift = window - flow.loads.mean_length(load_of(flow, window));
   if (!(drift > 0)) refuse_unstable(flow);
   return drift;
@@ -144,29 +120,6 @@ Range checked_range(const Flow& flow, double least, double likely, double most, 
 }
 
 }  // namespace
-
-void refuse_too_near(const Flow& flow, const char* reason) {
-  const double stable = stable_rate(flow.loads, flow.window);
-  const Part rate = setting("rate", flow.rate);
-  if (stable == infinity) refuse_for_simulation(rate, " is stable, but ", reason, way_out);
-  if (flow.rate <= safe_share * stable) {
-    refuse_for_simulation(rate, " is below the greatest stable rate of ", stable_text(stable),
-                          ", but ", reason, way_out);
-  }
-  refuse_for_simulation(rate, " is so near the greatest stable rate of ", stable_text(stable),
-                        " that ", reason, way_out, "use ",
-                        setting("rate", rounded_down(safe_share * stable, 3)), ", or ");
-}
-
-void refuse_tolerance(const Flow& flow, double tolerance, double best) {
-  const double stable = stable_rate(flow.loads, flow.window);
-  const std::string where =
-      flow.rate > safe_share * stable
-          ? message(", so near the greatest stable rate of ", stable_text(stable))
-          : "";
-  refuse(setting("tolerance", tolerance), " cannot be met at ", setting("rate", flow.rate), where,
-         way_out, "the best is ", setting("tolerance", best));
-}
 
 Range first_range(const Flow& flow, double negligible) {
   const Loads& loads = flow.loads;

@@ -15,16 +15,17 @@ namespace {
 constexpr double endless_load = 1e100;
 constexpr double spare_slots = 100;  // More than the part-filled slots of a tree add up to.
 
-// The last point before `excess` turns positive, by the Illinois method.
-template <class Excess>
-double crossing(const Excess& excess, double low, double high) {
-  double below = excess(low), above = excess(high);
+// The load between `low` and `high` at which a `length` rises to `slots`, by the Illinois method.
+template <class Length>
+double crossing(const Length& length, double slots, double low, double high) {
+  double below = length(low) - slots, above = length(high) - slots;
   for (int side = 0; high - low > rate_precision * high && below < 0;) {
     const double margin = rate_precision * high / 4;
     const double middle =
         std::clamp(low + (high - low) * below / (below - above), low + margin, high - margin);
-    const double found = excess(middle);
-    if (found <= 0) {
+    const double found = length(middle) - slots;
+    if (std::abs(found) < rate_precision * slots) return middle;
+    if (found < 0) {
       if (side < 0) above /= 2;
       low = middle, below = found, side = -1;
     } else {
@@ -46,7 +47,7 @@ double reaching(const Length& length, double slots) {
     high *= std::clamp(1.2 * slots / found, 1.5, 16.0);
     found = length(high);
   }
-  return crossing([&](double load) { return length(load) - slots; }, low, high);
+  return crossing(length, slots, low, high);
 }
 
 double filling_load(const Loads& loads, double slots) {
@@ -58,9 +59,7 @@ double filling_load(const Loads& loads, double slots) {
       packed_slots > loads.slots_of(loads.nodes(0))) {
     const auto packed = [&](double load) { return loads.slots_of(loads.nodes(load)); };
     const double low = reaching(packed, packed_slots), high = reaching(packed, slots + 1);
-    if (length(low) < slots) {
-      return crossing([&](double load) { return length(load) - slots; }, low, high);
-    }
+    if (length(low) < slots) return crossing(length, slots, low, high);
   }
   return reaching(length, slots);
 }
@@ -77,10 +76,10 @@ double window_rate(const Loads& loads, double slots) {
   Tree calmer = rules;
   calmer.receiver.false_alarm = rules.receiver.packet_error;
   const double ceiling = filling_load(Loads(calmer, loads.job()), slots);
-  const auto excess = [&](double load) { return loads.mean_length(load) - slots; };
+  const auto length = [&](double load) { return loads.mean_length(load); };
   for (double high = ceiling; high > 0;) {
     const double low = high > ceiling / 1000 ? high / 1.02 : 0;
-    if (excess(low) < 0) return crossing(excess, low, high) / slots;
+    if (length(low) < slots) return crossing(length, slots, low, high) / slots;
     high = low;
   }
   return 0;
