@@ -46,7 +46,11 @@ inline void AlohaCell::List::add(Contender contender, Count copies) {
 }
 
 AlohaCell::AlohaCell(const Rules& rules, const Aloha& aloha)
-    : rules_(&rules), backoff_(static_cast<Count>(aloha.backoff)), barring_(aloha.barring) {
+    : rules_(&rules),
+      backoff_(static_cast<Count>(aloha.backoff)),
+      barring_(aloha.barring),
+      locks_(backoff_ == 1 && rules.tree.channels == 1 && !rules.capture.possible() &&
+             !can_give_up(rules.tree)) {
   while (mask_ < backoff_) mask_ = 2 * mask_ + 1;
   lists_.resize(mask_ + 3);
 }
@@ -58,6 +62,7 @@ void AlohaCell::step(World& world) {
   if (newcomers + due.room > 0) due.add({now_, 0}, newcomers);
   const Word work = due.size;
   if (barring_.possible()) hold_back(due, world.random);
+  if (due.size > rules_->capacity && locks_) throw Overrun::stalled;
   if (due.size > 0) {
     hear(due.size, choose_channels(due.size, world.random), world);
     sort(due, world.random);

@@ -46,6 +46,7 @@ class AlohaCell {
   const Rules* rules_;
   Count backoff_, mask_ = 1;
   Event barring_;
+  bool locks_;  // Whether those who collide once do so for ever.
   Word now_ = 0, backlog_ = 0;
   // Who is due in each of a ring of slots; then who succeeds, and who gives up, in this one.
   std::vector<List> lists_;

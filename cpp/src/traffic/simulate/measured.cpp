@@ -9,11 +9,13 @@
 namespace mpcta::detail::traffic {
 namespace {
 
+constexpr double many_units = 60;  // From here on, more would narrow Student's interval by 2% only.
 constexpr std::array each_law{&Simulation::delay, &Simulation::length, &Simulation::attempts};
 
 void revise(SampledDistribution& law, double most_units, double mean_error,
             std::vector<double> tail_errors) {
-  const double units = std::min(law.effective_runs(), std::max(most_units, 1.0));
+  const double units =
+      std::clamp(most_units, std::min(law.effective_runs(), 1.0), static_cast<double>(law.runs()));
   law = {law.first(), law.probabilities(), law.runs(), units, mean_error, std::move(tail_errors)};
 }
 
@@ -37,7 +39,8 @@ void discount(SampledDistribution& law, double units) {
 
 }  // namespace
 
-Measured::Measured(std::vector<Book> books, const Tree& rules, std::int64_t asked, Job& job) {
+Measured::Measured(std::vector<Book> books, const Tree& rules, std::int64_t asked,
+                   double unit_worth, Job& job) {
   laws.tree = rules;
   laws.runs = asked;
   std::vector<Tally> lengths;
@@ -53,10 +56,13 @@ Measured::Measured(std::vector<Book> books, const Tree& rules, std::int64_t aske
   for (double* nodes : {&laws.nodes.idle, &laws.nodes.successful, &laws.nodes.collided}) {
     *nodes = trees == 0 ? 0 : *nodes * static_cast<double>(asked) / static_cast<double>(trees);
   }
+  const auto units = [&](const SampledDistribution& law) {
+    return law.effective_runs() * (law.effective_runs() < many_units ? 1 : unit_worth);
+  };
   // The interval of the outage goes by the units of the attempts.
-  discount(laws.attempts, trials(laws.outage, laws.outage_se, laws.attempts.effective_runs()));
-  discount(laws.delay, laws.delay.effective_runs());
-  discount(laws.length, laws.length.effective_runs());
+  discount(laws.attempts, trials(laws.outage, laws.outage_se, units(laws.attempts)));
+  discount(laws.delay, units(laws.delay));
+  discount(laws.length, units(laws.length));
 }
 
 void Measured::steady(const Measured& spare) {
@@ -87,8 +93,8 @@ void Measured::steady(const Measured& spare) {
     }
     const double variance =
         pooled(law.mean_se() * law.mean_se(), other.mean_se() * other.mean_se());
-    revise(law, 1 / pooled(1 / law.effective_runs(), 1 / other.effective_runs()),
-           std::sqrt(variance), std::move(errors));
+    const double units = 1 / pooled(1 / law.effective_runs(), 1 / other.effective_runs());
+    revise(law, std::min(units, law.effective_runs()), std::sqrt(variance), std::move(errors));
   }
 }
 

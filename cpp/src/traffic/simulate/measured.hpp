@@ -8,8 +8,9 @@
 namespace mpcta::detail::traffic {
 
 struct Measured {
-  /// Each law's `runs` are `asked`.
-  Measured(std::vector<Book> books, const Tree& rules, std::int64_t asked, Job& job);
+  /// Each law's `runs` are `asked`. Each unit is worth up to `unit_worth` independent ones.
+  Measured(std::vector<Book> books, const Tree& rules, std::int64_t asked, double unit_worth,
+           Job& job);
 
   /// Takes the errors and the effective units, but never the laws, from `spare` slots as well.
   void steady(const Measured& spare);

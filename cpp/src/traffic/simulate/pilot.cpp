@@ -13,8 +13,10 @@ namespace {
 constexpr Word pilot_block = (Word{1} << 60) + 1;  // Past those of any measurement.
 constexpr std::size_t samples = 512;               // Of the state, in a round.
 constexpr std::size_t least_units = 32;            // In a round that is to vouch for them.
-constexpr double batch_times = 6;  // Correlation times in a batch: errors then run 4% low at most.
+
 constexpr Word free_work = Word{1} << 25;  // Half a second, which any call may spend on the pilot.
+
+constexpr Word free_slots = Word{1} << 20;  // Likewise, where long waits outgrow the caches.
 
 struct Round {
   std::vector<double> states;
@@ -70,20 +72,23 @@ template <class AnyCell>
 void find_units(AnyCell& cell, const Call& call, World& world, Word slots, Plan& plan) {
   Book& book = world.book;
   Word steps = 0, stride = 1;
+  // The rounds so far add up to twice the present one, and two more may well be needed.
+  const auto refuse_slots = [&](double step_slots) {
+    const Word needed = round_up(8 * step_slots * static_cast<double>(stride * samples));
+    refuse(setting("slots", slots), " is fewer than this stream takes to forget its start", way_out,
+           "use ", setting("slots", needed), " or more");
+  };
   if (const Aloha* aloha = call.aloha()) {  // A round must see many of the longest kind of wait.
     const double wait = static_cast<double>(aloha->backoff) / (1 - aloha->barring);
     if (wait > most_span) throw Overrun::slots;
     stride += static_cast<Word>(wait * least_units / samples);
+    if (stride * samples > std::max(slots, free_slots)) refuse_slots(4);
   }
   const auto step = [&] {
     cell.step(world);
     ++steps;
     if (book.work < free_work || cell.now() < slots) return;
-    // The rounds so far add up to twice this one, and two more may well be needed.
-    const double pace = static_cast<double>(cell.now()) / static_cast<double>(steps);
-    refuse(setting("slots", slots), " is fewer than this stream takes to forget its start", way_out,
-           "use ", setting("slots", round_up(8 * pace * static_cast<double>(stride * samples))),
-           " or more");
+    refuse_slots(static_cast<double>(cell.now()) / static_cast<double>(steps));
   };
   const auto run = [&](std::size_t size) {
     Round round;
@@ -113,7 +118,8 @@ void find_units(AnyCell& cell, const Call& call, World& world, Word slots, Plan&
       plan.unit_slots = round_slots / units;
       for (Word left = samples * stride; left > 0 && cell.state() != plan.home; --left) step();
       if (cell.state() == plan.home) return;
-    } else if (batch > 0 && 4 * units < least_units) {  // Else cycles will do, and are exact.
+    } else if (batch > 0 && (4 * units < least_units || 8 * book.work > free_work)) {
+      // Otherwise cycles, which are exactly independent, are a cheap round or two away.
       plan.batch = batch * stride;
       plan.unit_slots = round_slots * static_cast<double>(batch) / samples;
       plan.mean = mean_of(round.states);

@@ -5,6 +5,9 @@
 
 namespace mpcta::detail::traffic {
 
+/// The correlation times in a batch. Standard errors then run 4% low at most.
+inline constexpr double batch_times = 6;
+
 struct Plan {
   Cell cell;              ///< Warmed up, and at home if there is one.
   Word home = 0;          ///< The state at which a cycle ends.

@@ -102,8 +102,9 @@ bool measure(Measurement& measurement, Simulation& simulation) {
     return !measurement.strayed;
   });
   if (measurement.strayed) return false;
+  const double worth = plan.batch == 0 ? 1 : batch_times;
   const double missing = steady_units - units_in(books);
-  Measured measured(std::move(books), call.traffic.rules, simulation.runs, call.job);
+  Measured measured(std::move(books), call.traffic.rules, simulation.runs, worth, call.job);
 
   const bool affordable = static_cast<double>(unit_block) * plan.slot_work < 4 * spare_work;
   if (missing > 0 && affordable && std::get<Stream>(call.traffic.arrivals).rate > 0) {
@@ -113,7 +114,7 @@ bool measure(Measurement& measurement, Simulation& simulation) {
       if (measurement.strayed) return false;
     }
     const auto spare_slots = static_cast<std::int64_t>(spare[0].slots);
-    measured.steady({std::move(spare), call.traffic.rules, spare_slots, call.job});
+    measured.steady({std::move(spare), call.traffic.rules, spare_slots, worth, call.job});
   }
   measured.laws.seed = simulation.seed;
   simulation = std::move(measured.laws);
