@@ -10,6 +10,8 @@ namespace mpcta::detail::traffic {
 namespace {
 
 constexpr double many_units = 60;  // From here on, more would narrow Student's interval by 2% only.
+// With none, 95% intervals of a short sample's tails cover about 93%, and with all of it 99%.
+constexpr double share_rise = 0.4;
 constexpr std::array each_law{&Simulation::delay, &Simulation::length, &Simulation::attempts};
 
 void revise(SampledDistribution& law, double most_units, double mean_error,
@@ -71,14 +73,14 @@ void Measured::steady(const Measured& spare) {
     return (own * slots * slots + other * spare.slots * spare.slots) / (slots + spare.slots) /
            slots;
   };
-  // The variance of a share goes by the share itself, so it is the trials that carry over.
+  // The interval of a share already widens where few units saw it, so its error rises only part of
+  // the way. The variance goes by the share itself, and it is the trials that carry over.
   const auto share_error = [&](double share, double error, double other, double other_error) {
     const double spread = share * (1 - share), other_spread = other * (1 - other);
-    if (!(spread > 0 && other_spread > 0 && other_error > 0) || std::isinf(error + other_error))
-      return error;
-    const double variance =
+    if (!(spread > 0 && other_spread > 0) || std::isinf(error + other_error)) return error;
+    const double steadier =
         pooled(error * error, other_error * other_error * spread / other_spread);
-    return std::max(error, std::sqrt(variance));
+    return error + share_rise * std::max(std::sqrt(steadier) - error, 0.0);
   };
   laws.outage_se =
       share_error(laws.outage, laws.outage_se, spare.laws.outage, spare.laws.outage_se);
@@ -91,10 +93,12 @@ void Measured::steady(const Measured& spare) {
       errors.push_back(
           share_error(law.sf(value), law.sf_se(value), other.sf(value), other.sf_se(value)));
     }
-    const double variance =
-        pooled(law.mean_se() * law.mean_se(), other.mean_se() * other.mean_se());
+    const double own = law.mean_se();
+    const double steadier = std::sqrt(pooled(own * own, other.mean_se() * other.mean_se()));
     const double units = 1 / pooled(1 / law.effective_runs(), 1 / other.effective_runs());
-    revise(law, std::min(units, law.effective_runs()), std::sqrt(variance), std::move(errors));
+    // A sample that has met an unusually long cycle keeps half of the doubt that this raised.
+    revise(law, std::min(units, law.effective_runs()), std::max(steadier, (steadier + own) / 2),
+           std::move(errors));
   }
 }
 

@@ -1,0 +1,86 @@
+#include <doctest/doctest.h>
+
+#include <cmath>
+#include <numeric>
+#include <stdexcept>
+#include <vector>
+
+#include <mpcta/traffic.hpp>
+
+#include "traffic/simulate/alias.hpp"
+#include "traffic/simulate/arrivals.hpp"
+
+using namespace mpcta;
+
+namespace {
+
+const Execution one_thread{1};
+
+std::vector<double> shares(std::vector<double> weights) {
+  const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
+  for (double& weight : weights) weight /= total;
+  return weights;
+}
+
+}  // namespace
+
+TEST_CASE("a burst's slots have the chances of the beta law") {
+  detail::Job job(one_thread);
+  const auto check = [&](double a, double b, const auto& cdf) {
+    const auto chances = shares(detail::traffic::slot_weights({1, 5000, {a, b}}, job));
+    double sum = 0, worst = 0, slots = 0;
+    for (const double chance : chances) {
+      sum += chance;
+      worst = std::max(worst, std::abs(sum - cdf(++slots / 5000)));
+    }
+    CHECK(worst < 1e-11);
+  };
+  check(3, 4, [](double x) { return x * x * x * (20 + x * (-45 + x * (36 - 10 * x))); });
+  check(0.5, 0.5, [](double x) { return std::asin(std::sqrt(x)) / std::asin(1.0); });
+  check(1e-3, 1, [](double x) { return std::pow(x, 1e-3); });
+  check(1, 900.5, [](double x) { return 1 - std::pow(1 - x, 900.5); });
+}
+
+TEST_CASE("an alias table gives each value its share of all words") {
+  detail::Job job(one_thread);
+  for (const std::vector<double>& weights : std::vector<std::vector<double>>{
+           {5}, {0, 3, 0}, {1, 1, 1}, {9, 1e-9, 4, 0, 7, 2}, detail::traffic::poisson_weights(1)}) {
+    const detail::traffic::AliasTable table(weights, job);
+    constexpr std::uint64_t columns = 32, levels = std::uint64_t{1} << 40;
+    std::vector<double> seen(columns);
+    for (std::uint64_t column = 0; column < columns; ++column) {
+      const auto pick = [&](std::uint64_t level) { return table.pick(level << 24 | column); };
+      std::uint64_t last = 0;  // The last level with the first value, by bisection.
+      for (std::uint64_t step = levels / 2; step > 0; step /= 2) {
+        if (pick(last + step) == pick(0)) last += step;
+      }
+      seen[pick(0)] += static_cast<double>(last + 1) / (columns * levels);
+      seen[pick(levels - 1)] += static_cast<double>(levels - last - 1) / (columns * levels);
+    }
+    std::vector<double> expected = shares(weights);
+    expected.resize(columns);
+    for (std::size_t value = 0; value < columns; ++value) {
+      CHECK(std::abs(seen[value] - expected[value]) < 1e-12);
+    }
+  }
+}
+
+TEST_CASE("a simulated stream agrees with its exact steady state") {
+  const Traffic traffic{Stream{1.5}, Tree{0, 8, 2, 8}, Window{4}};
+  const TrafficSimulation sample = simulate_traffic(traffic, 300'000, 7);
+  const Result exact = analyze_traffic(traffic);
+  CHECK(std::abs(sample.delay.mean() - exact.delay.mean()) < 4 * sample.delay.mean_se());
+  CHECK(sample.nodes.collided == doctest::Approx(exact.nodes.collided).epsilon(0.03));
+  CHECK(sample.runs == 300'000);
+  CHECK(sample.seed == 7);
+  CHECK(sample.backlog.empty());
+}
+
+TEST_CASE("simulated traffic can be refused and cancelled") {
+  CHECK_THROWS_AS(simulate_traffic({Stream{0.36}}, 1000, 1), std::invalid_argument);
+  CHECK_THROWS_AS(simulate_traffic({Burst{9, 9}}, 0, 1), std::invalid_argument);
+  CHECK_THROWS_AS(simulate_traffic({Recorded{{1, -1}}}, 1, 1), std::invalid_argument);
+  int calls = 0;
+  const Execution impatient{2, [&](double /*share*/) { return ++calls < 2; }};
+  CHECK_THROWS_AS(simulate_traffic({Stream{0.3}}, 1'000'000'000'000, 1, impatient), Cancelled);
+}
