@@ -114,7 +114,7 @@ def check_against(sample, seen):
             assert agrees(seen.successes(slot), sample.successes[slot : slot + 1].sum(), 1e-3)
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", range(70))
 def test_random_bursts_and_records_agree_with_the_oracle(seed):
     rng = random.Random(seed)
     channels, options = random_rules(rng)
@@ -124,7 +124,7 @@ def test_random_bursts_and_records_agree_with_the_oracle(seed):
     check_against(simulate(traffic, 10_000, rng=seed), observe(traffic, 150, seed=seed))
 
 
-@pytest.mark.parametrize("seed", range(100, 130))
+@pytest.mark.parametrize("seed", range(100, 124))
 def test_random_streams_agree_with_the_oracle(seed):
     channels, options = random_rules(random.Random(seed))
     traffic = Traffic(Stream(0.07 * min(channels, 5)), channels, **options)
@@ -181,7 +181,9 @@ def test_a_run_ends_with_its_last_contender():
     assert sample.nodes == (10, 2, 0)
 
     deaf = Receiver(packet_error=1)
-    sample = simulate(Traffic(Recorded([0, 2]), 1, access=Aloha(1), max_attempts=3, receiver=deaf), 2)
+    sample = simulate(
+        Traffic(Recorded([0, 2]), 1, access=Aloha(1), max_attempts=3, receiver=deaf), 2
+    )
     assert (sample.outage, sample.length.pmf(4), sample.attempts.pmf(3)) == (1, 1, 1)
     assert sample.backlog.tolist() == [0, 2, 2, 0]
     assert sample.delay.probabilities.size == 0

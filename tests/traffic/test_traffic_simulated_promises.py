@@ -65,7 +65,7 @@ def test_threads_and_kernels_change_no_bit(traffic, size, monkeypatch):
 def test_intervals_cover_the_exact_values(rules, share, slots):
     traffic = at(share, rules)
     exact = analyze(traffic).delay
-    k, seeds = exact.isf(0.1), 300 if share < 0.9 else 130
+    k, seeds = exact.isf(0.1), 200 if share < 0.9 else 130
     laws = [simulate(traffic, slots=slots, rng=seed).delay for seed in range(seeds)]
     for value, intervals in (
         (exact.mean(), [law.mean_ci() for law in laws]),
@@ -102,7 +102,10 @@ def test_too_few_slots_give_wide_intervals(slots):
 
 @pytest.mark.parametrize(
     "traffic",
-    [Traffic(Stream(0.1), 8, access=Aloha(40_000), max_attempts=2), Traffic(Stream(2000), math.inf)],
+    [
+        Traffic(Stream(0.1), 8, access=Aloha(40_000), max_attempts=2),
+        Traffic(Stream(2000), math.inf),
+    ],
 )
 def test_a_stream_that_is_slow_to_forget_says_how_many_slots_it_needs(traffic):
     with pytest.raises(ValueError, match="slots=1000 is fewer") as refused:

@@ -11,7 +11,7 @@ namespace {
 
 constexpr double many_units = 60;  // From here on, more would narrow Student's interval by 2% only.
 // With none, 95% intervals of a short sample's tails cover about 93%, and with all of it 99%.
-constexpr double share_rise = 0.4;
+constexpr double share_rise = 0.125;
 constexpr std::array each_law{&Simulation::delay, &Simulation::length, &Simulation::attempts};
 
 void revise(SampledDistribution& law, double most_units, double mean_error,
