@@ -58,11 +58,12 @@ AlohaCell::AlohaCell(const Rules& rules, const Aloha& aloha)
 void AlohaCell::step(World& world) {
   List &due = lists_[now_ & mask_], &won = lists_[mask_ + 1], &lost = lists_[mask_ + 2];
   const Count newcomers = world.feed.next();
-  if ((backlog_ += newcomers) > most_held) throw Overrun::held;
+  backlog_ += newcomers;
+  if (backlog_ > most_held) throw Overran(Overrun::held);
   if (newcomers + due.room > 0) due.add({now_, 0}, newcomers);
   const Word work = due.size;
   if (barring_.possible()) hold_back(due, world.random);
-  if (due.size > rules_->capacity && locks_) throw Overrun::stalled;
+  if (due.size > rules_->capacity && locks_) throw Overran(Overrun::stalled);
   if (due.size > 0) {
     hear(due.size, choose_channels(due.size, world.random), world);
     sort(due, world.random);

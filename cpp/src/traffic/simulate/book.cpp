@@ -15,7 +15,7 @@ constexpr Count long_tally = Count{1} << 20;  // One that grows by more could ke
 
 void Values::raise(Count value) {
   if (value >= counts_.size()) {
-    if (value > most_span) throw Overrun::slots;
+    if (value > most_span) throw Overran(Overrun::slots);
     counts_.resize(value + value / 2);
   }
   top_ = value;
@@ -39,7 +39,7 @@ void Book::open(Word devices) {
 
 void Book::close() {
   const Word contenders = std::exchange(unit_contenders_, 0), lost = std::exchange(unit_lost_, 0);
-  if (contenders > most_in_unit) throw Overrun::held;
+  if (contenders > most_in_unit) throw Overran(Overrun::held);
   delays_.close(contenders - lost, ledger.delay, *job_);
   retries_.close(contenders, ledger.retries, *job_);
   lengths_.close(std::exchange(unit_trees_, 0), lengths, *job_);
@@ -47,7 +47,7 @@ void Book::close() {
 }
 
 void Book::reach(Word slot) {
-  if (slot >= most_span) throw Overrun::slots;
+  if (slot >= most_span) throw Overran(Overrun::slots);
   if (slot < changes.size()) return;
   const Word size = std::min<Word>(slot + 64, most_span);
   for (std::vector<double>* sums : {&changes, &successes}) {
@@ -61,7 +61,7 @@ void Book::poll() {
   next_poll_ = work + work_between_polls;
   const Word ended = std::exchange(left_at_poll_, left_) - left_;
   struggle_ -= std::min<Word>(struggle_, ended * most_struggle_each);
-  if (struggle_ > most_struggle) throw Overrun::stalled;
+  if (struggle_ > most_struggle) throw Overran(Overrun::stalled);
 }
 
 void estimate_from(std::vector<Book>& books, Simulation& simulation, Job& job) {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
+#include <exception>
 #include <vector>
 
 #include <mpcta/traffic.hpp>
@@ -35,8 +35,14 @@ class Contender {
   Word word_ = 0;
 };
 
-/// Thrown where traffic passes a limit that no description shows. `refuse_overrun` words it.
+/// The limits that no description of traffic shows.
 enum class Overrun : std::uint8_t { slots, held, stalled, growing, critical };
+
+/// Thrown where traffic passes one, and worded by `refuse_overrun`.
+struct Overran : std::exception {
+  explicit Overran(Overrun passed) : overrun(passed) {}
+  Overrun overrun;
+};
 
 /// The values that one unit adds to a law.
 class Values {

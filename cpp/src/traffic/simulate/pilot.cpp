@@ -80,7 +80,7 @@ void find_units(AnyCell& cell, const Call& call, World& world, Word slots, Plan&
   };
   if (const Aloha* aloha = call.aloha()) {  // A round must see many of the longest kind of wait.
     const double wait = static_cast<double>(aloha->backoff) / (1 - aloha->barring);
-    if (wait > most_span) throw Overrun::slots;
+    if (wait > most_span) throw Overran(Overrun::slots);
     stride += static_cast<Word>(wait * least_units / samples);
     if (stride * samples > std::max(slots, free_slots)) refuse_slots(4);
   }

@@ -65,7 +65,7 @@ void run_once(AnyCell& cell, const std::vector<Count>& counts, Word devices, Ran
   cell.restart();
   do {
     cell.step(world);
-    if (cell.now() > most_span) throw Overrun::slots;
+    if (cell.now() > most_span) throw Overran(Overrun::slots);
   } while (!book.finished());
   book.ledger.length.add(cell.now());
 

@@ -30,8 +30,8 @@ TrafficSimulation simulate_traffic(const Traffic& traffic, std::int64_t count, s
     } else {
       simulate_runs(call, simulation);
     }
-  } catch (const Overrun overrun) {
-    refuse_overrun(overrun, traffic);
+  } catch (const Overran& overran) {
+    refuse_overrun(overran.overrun, traffic);
   }
   return simulation;
 }

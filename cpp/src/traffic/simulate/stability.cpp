@@ -110,7 +110,8 @@ void require_stable(const Call& call, double rate) {
     };
     clear = rehearsal.settle(sample, load);
     // Trees that all just fill the window never make up for a longer one, however rare that is.
-    if (load == 1 && rate > 0 && known_rate(call.traffic, {1}) == 0.0) throw Overrun::growing;
+    if (load == 1 && rate > 0 && known_rate(call.traffic, {1}) == 0.0)
+      throw Overran(Overrun::growing);
   } else if (can_give_up(tree) || tree.channels == unlimited || rate == 0) {
     return;
   } else if (std::holds_alternative<Free>(call.traffic.access)) {
@@ -128,8 +129,8 @@ void require_stable(const Call& call, double rate) {
       if (limit) load = std::max(load, rate / *limit);
     }
   }
-  if (!clear) throw Overrun::critical;
-  if (load > 1) throw Overrun::growing;
+  if (!clear) throw Overran(Overrun::critical);
+  if (load > 1) throw Overran(Overrun::growing);
 }
 
 void require_short_enough(const Call& call, double devices, double span) {
@@ -137,7 +138,7 @@ void require_short_enough(const Call& call, double devices, double span) {
   if (can_give_up(tree)) return;
   const auto channels = static_cast<double>(tree.channels);
   const double most_each_slot = channels * call.rules.capacity;
-  if (devices / most_each_slot > most_span) throw Overrun::slots;
+  if (devices / most_each_slot > most_span) throw Overran(Overrun::slots);
   // Those who are left when all have come are in at most two gated trees.
   const double left = devices - span * most_each_slot;
   if (left < widest_load || !std::holds_alternative<Gated>(call.traffic.access)) return;
@@ -147,7 +148,7 @@ void require_short_enough(const Call& call, double devices, double span) {
     each = std::min(each, rehearsal.nodes_each(size));
   }
   if ((each * left - 2 * static_cast<double>(tree.roots)) / channels > most_span) {
-    throw Overrun::slots;
+    throw Overran(Overrun::slots);
   }
 }
 

@@ -80,7 +80,7 @@ void TreeCell::grow(World& world) {
 inline void TreeCell::admit(Count newcomers, Contender newcomer) {
   constexpr Count few = 3;  // These are written whether they came or not, which saves a branch.
   if (held_ + newcomers + few > pile_.size()) {
-    if (held_ + newcomers > most_held) throw Overrun::held;
+    if (held_ + newcomers > most_held) throw Overran(Overrun::held);
     pile_.resize(held_ + newcomers + chunk);
   }
   std::fill_n(&pile_[held_], few, newcomer);
@@ -103,7 +103,7 @@ inline void TreeCell::succeed(Count size, Count sent, Book& book) {
 
 // Returns whether to go on.
 inline bool TreeCell::end_slot(Word nodes, Book& book) {
-  if (++now_ > horizon_) throw Overrun::slots;
+  if (++now_ > horizon_) throw Overran(Overrun::slots);
   book.sent_nodes += nodes;
   book.spend(nodes + 1);
   return !book.finished();
@@ -151,7 +151,7 @@ void TreeCell::by_level(World& world, bool mix_levels) {
       }
       const std::size_t some = std::min<Word>(std::min<Word>(left, chunk), ready - next);
       if (collided + some > collisions_.size()) {
-        if (collided > most_held) throw Overrun::held;
+        if (collided > most_held) throw Overran(Overrun::held);
         collisions_.resize(collided + chunk);
       }
       collided += send(&nodes_[next], some, sent, world, &collisions_[collided]);
@@ -172,7 +172,7 @@ void TreeCell::by_frame(World& world) {
     for (auto index = send(nodes_.data(), size, sent, world, collided.data()); index-- > 0;) {
       push(collided[index], sent, 0);
     }
-    if (stack_.size() > most_waiting_) throw Overrun::held;
+    if (stack_.size() > most_waiting_) throw Overran(Overrun::held);
     if (!end_slot(size, world.book) || stack_.empty()) return;
     rules_->split(&stack_.back().size, 1, world.random, nodes_.data());
     sent = stack_.back().sent + 1;
@@ -215,7 +215,7 @@ void TreeCell::by_node(World& world) {
 
 inline void TreeCell::push_children(Count size, Count sent, World& world) {
   if (stack_.size() > most_waiting_) {
-    throw most_waiting_ == runaway_stack ? Overrun::growing : Overrun::held;
+    throw Overran(most_waiting_ == runaway_stack ? Overrun::growing : Overrun::held);
   }
   rules_->split(&size, 1, world.random, nodes_.data());
   for (Count rank = rules_->branching; rank-- > 0;) push(nodes_[rank], sent, rank);
