@@ -34,7 +34,8 @@ void compare_product(int rows, int inner, int panels) {
   const int repeats = 5'000'000 / (rows * inner * panels);
   const double eigen = least_seconds(repeats, [&] { product.noalias() = left * right; });
   const double ours = least_seconds(repeats * panels, [&] {
-    algebra.multiply(matrix, rows, inner, input.data(), output.data());
+    algebra.multiply(matrix, input.size(), {0, output.size()}, {0, input.size()}, input.data(),
+                     output.data());
   });
   std::printf("%d x %d x %td product: Eigen takes %.1f times as long\n", rows, inner, columns,
               eigen / ours);

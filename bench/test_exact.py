@@ -8,16 +8,16 @@ import timeit
 
 import pytest
 
-from mpcta import Distribution, Receiver, Tree, analyze
+from mpcta import Distribution, Receiver, Tree, analyze, grid, sweep
 
 # Contenders, frames, the mean delay from the reference values where known, and the target.
 CASES = [
-    (60, 4, 15.9678313951, 6000),
-    (1000, 4, 226.666752876, 1000),
-    (30_000, 27, 1004.03385126, 150),
+    (60, 4, 15.9678313951, 1200),
+    (1000, 4, 226.666752876, 600),
+    (30_000, 27, 1004.03385126, 35),
     (10**6, 1, None, 25),
     (10**6, 4, None, 25),
-    (10**6, 27, 33204.7210131, 25),
+    (10**6, 27, 33204.7210131, 1.3),
 ]
 
 
@@ -42,6 +42,27 @@ def test_capacity(in_turns, target, contenders):
     # At large N, a binary tree has N / (capacity ln 2) collisions.
     assert result.nodes.collided == pytest.approx(contenders / 4 / math.log(2), rel=1e-2)
     target("times the plain tree", ratio, at_most=2)
+
+
+def test_depth_first(in_turns, baseline, target):
+    tree = Tree(10**6, 1, order="depth")
+    result, trees = in_turns(lambda: analyze(tree), baseline.timer(10**6, 1), rounds=5)
+    assert result.delay.mean() == pytest.approx(10**6 / math.log(2), rel=1e-4)  # Half the length.
+    target("baseline trees", trees, at_most=5)
+
+
+def test_sweep_of_every_size(in_turns, baseline, target):
+    points = grid(contenders=range(1, 2001), channels=8)
+    results, trees = in_turns(lambda: sweep(points), baseline.timer(1000, 4), rounds=3)
+    assert results[999].delay.mean() == pytest.approx(226.666752876, rel=1e-9)
+    target("baseline trees of N = 1,000", trees, at_most=100_000)
+
+
+def test_sweep_of_neighbours(in_turns, target):
+    points = grid(contenders=range(30_000, 30_200), channels=54)
+    results, ratio = in_turns(lambda: sweep(points), timer(lambda: analyze(points[0])), rounds=5)
+    assert results[0].delay.mean() == pytest.approx(1004.03385126, rel=1e-9)
+    target("single analyses", ratio, at_most=12)
 
 
 def peak_bytes(contenders, frames):

@@ -2,6 +2,8 @@
 
 #include <cmath>
 #include <stdexcept>
+#include <thread>
+#include <vector>
 
 #include "exact/checks.hpp"
 #include "exact/engines.hpp"
@@ -42,6 +44,22 @@ TEST_CASE("each engine refuses by name what it does not list") {
   CHECK_THROWS_WITH(spectral_laws(levels, job), refusal);
   CHECK_THROWS_WITH(convolved_depth_delay(levels, job), refusal);
   CHECK_THROWS_WITH(spectral_depth_delay(levels, job), refusal);
+}
+
+TEST_CASE("several loads are kept on the calling thread, with the bits that each has alone") {
+  const std::vector<Load> loads{std::int64_t{150}, Poisson{3}, std::int64_t{12}, std::int64_t{151},
+                                Poisson{40}};
+  const Execution execution{3};
+  Job job(execution);
+  const auto caller = std::this_thread::get_id();
+  std::vector<int> kept(loads.size());
+  analyze_each({0, 4}, loads, 1e-12, job, [&](std::size_t index, const Result& result) {
+    CHECK(std::this_thread::get_id() == caller);
+    CHECK(result.delay.probabilities() ==
+          analyze({loads[index], 4}, 1e-12, {1}).delay.probabilities());
+    ++kept[index];
+  });
+  CHECK(kept == std::vector<int>(loads.size(), 1));
 }
 
 TEST_CASE("a result that fails its own checks throws") {

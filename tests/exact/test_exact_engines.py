@@ -106,7 +106,7 @@ def test_no_collision(load, options):
 def test_no_delay_where_nobody_succeeds():
     result = analyze(Tree(5, 2, max_attempts=1))
     assert (result.outage, result.length.mean(), result.delay.values.size) == (1, 1, 0)
-    with pytest.raises(ValueError, match="max_attempts"):
+    with pytest.raises(ValueError, match="no contender succeeds"):
         result.delay.mean()
 
 

@@ -1,8 +1,10 @@
 #include "counting/contour.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "support/sum.hpp"
+#include "support/unit_roots.hpp"
 
 namespace mpcta::detail {
 namespace {
@@ -33,7 +35,7 @@ Contour::Contour(const Population& population, double cut, double bias) : popula
   Sum total;
   for (std::int64_t index = 0; index < size(); ++index) {
     const Complex term = kernel(population.devices, {1}, index, points_);
-    total += term.real();
+    total += unit_.emplace_back(term).real();
     if (std::abs(term) < 1e-20) break;
   }
   total_ = total.value();
@@ -46,6 +48,19 @@ ContourPoint Contour::operator[](std::int64_t index) const {
   const Precise silent = Precise{1} - Precise{probability};
   return {turn(index, points_) * radius, radius,
           kernel(population_.devices, silent, index, points_) / total_};
+}
+
+std::vector<Complex> Contour::shifts(std::int64_t more, std::size_t count) const {
+  std::vector<Complex> factors(std::max(count, unit_.size()), 1);
+  if (more == 0) return factors;
+  const double angle = -2 * pi * static_cast<double>(more) / static_cast<double>(points_);
+  Sum total;
+  for (std::size_t index = 0; index < factors.size(); ++index) {
+    factors[index] = std::polar(1.0, angle * static_cast<double>(index));
+    if (index < unit_.size()) total += times(unit_[index], factors[index]).real();
+  }
+  for (Complex& factor : factors) factor *= total_ / total.value();
+  return factors;
 }
 
 }  // namespace mpcta::detail

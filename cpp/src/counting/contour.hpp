@@ -6,7 +6,9 @@
 // needs the one point on the real axis.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
+#include <vector>
 
 #include "counting/population.hpp"
 #include "support/precise.hpp"
@@ -30,9 +32,14 @@ class Contour {
   std::int64_t size() const { return points_ / 2 + 1; }
   ContourPoint operator[](std::int64_t index) const;
 
+  /// The factors on the first `count` weights that give `more` devices than the contour is for, or
+  /// fewer. It must have been made with a `bias` that includes their number.
+  std::vector<Complex> shifts(std::int64_t more, std::size_t count) const;
+
  private:
   Population population_;
-  std::int64_t points_ = 1;  // Round the whole circle; odd.
+  std::int64_t points_ = 1;    // Round the whole circle; odd.
+  std::vector<Complex> unit_;  // What each point gives the constant 1, before scaling.
   double total_ = 1;
 };
 

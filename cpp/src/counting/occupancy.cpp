@@ -25,18 +25,19 @@ double log_spared(double load, int capacity) {
 
 // log E[e^(tilt Y)] for a Poisson load with this mean.
 double poisson_cumulant(double mean, const CountedNodes& counted, double tilt) {
-  const double gain = std::expm1(tilt);
+  const double gains[] = {std::expm1(tilt), std::expm1(tilt * counted.deep_weight)};
   double load = mean / counted.level_nodes / std::pow(counted.branching, counted.levels - 1);
   double cumulant = 0;
   for (int level = 0; level < counted.levels; ++level, load *= counted.branching) {
     // A node gives e^(tilt + children), less gain * P(no collision).
+    const double gain = gains[level < counted.deep_levels ? 1 : 0];
     const double children = counted.branching * cumulant;
     if (load < counted.capacity && children < 30) {
       cumulant = std::log1p((1 + gain) * std::expm1(children) +
                             gain * poisson_collided(load, counted.capacity));
       continue;
     }
-    const double busy = tilt + children;
+    const double busy = tilt * counted.weight(level) + children;
     const double idle = log_spared(load, counted.capacity);
     const double top = std::max(busy, idle);
     cumulant = top + std::log(std::exp(busy - top) - gain * std::exp(idle - top));
@@ -81,7 +82,8 @@ double reach(const Population& population, const CountedNodes& counted, double c
   double left = -0.5 * std::log(1 + population.mean) - 3, right = 5;
   double first = right - golden * (right - left), second = left + golden * (right - left);
   double at_first = bound(first), at_second = bound(second);
-  for (int round = 0; round < 8; ++round) {
+  // Weighted deep levels end the useful tilts in a cliff, which takes more rounds to find.
+  for (int round = 0; round < (counted.deep_levels > 0 ? 12 : 8); ++round) {
     if (at_first <= at_second) {
       right = second, second = first, at_second = at_first;
       first = right - golden * (right - left), at_first = bound(first);
@@ -93,10 +95,10 @@ double reach(const Population& population, const CountedNodes& counted, double c
   return std::min(at_first, at_second);
 }
 
-}  // namespace
-
-Range collision_window(const Population& population, const CountedNodes& counted, double cut) {
-  if (!population.poisson && population.devices <= counted.capacity) return {};
+// The upper end of the window for a `sign` of 1, and the lower for -1.
+double window_end(const Population& population, const CountedNodes& counted, double cut,
+                  double sign) {
+  if (!population.poisson && population.devices <= counted.capacity) return 0;
   const double fullest =  // The most collisions that the devices can make at one level.
 
       population.poisson
@@ -106,16 +108,24 @@ Range collision_window(const Population& population, const CountedNodes& counted
   for (int level = 0; level < counted.levels; ++level) {
     const double growth = std::pow(counted.branching, level);
     const double nodes = counted.nodes * growth, all = counted.level_nodes * growth;
-    most += std::min(nodes, fullest);
+    most += std::min(nodes, fullest) * counted.weight(counted.levels - 1 - level);
     const Tails tails = population.tails(all, counted.capacity);
     mean += nodes * tails.beyond;
     missing += nodes * tails.within;
   }
-  if (missing <= cut) return {std::llround(most), std::llround(most)};
-
-  const double high = std::min(most, std::ceil(reach(population, counted, cut, 1)) - 1);
+  if (missing <= cut) return std::ceil(most);
+  if (sign > 0)
+    return std::min(std::ceil(most), std::ceil(reach(population, counted, cut, 1)) -
+                                         (counted.deep_levels > 0 ? 0 : 1));
   const bool may_be_zero = mean < 1 - std::log(cut) && missing > 1;
-  const double low = may_be_zero ? 0 : std::floor(-reach(population, counted, cut, -1)) + 1;
+  return may_be_zero ? 0 : std::floor(-reach(population, counted, cut, -1)) + 1;
+}
+
+}  // namespace
+
+Range collision_window(const Population& fewest, const Population& most,
+                       const CountedNodes& counted, double cut) {
+  const double high = window_end(most, counted, cut, 1), low = window_end(fewest, counted, cut, -1);
   return {std::llround(std::clamp(low, 0.0, high)), std::llround(high)};
 }
 

@@ -22,10 +22,23 @@ struct CountedNodes {
   int levels = 1;          ///< The levels counted, that one included.
   double branching = 2;
   int capacity = 1;  ///< A node collides when it holds more.
+  /// Each collision in this many of the deepest levels counts `deep_weight` times.
+  int deep_levels = 0;
+  double deep_weight = 1;
+
+  /// What a collision counts this many levels above the deepest.
+  double weight(int height) const { return height < deep_levels ? deep_weight : 1; }
 };
 
 /// A window that the collisions in `counted` leave with probability at most `cut` on each side.
-Range collision_window(const Population& population, const CountedNodes& counted, double cut);
+/// It holds for every load from `fewest` to `most`, since a further contender undoes no collision.
+Range collision_window(const Population& fewest, const Population& most,
+                       const CountedNodes& counted, double cut);
+
+inline Range collision_window(const Population& population, const CountedNodes& counted,
+                              double cut) {
+  return collision_window(population, population, counted, cut);
+}
 
 /// The same for X_m, the collisions among all `nodes` nodes of a level.
 inline Range collision_window(const Population& population, double nodes, double cut,

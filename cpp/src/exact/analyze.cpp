@@ -1,11 +1,13 @@
-// The limits of the exact method, and its choice of engine.
+// The limits of the exact method, and the way from loads to checked results.
 #include <mpcta/analyze.hpp>
 
 #include <algorithm>
+#include <map>
 #include <optional>
 #include <utility>
 
 #include "exact/checks.hpp"
+#include "exact/choice.hpp"
 #include "exact/engines.hpp"
 #include "exact/subtrees/engine.hpp"
 #include "exact/tasks.hpp"
@@ -19,9 +21,7 @@ constexpr double most_contenders = 1e7;
 constexpr std::int64_t most_roots = 1'000'000'000;
 constexpr double most_slots = 3e7;
 
-// The positive engines reach the first tolerance, for small loads; the spectral ones the second.
-constexpr double finest_tolerance = 1e-60;
-constexpr double finest_spectral_tolerance = 1e-13;
+constexpr double finest_tolerance = 1e-60;  // Of the positive engines, for small loads.
 constexpr double rounding = 5e-14;
 
 // About the mean length.
@@ -63,42 +63,6 @@ void require_reachable(const Population& population, double tolerance) {
   }
 }
 
-bool needs_positive_engine(const Levels& levels, double tolerance) {
-  if (tolerance < finest_spectral_tolerance) return true;
-  // When nearly everyone runs out of attempts, a success leaves its node far emptier than usual.
-  // The contour then magnifies rounding by e^(excess^2 / 2M). Such a tree has few last nodes.
-  const double excess = levels.last_load() - (levels.capacity() - 1);
-  return !levels.population.poisson && excess > 1 &&
-         excess * excess > 2 * static_cast<double>(levels.population.devices);
-}
-
-// Where the chain is the faster of the two.
-bool is_tiny(const Levels& levels) {
-  const Population& population = levels.population;
-  const std::int64_t most_devices = levels.tree.branching == 2 ? 100 : 70;
-  return population.mean <= 2 || (!population.poisson && population.devices <= most_devices);
-}
-
-Laws run(const std::string& engine, const Levels& levels, double tolerance, Job& job) {
-  if (is_settled(levels)) return settled_laws(levels);
-  const bool automatic = engine == "automatic";
-  const bool positive = automatic ? needs_positive_engine(levels, tolerance) : engine == "chain";
-  const bool depth_first = is_depth_first(levels.tree);
-  if (depth_first) job.begin_part(0.1);
-  Levels by_level = levels;
-  by_level.tree.order = Order::breadth;
-  Laws laws = positive || (automatic && is_tiny(levels))
-                  ? chain_laws(by_level, job)
-                  : spectral_laws(by_level, job, engine != "unthinned");
-  // Depth-first order sends the same slots in another order, so the length stands.
-  if (depth_first) {
-    job.begin_part(0.9);
-    laws.delay = {};  // It is as large as the one to come.
-    laws.delay = positive ? convolved_depth_delay(levels, job) : spectral_depth_delay(levels, job);
-  }
-  return laws;
-}
-
 // The tree as the level engines know it, if they model it.
 std::optional<Tree> by_levels(Tree tree) {
   // A queue never mixes levels in a slot where a slot holds one node, one frame or a whole level.
@@ -114,9 +78,11 @@ std::optional<Tree> by_levels(Tree tree) {
 
 double aim_of(double tolerance) { return std::clamp(tolerance, finest_tolerance, 1e-6); }
 
+// A few hundred truncations of a cut each, at most, stay within a quarter of the tolerance.
+double cut_of(double tolerance) { return aim_of(tolerance) / 1000; }
+
 Levels checked_levels(const Tree& tree, double tolerance) {
-  // A few hundred truncations of `cut` each, at most, stay within a quarter of the tolerance.
-  const Levels levels(tree, aim_of(tolerance) / 1000);
+  const Levels levels(tree, cut_of(tolerance));
   require_within_limits(levels);
   require_reachable(levels.population, tolerance);
   return levels;
@@ -135,6 +101,38 @@ Result result_of(const Levels& levels, Laws laws, double tolerance, Job& job) {
   return result;
 }
 
+// Loads that share their work, each with its index.
+struct Group {
+  Levels block;
+  std::vector<std::pair<std::size_t, std::int64_t>> devices = {};
+
+  void analyze(const std::string& engine, double tolerance, Job& job, const Keep& keep) const {
+    const ForBlock<Laws> laws = chosen_engine(engine, block, tolerance, job);
+    for (const auto& [index, count] : devices) {
+      const Levels levels = count == block.population.devices ? block : block.with(count);
+      keep(index, result_of(levels, laws(levels), tolerance, job));
+    }
+  }
+};
+
+// Refuses any load that is past a limit before the work on the others begins.
+std::vector<Group> groups_of(Tree tree, const std::vector<Load>& loads, double tolerance,
+                             Job& job) {
+  std::vector<Group> groups;
+  std::map<std::int64_t, std::size_t> places;  // By the first load of a block.
+  for (std::size_t index = 0; index < loads.size(); ++index) {
+    tree.contenders = loads[index];
+    const Levels levels = checked_levels(tree, tolerance);
+    const std::optional<Levels> block = block_of(levels, tolerance);
+    std::size_t place = groups.size();
+    if (block) place = places.try_emplace(block->fewest.devices, place).first->second;
+    if (place == groups.size()) groups.push_back({block.value_or(levels)});
+    groups[place].devices.emplace_back(index, levels.population.devices);
+    job.advance();
+  }
+  return groups;
+}
+
 }  // namespace
 
 void analyze_each(const Tree& rules, const std::vector<Load>& loads, double tolerance, Job& job,
@@ -145,22 +143,25 @@ void analyze_each(const Tree& rules, const std::vector<Load>& loads, double tole
     tree.contenders = load;
     validate(tree);
   }
-  std::optional<Tree> plain = by_levels(rules);
+  const std::optional<Tree> plain = by_levels(rules);
   if (!plain) return analyze_by_subtrees(rules, loads, tolerance, job, keep);
+  const std::vector<Group> groups = groups_of(*plain, loads, tolerance, job);
   std::vector<Task> tasks;
-  for (std::size_t index = 0; index < loads.size(); ++index) {
-    plain->contenders = loads[index];
-    const Levels levels = checked_levels(*plain, tolerance);
+  tasks.reserve(groups.size());
+  for (const Group& group : groups) {
     tasks.push_back(
-        {usual_slots(levels), [=](Job& own, const Keep& done) {
-           done(index, result_of(levels, run("automatic", levels, tolerance, own), tolerance, own));
-         }});
+        {usual_slots(group.block) * static_cast<double>(group.devices.size()),
+         [&](Job& own, const Keep& done) { group.analyze("automatic", tolerance, own, done); }});
   }
   run_tasks(tasks, job, keep);
 }
 
 std::int64_t work_group(const Tree& tree, double tolerance) {
-  return by_levels(tree) ? -1 : subtree_group(tree, tolerance);
+  const std::optional<Tree> plain = by_levels(tree);
+  if (!plain) return subtree_group(tree, tolerance);
+  if (!(tolerance > 0)) return -1;
+  const std::optional<Levels> block = block_of({*plain, cut_of(tolerance)}, tolerance);
+  return block ? block->fewest.devices : -1;
 }
 
 Result analyze_with(const std::string& engine, const Tree& tree, double tolerance,
@@ -168,13 +169,13 @@ Result analyze_with(const std::string& engine, const Tree& tree, double toleranc
   validate(tree);
   require_tolerance(tolerance);
   Job job(execution);
-  if (const std::optional<Tree> plain = by_levels(tree); plain && engine != "subtrees") {
-    const Levels levels = checked_levels(*plain, tolerance);
-    return result_of(levels, run(engine, levels, tolerance, job), tolerance, job);
-  }
   Result result;
-  analyze_by_subtrees(tree, {tree.contenders}, tolerance, job,
-                      [&](std::size_t /*index*/, Result found) { result = std::move(found); });
+  const Keep keep = [&](std::size_t /*index*/, Result found) { result = std::move(found); };
+  if (const std::optional<Tree> plain = by_levels(tree); plain && engine != "subtrees") {
+    groups_of(*plain, {tree.contenders}, tolerance, job)[0].analyze(engine, tolerance, job, keep);
+  } else {
+    analyze_by_subtrees(tree, {tree.contenders}, tolerance, job, keep);
+  }
   return result;
 }
 

@@ -18,16 +18,24 @@ namespace mpcta::detail {
 bool is_settled(const Levels& levels);
 Laws settled_laws(const Levels& levels);
 
+// Depth-first order sends the same slots in another order. The next two engines give its length,
+// and no delay.
+
 /// Breadth first, by the (X, K) chain. Every term is positive.
 Laws chain_laws(const Levels& levels, Job& job);
 
+/// Gives the answer for any load of a block, `Levels::with`. The first call does the shared work,
+/// and no answer depends on the calls before it. The block and the job must outlive it.
+template <class Answer>
+using ForBlock = std::function<Answer(const Levels&)>;
+
 /// Breadth first, by a branching process at complex Poisson loads. Errors are absolute.
 /// With `thinned = false` it keeps every value of X, which only tests want.
-Laws spectral_laws(const Levels& levels, Job& job, bool thinned = true);
+ForBlock<Laws> spectral_laws(const Levels& block, Job& job, bool thinned = true);
 
 /// The depth-first delay, by convolution (every term is positive) and by transforms.
 Series convolved_depth_delay(const Levels& levels, Job& job);
-Series spectral_depth_delay(const Levels& levels, Job& job);
+ForBlock<Series> spectral_depth_delay(const Levels& block, Job& job);
 
 /// Takes the result for one of several loads, by its index, on the calling thread.
 using Keep = std::function<void(std::size_t, Result)>;

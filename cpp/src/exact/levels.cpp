@@ -10,6 +10,8 @@ Levels::Levels(const Tree& resolved, double negligible)
     : tree(resolved),
       population(Population::of(tree.contenders)),
       others(population.others()),
+      fewest(population),
+      most(population),
       cut(negligible) {
   // This bounds P(a given contender meets `capacity` others in its node), by their sets.
   const auto crowded = [&](double among) {
@@ -24,6 +26,14 @@ Levels::Levels(const Tree& resolved, double negligible)
   const double groups = std::max(1.0, population.mean / (capacity() + 1));
   while (count < tree.max_attempts && groups * crowded(nodes(count - 1)) > cut) ++count;
   if (tree.branching % tree.channels == 0) unit = tree.branching / tree.channels;
+}
+
+Levels Levels::with(std::int64_t contenders) const {
+  Levels levels = *this;
+  levels.tree.contenders = contenders;
+  levels.population = Population::of(contenders);
+  levels.others = levels.population.others();
+  return levels;
 }
 
 double Levels::log_decoded(int level) const {

@@ -17,9 +17,15 @@ struct Levels {
   /// Levels that are reached with a probability below `cut` are left out.
   Levels(const Tree& resolved, double negligible);
 
+  /// The same levels, as many and for the same block, with this fixed number of contenders.
+  Levels with(std::int64_t contenders) const;
+
   Tree tree;
   Population population;
   Population others;
+  /// The ends of the block of loads that share their windows and their contour. Both are
+  /// `population` where it shares nothing.
+  Population fewest, most;
   double cut;
   int count = 1;          ///< Levels 0 to count - 1 are sent.
   std::int64_t unit = 1;  ///< The slots of any level are a multiple of this: Q / H, where whole.
@@ -62,8 +68,14 @@ struct Levels {
   /// P(a contender succeeds).
   double success() const { return std::exp(log_decoded(count - 1)); }
 
+  /// The mean number of contenders that do.
+  double successes() const { return population.mean * success(); }
+
   /// The mean number of contenders in a node of the last level.
   double last_load() const { return population.mean / nodes(count - 1); }
+
+  /// How far from `population` a contour must hold: to the block's ends, less a crowded last node.
+  double contour_bias() const { return last_load() + (most.mean - fewest.mean) / 2; }
 };
 
 /// What an engine returns, with all roots in slot 0 unless it sends depth first.

@@ -6,19 +6,64 @@
 namespace mpcta::detail {
 namespace {
 
-// The radix-2 transform, in place, of values that are in bit-reversed order.
-void transform(std::vector<Complex>& values, const std::vector<Complex>& twiddles) {
-  for (std::size_t half = 1; half < values.size(); half *= 2) {
-    for (std::size_t start = 0; start < values.size(); start += 2 * half) {
-      for (std::size_t offset = 0; offset < half; ++offset) {
-        const Complex even = values[start + offset];
-        const Complex odd = times(values[start + half + offset], twiddles[half + offset]);
-        values[start + offset] = even + odd;
-        values[start + half + offset] = even - odd;
+// Four transforms side by side carry eight combs, whose teeth fill one cache line of the masses.
+constexpr std::size_t abreast = 4;
+constexpr std::int64_t combs_abreast = 2 * abreast;
+
+struct alignas(64) Values {
+  double real[abreast];
+  double imag[abreast];
+};
+
+// A mode's place in the short transform and its mirror's, and its factor from comb to comb.
+struct Folded {
+  std::size_t place, mirror;
+  Complex step;
+};
+
+// The radix-2 transform, in place, of values that are in bit-reversed order. It finishes each part
+// that fits the cache before it joins them.
+void transform(Values* values, std::size_t size, const Complex* twiddles) {
+  constexpr std::size_t cached = 256;
+  const std::size_t part = std::min(size, cached);
+  const auto join = [&](Values* evens, std::size_t half) {
+    for (std::size_t offset = 0; offset < half; ++offset) {
+      Values &even = evens[offset], &odd = evens[half + offset];
+      const double cosine = twiddles[half + offset].real(), sine = twiddles[half + offset].imag();
+      Values sum, difference;
+      for (std::size_t lane = 0; lane < abreast; ++lane) {
+        const double real = odd.real[lane] * cosine - odd.imag[lane] * sine;
+        const double imag = odd.real[lane] * sine + odd.imag[lane] * cosine;
+        sum.real[lane] = even.real[lane] + real;
+        sum.imag[lane] = even.imag[lane] + imag;
+        difference.real[lane] = even.real[lane] - real;
+        difference.imag[lane] = even.imag[lane] - imag;
+      }
+      for (std::size_t lane = 0; lane < abreast; ++lane) {
+        even.real[lane] = sum.real[lane], even.imag[lane] = sum.imag[lane];
+      }
+      for (std::size_t lane = 0; lane < abreast; ++lane) {
+        odd.real[lane] = difference.real[lane], odd.imag[lane] = difference.imag[lane];
       }
     }
+  };
+  for (std::size_t end = part; end <= size; end += part) {
+    for (std::size_t half = 1; half < part; half *= 2) {
+      for (std::size_t start = end - part; start < end; start += 2 * half)
+        join(values + start, half);
+    }
+    for (std::size_t half = part; end % (2 * half) == 0; half *= 2)
+      join(values + end - 2 * half, half);
   }
 }
+
+#ifdef MPCTA_X86_KERNELS
+// The same loops, inlined whole. Nothing is fused, so the bits are the same too.
+[[gnu::target("avx2"), gnu::flatten]] void transform_avx2(Values* values, std::size_t size,
+                                                          const Complex* twiddles) {
+  transform(values, size, twiddles);
+}
+#endif
 
 std::size_t bit_reversed(std::int64_t index, std::int64_t size) {
   std::int64_t reversed = 0;
@@ -58,47 +103,58 @@ Series synthesize(const std::vector<Mode>& modes, const UnitRoots& roots, std::i
   while (size < static_cast<std::int64_t>(modes.size()) && period % (2 * size) == 0) size *= 2;
   const std::int64_t combs = period / size;
 
-  std::vector<Complex> twiddles(static_cast<std::size_t>(size)), values(twiddles.size());
+  std::vector<Complex> twiddles(static_cast<std::size_t>(size));
   for (std::int64_t half = 1; half < size; half *= 2) {
     for (std::int64_t offset = 0; offset < half; ++offset) {
       twiddles[half + offset] = roots(-offset * (period / (2 * half)));
     }
   }
-  struct Folded {
-    std::size_t place, mirror;
-    Complex value, step;
-  };
   std::vector<Folded> folded;
   folded.reserve(modes.size());
   for (const Mode& mode : modes) {
     folded.push_back({bit_reversed(wrapped(mode.index, size), size),
-                      bit_reversed(wrapped(-mode.index, size), size),
-                      {},
-                      roots(-mode.index)});
+                      bit_reversed(wrapped(-mode.index, size), size), roots(-mode.index)});
   }
 
   const double scale = 0.5 / static_cast<double>(period);
   Series result{first, std::vector<double>(static_cast<std::size_t>(count))};
-  for (std::int64_t comb = 0; comb < combs; comb += 2) {
-    std::fill(values.begin(), values.end(), 0);
+  auto* short_transform = transform;
+#ifdef MPCTA_X86_KERNELS
+  if (job.kernel() != Kernel::portable) short_transform = transform_avx2;
+#endif
+  std::vector<std::vector<Values>> buffers(static_cast<std::size_t>(job.threads()));
+  const auto run_combs = [&](std::size_t group, int worker) {
+    const std::int64_t comb = static_cast<std::int64_t>(group) * combs_abreast;
+    const auto used = static_cast<std::size_t>(std::min(combs_abreast, combs - comb));
+    std::vector<Values>& values = buffers[worker];
+    values.assign(twiddles.size(), {});
     for (std::size_t index = 0; index < modes.size(); ++index) {
-      const Mode& mode = modes[index];
-      Folded& term = folded[index];
-      const Complex even =
-          comb % 8 == 0 ? times(mode.value, roots(-mode.index * (first + comb))) : term.value;
-      const Complex odd = times(even, term.step);
-      term.value = times(odd, term.step);
-      values[term.place] += Complex(even.real() - odd.imag(), even.imag() + odd.real());
-      values[term.mirror] += Complex(even.real() + odd.imag(), odd.real() - even.imag());
+      const Folded& term = folded[index];
+      Values &place = values[term.place], &mirror = values[term.mirror];
+      Complex even = times(modes[index].value, roots(-modes[index].index * (first + comb)));
+      for (std::size_t lane = 0; 2 * lane < used; ++lane) {
+        const Complex odd = times(even, term.step);
+        place.real[lane] += even.real() - odd.imag();
+        place.imag[lane] += even.imag() + odd.real();
+        mirror.real[lane] += even.real() + odd.imag();
+        mirror.imag[lane] += odd.real() - even.imag();
+        even = times(odd, term.step);
+      }
     }
-    transform(values, twiddles);
-    if (size > 1000 || comb % 64 == 0) job.advance();
+    short_transform(values.data(), values.size(), twiddles.data());
     for (std::int64_t place = comb, tooth = 0; place < count; place += combs, ++tooth) {
-      result.masses[place] = scale * values[tooth].real();
-      if (comb + 1 < combs && place + 1 < count)
-        result.masses[place + 1] = scale * values[tooth].imag();
+      const Values& teeth = values[tooth];
+      const std::size_t wanted = std::min(used, static_cast<std::size_t>(count - place));
+      for (std::size_t next = 0; next < wanted; ++next) {
+        result.masses[place + next] = scale * (next % 2 == 0 ? teeth.real : teeth.imag)[next / 2];
+      }
     }
-  }
+  };
+  // A shorter period takes less time than starting a thread, and a longer transform too much memory
+  // for one each.
+  const bool worth_threads = period > 50'000 && size <= 1 << 18;
+  job.parallel_for(static_cast<std::size_t>((combs - 1) / combs_abreast + 1), run_combs,
+                   worth_threads);
   return result;
 }
 

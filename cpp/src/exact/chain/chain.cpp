@@ -7,34 +7,13 @@
 #include <algorithm>
 #include <utility>
 
-#include "exact/chain/patterns.hpp"
+#include "exact/chain/step.hpp"
 #include "exact/checks.hpp"
 #include "exact/engines.hpp"
 #include "support/options.hpp"
 
 namespace mpcta::detail {
 namespace {
-
-// One value of (X, K), with the slots elapsed in multiples of `Levels::unit`.
-struct State {
-  std::size_t collisions;
-  std::int64_t contenders;
-  Series elapsed;
-  double row_total = 0;  // Of its transition weights.
-  double successes = 0;  // Expected at the next level.
-};
-
-// Calls `visit(k', weight)` for the transitions from k `contenders` to one number of collisions.
-template <class Visit>
-void for_each_target(std::int64_t contenders, const Series& successes, const Series& sizes,
-                     const Visit& visit) {
-  const std::int64_t first = std::max(sizes.first, contenders - successes.end() + 1);
-  const std::int64_t last = std::min(sizes.end() - 1, contenders - successes.first);
-  for (std::int64_t left = first; left <= last; ++left) {
-    visit(left,
-          successes.masses[contenders - left - successes.first] * sizes.masses[left - sizes.first]);
-  }
-}
 
 class Chain {
  public:
@@ -50,7 +29,7 @@ class Chain {
     }
     for (const State& state : states_) length_.add(state.elapsed);
     require_close("the mass that the chain left out", lost_ * reach_, 0, 100 * levels_.cut);
-    return {std::move(delay_), length_.stretched(levels_.unit, 1)};
+    return {with_delay_ ? std::move(delay_) : Series{}, length_.stretched(levels_.unit, 1)};
   }
 
  private:
@@ -60,6 +39,7 @@ class Chain {
     successes_ = mean * levels_.success();
     const std::vector<double> law = levels_.population.law(levels_.cut * successes_ / 1000);
     reach_ = std::max(1.0, static_cast<double>(law.size()) / successes_);
+    // Some hundred thousand paths are lost, and their sum is checked.
     tiny_ = levels_.cut * 1e-5 / reach_;
     load_ = std::max(mean, 1.0);
     for (std::size_t count = 0; count < law.size(); ++count) {
@@ -76,18 +56,21 @@ class Chain {
       most = std::max(most, state.contenders);
       widest = std::max(widest, state.collisions);
     }
+    // A pattern is a factor of a weight that is yet to be divided by its row's total.
     const Filling filling{load_ / levels_.nodes(level), levels_.capacity(), most, tiny_ * 1e-8};
-    sizes_ = collision_sizes(filling);
-    children_.assign(1, {});
-    children_.push_back(level == 0 ? node_patterns(levels_.tree.roots, filling)
-                                   : frame_patterns(levels_.branching(), filling));
+    // Any load gives the same transitions, so the patterns of one light level serve all below it.
+    constexpr double light = 0.01;
+    if (level < 2 || filling.load * levels_.branching() > light) {
+      sizes_ = collision_sizes(filling);
+      children_.assign(1, {});
+      children_.push_back(level == 0 ? node_patterns(levels_.tree.roots, filling)
+                                     : frame_patterns(levels_.branching(), filling));
+    }
     while (children_.size() <= widest) {
       children_.push_back(combined(children_.back(), children_[1], filling));
       job_.advance();
     }
   }
-
-  bool is_heavy() const { return states_.size() > 200; }
 
   void weigh_rows() {
     const auto weigh = [&](std::size_t index, int /*worker*/) {
@@ -104,7 +87,7 @@ class Chain {
       state.row_total = total;
       state.successes = successes / total;
     };
-    job_.parallel_for(states_.size(), weigh, is_heavy());
+    job_.parallel_for(states_.size(), weigh, is_heavy(states_));
   }
 
   // The nodes of a level are exchangeable, so its successes spread evenly over them.
@@ -119,6 +102,7 @@ class Chain {
         per_node.add(state->elapsed, state->successes / static_cast<double>(nodes) / successes_);
         state->elapsed.first += slots / levels_.unit;
       }
+      if (!with_delay_) continue;
       per_node = per_node.stretched(levels_.unit, 1);
       for (std::int64_t slot = 0, left = nodes; slot < slots; ++slot) {
         const std::int64_t sent = std::min(left, levels_.tree.channels);
@@ -130,41 +114,13 @@ class Chain {
   }
 
   void step(int level) {
-    std::vector<double> masses;
-    masses.reserve(states_.size());
-    for (const State& state : states_) masses.push_back(state.elapsed.total());
-
-    std::vector<std::vector<Series>> reached(sizes_.size());
-    std::vector<double> lost(sizes_.size());
-    const auto gather = [&](std::size_t next, int /*worker*/) {
-      const Series& sizes = sizes_[next];
-      reached[next].resize(sizes.masses.size());
-      double skipped = 0;
-      for (std::size_t index = 0; index < states_.size(); ++index) {
-        const State& state = states_[index];
-        const Patterns& children = children_[state.collisions];
-        if (next >= children.size()) continue;
-        for_each_target(state.contenders, children[next], sizes, [&](auto left, auto weight) {
-          const double chance = weight / state.row_total;
-          if (chance * masses[index] > tiny_) {
-            reached[next][left - sizes.first].add(state.elapsed, chance);
-          } else {
-            skipped += chance * masses[index];
-          }
-        });
-        if (index % 256 == 255) job_.advance();
-      }
-      for (Series& series : reached[next]) skipped += series.trim(tiny_);
-      lost[next] = skipped;
-    };
-    job_.parallel_for(sizes_.size(), gather, is_heavy());
-
+    std::vector<Reached> reached = next_states(states_, children_, sizes_, tiny_, job_);
     states_.clear();
-    length_.add(reached[0][0]);
+    length_.add(reached[0].elapsed[0]);
     for (std::size_t next = 0; next < reached.size(); ++next) {
-      lost_ += lost[next];
+      lost_ += reached[next].lost;
       std::int64_t contenders = sizes_[next].first;
-      for (Series& series : reached[next]) {
+      for (Series& series : reached[next].elapsed) {
         if (next > 0 && !series.empty()) states_.push_back({next, contenders, std::move(series)});
         ++contenders;
       }
@@ -174,6 +130,7 @@ class Chain {
 
   const Levels& levels_;
   Job& job_;
+  const bool with_delay_ = !is_depth_first(levels_.tree);
   double load_ = 1;       // The Poisson mean that the patterns are scaled for.
   double successes_ = 1;  // Expected in the whole tree.
   double reach_ = 1;      // The most that a unit of lost mass can move the delay law.
@@ -189,7 +146,7 @@ class Chain {
 
 Laws chain_laws(const Levels& levels, Job& job) {
   require_supported(levels.tree, "the chain",
-                    {"channels", "branching", "roots", "max_attempts", "capacity"});
+                    {"channels", "branching", "roots", "max_attempts", "order", "capacity"});
   return Chain(levels, job).run();
 }
 

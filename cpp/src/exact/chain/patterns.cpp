@@ -8,6 +8,8 @@
 namespace mpcta::detail {
 namespace {
 
+constexpr std::size_t usual_successes = 32;  // Room for these spares most series their growing.
+
 // Adds the convolution of `first` and `second` to `sum`, up to the value `most`.
 void add_convolution(Series& sum, const Series& first, const Series& second, std::int64_t most) {
   const std::int64_t start = first.first + second.first;
@@ -104,6 +106,7 @@ Patterns combined(const Patterns& first, const Patterns& second, const Filling& 
   const std::int64_t least = filling.capacity + 1;  // In a collision.
   Patterns patterns(
       std::min(first.size() + second.size(), static_cast<std::size_t>(filling.most / least + 1)));
+  for (Series& series : patterns) series.masses.reserve(usual_successes);
   for (std::size_t left = 0; left < first.size(); ++left) {
     for (std::size_t right = 0; right < second.size() && left + right < patterns.size(); ++right) {
       add_convolution(patterns[left + right], first[left], second[right],

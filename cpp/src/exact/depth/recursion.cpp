@@ -12,6 +12,14 @@ Complex compound(Complex a, Complex b) { return a + b + times(a, b); }
 
 // For r = 1 + excess: sets `power` to r^count - 1 and `sum` to 1 + r + ... + r^(count - 1).
 void geometric(const Strip& excess, std::int64_t count, Strip& power, Strip& sum) {
+  if (count == 2) {  // The usual branching, in one pass.
+    for (std::size_t mode = 0; mode < width; ++mode) {
+      const Complex once = excess[mode];
+      sum.set(mode, 2.0 + once);
+      power.set(mode, compound(once, once));
+    }
+    return;
+  }
   power = excess;
   sum.real.fill(1);
   sum.imag.fill(0);
@@ -37,7 +45,17 @@ Subtree climb(int level, const Levels& levels, const std::vector<Occupancy>& occ
   Subtree subtree;
   Strip& slots = subtree.slots;
   Strip sibling, power, sum;
-  for (int parent = levels.count - 2; parent >= level; --parent) {
+  const int start = std::max(phases.light_level, level + 1);
+  if (start + 1 < levels.count) {
+    const Complex load = occupancy[start].load;
+    for (std::size_t term = light_terms; term-- > 1;) {
+      for (std::size_t mode = 0; mode < width; ++mode) {
+        slots.set(mode, times(slots[mode] + phases.light_slots[term][mode], load));
+        subtree.delay.set(mode, times(subtree.delay[mode] + phases.light_delay[term][mode], load));
+      }
+    }
+  }
+  for (int parent = start - 1; parent >= level; --parent) {
     subtree.child_delay = subtree.delay;
     subtree.child_slots = slots;
     const Occupancy node = occupancy[parent];
@@ -79,7 +97,8 @@ Subtree climb(int level, const Levels& levels, const std::vector<Occupancy>& occ
 }  // namespace
 
 Phases::Phases(const Levels& levels, const UnitRoots& roots, const std::int64_t* indices,
-               std::size_t count) {
+               std::size_t count)
+    : light_level(levels.count - 1) {
   for (std::size_t mode = 0; mode < std::min(count, width); ++mode) {
     const PreciseComplex root = roots.precise(indices[mode]);
     slot.set(mode, rounded(root));
@@ -88,6 +107,7 @@ Phases::Phases(const Levels& levels, const UnitRoots& roots, const std::int64_t*
   }
   Strip power;
   geometric(sibling, levels.branching(), power, places);
+  expand_light_nodes(levels, *this);
 }
 
 std::vector<Occupancy> occupancies(const Levels& levels, const ContourPoint& point) {
@@ -102,7 +122,7 @@ std::vector<Occupancy> occupancies(const Levels& levels, const ContourPoint& poi
     const PreciseComplex collided = is_light(std::abs(rounded(load)), capacity)
                                         ? times(empty, exp_remainder(load, capacity))
                                         : precise_one - at_most(capacity);
-    all.push_back({rounded(at_most(capacity - 1)), rounded(collided)});
+    all.push_back({rounded(load), rounded(at_most(capacity - 1)), rounded(collided)});
     load = load / Precise{static_cast<double>(levels.branching())};
   }
   return all;

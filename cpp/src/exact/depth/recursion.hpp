@@ -37,6 +37,11 @@ struct Strip {
   }
 };
 
+/// A light node's L - 1 and E are power series in its load. Up to this load, so many terms leave
+/// an error of 2^9 load^7 / 9! relative to the first, which is below rounding.
+inline constexpr double light_load = 0.01;
+inline constexpr std::size_t light_terms = 9;
+
 /// The factors that depend on the mode alone.
 struct Phases {
   /// For the first `Strip::size` of `count` indices.
@@ -47,10 +52,17 @@ struct Phases {
   Strip collision;  ///< y - 1
   Strip sibling;    ///< w - 1 on one channel, and 0 on Q.
   Strip places;     ///< sum_j w^j on one channel, and Q on Q.
+  /// The level from which the series stand in for the recursion, or the last if they do not.
+  int light_level;
+  std::array<Strip, light_terms> light_slots, light_delay;
 };
+
+/// Fills in those series, where they save work.
+void expand_light_nodes(const Levels& levels, Phases& phases);
 
 /// One level at one point of the contour.
 struct Occupancy {
+  Complex load;
   Complex decoded;  ///< a
   Complex collided;
 };

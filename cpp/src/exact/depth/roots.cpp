@@ -11,7 +11,8 @@ std::int64_t most_slots_below(const Levels& levels, int level, std::int64_t some
   const int depth = levels.count - 1 - level;
   const CountedNodes counted = levels.counted(level, static_cast<double>(some), depth);
   // The contender itself adds one collision a level at most.
-  return levels.unit * (collision_window(levels.others, counted, levels.cut / 10).high + depth);
+  return levels.unit *
+         (collision_window(levels.most.others(), counted, levels.cut / 10).high + depth);
 }
 
 Series over_all_roots(const Levels& levels, const RunOfRoots& run) {

@@ -37,6 +37,14 @@ inline void add(Panel& sum, const Panel& term, double factor = 1) {
   }
 }
 
+inline void add(Panel& sum, const Panel& term, Complex factor) {
+  Panel total;  // Apart from both, so that the loop is vectorised.
+  for (std::size_t lane = 0; lane < lanes; ++lane) {
+    set_lane(total, lane, lane_of(sum, lane) + times(factor, lane_of(term, lane)));
+  }
+  sum = total;
+}
+
 /// At least the sum of the absolute values in any one lane.
 inline double magnitude(const Panel* panels, std::size_t count = 1) {
   double sums[lanes] = {};
@@ -48,6 +56,25 @@ inline double magnitude(const Panel* panels, std::size_t count = 1) {
   return std::max(std::max(sums[0], sums[1]), std::max(sums[2], sums[3]));
 }
 
+/// The places from `start` up to, but not including, `end`.
+struct Span {
+  std::size_t start;
+  std::size_t end;
+
+  std::size_t size() const { return end - start; }
+};
+
+/// What is left of `span` once each end has lost panels whose magnitudes add up to `budget`.
+inline Span trimmed(const Panel* panels, Span span, double budget) {
+  for (double lost = 0; span.size() > 0; ++span.start) {
+    if ((lost += magnitude(panels + span.start)) > budget) break;
+  }
+  for (double lost = 0; span.size() > 0; --span.end) {
+    if ((lost += magnitude(panels + span.end - 1)) > budget) break;
+  }
+  return span;
+}
+
 class Algebra {
  public:
   explicit Algebra([[maybe_unused]] Kernel kernel) {
@@ -56,25 +83,29 @@ class Algebra {
 #endif
   }
 
-  /// output = matrix * input, for a row-major matrix of `rows` by `inner`.
-  void multiply(const std::vector<Complex>& matrix, std::size_t rows, std::size_t inner,
+  /// output = matrix * input, for `rows` of a row-major matrix with `width` columns, and only the
+  /// `inner` places of the input.
+  void multiply(const std::vector<Complex>& matrix, std::size_t width, Span rows, Span inner,
                 const Panel* input, Panel* output) const {
-    kernel_.multiply(reinterpret_cast<const double*>(matrix.data()), rows, inner, input, output);
+    const Complex* corner = matrix.data() + rows.start * width + inner.start;
+    kernel_.multiply(reinterpret_cast<const double*>(corner), width, rows.size(), inner.size(),
+                     input + inner.start, output + rows.start);
   }
 
-  void multiply(const std::vector<double>& matrix, std::size_t rows, std::size_t inner,
+  void multiply(const std::vector<double>& matrix, std::size_t width, Span rows, Span inner,
                 const Panel* input, Panel* output) const {
-    kernel_.multiply_real(matrix.data(), rows, inner, input, output);
+    kernel_.multiply_real(matrix.data() + rows.start * width + inner.start, width, rows.size(),
+                          inner.size(), input + inner.start, output + rows.start);
   }
 
-  Panel dot(const std::vector<Complex>& weights, const Panel* input) const {
+  Panel dot(const std::vector<Complex>& weights, Span inner, const Panel* input) const {
     Panel sum;
-    multiply(weights, 1, weights.size(), input, &sum);
+    multiply(weights, 0, {0, 1}, inner, input, &sum);
     return sum;
   }
 
-  void modulate(const Panel* first, const Panel* second, std::size_t count, Panel* output) const {
-    kernel_.modulate(first, second, count, output);
+  void modulate(const Panel* first, const Panel* second, Span span, Panel* output) const {
+    kernel_.modulate(first + span.start, second + span.start, span.size(), output + span.start);
   }
 
  private:

@@ -18,7 +18,8 @@ std::vector<Grid> make_grids(const Levels& levels, const Variances& variances, b
   job.parallel_for(grids.size(), [&](std::size_t place, int /*worker*/) {
     const auto level = static_cast<int>(place);
     const double nodes = levels.nodes(level);
-    Range window = collision_window(levels.population, nodes, levels.cut, levels.capacity());
+    Range window =
+        collision_window(levels.fewest, levels.most, levels.counted(level, nodes, 1), levels.cut);
     window.high = std::max<std::int64_t>(window.high, 1);
     const Range wide = collision_window(poisson, nodes, levels.cut * share, levels.capacity());
     UnitRoots roots(

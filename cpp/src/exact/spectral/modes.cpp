@@ -24,6 +24,24 @@ constexpr double run_length = 5;
 // from one peak to the next. Bands that cover this share of the circle would fail their check.
 constexpr double most_cover = 0.45;
 
+// A level with fewer collisions than this on average is seldom sent at all.
+constexpr double seldom = 0.05;
+
+// A second bound on the final S. To allow each of the many levels that are seldom sent its unused
+// channels is wasteful, so each of their collisions is charged whole slots instead.
+// `unused` is the most channels left unused above each level.
+std::int64_t most_slots(const Levels& levels, const std::vector<Grid>& grids,
+                        const std::vector<double>& unused) {
+  const auto channels = static_cast<double>(levels.tree.channels);
+  CountedNodes counted = levels.counted(0, levels.nodes(0), levels.count - 1);
+  counted.deep_weight = channels * static_cast<double>(levels.slots(1)) / levels.branching();
+  std::size_t shallow = grids.size();
+  for (; shallow > 0 && grids[shallow - 1].mean < seldom; --shallow) ++counted.deep_levels;
+  const Range total = collision_window(levels.fewest, levels.most, counted, levels.cut);
+  return std::llround((levels.branching() * static_cast<double>(total.high) + unused[shallow]) /
+                      channels);
+}
+
 // The range of each S_m. H S_m is Q times the collisions so far plus the channels left unused. So a
 // window for those collisions gives one for S_m, about half as wide as the sum of the levels' own
 // windows.
@@ -37,7 +55,8 @@ std::vector<Range> slot_ranges(const Levels& levels, const std::vector<Grid>& gr
   std::vector<Range> windows{{}};
   CountedNodes counted = levels.counted(0, levels.nodes(0), 0);
 
-  double least_unused = 0, most_unused = 0;
+  double least_unused = 0;
+  std::vector<double> most_unused{0};
   for (const Grid& grid : grids) {
     const std::int64_t fewest = levels.slots(grid.window.low),
                        most = levels.slots(grid.window.high);
@@ -46,18 +65,23 @@ std::vector<Range> slot_ranges(const Levels& levels, const std::vector<Grid>& gr
     const double unused =
         channels * static_cast<double>(most) - branching * static_cast<double>(grid.window.high);
     least_unused += grid.window.size() == 1 ? unused : 0;
-    most_unused += grid.window.size() == 1 ? unused : waste;
+    most_unused.push_back(most_unused.back() + (grid.window.size() == 1 ? unused : waste));
     ++counted.levels;
 
     if (window.size() > narrow &&
         ((grid.mean > 1 && most > fewest + 1) || &grid == &grids.back())) {
-      const Range total = collision_window(levels.population, counted, levels.cut);
+      const Range total = collision_window(levels.fewest, levels.most, counted, levels.cut);
       const double least = branching * static_cast<double>(total.low) + least_unused;
-      const double greatest = branching * static_cast<double>(total.high) + most_unused;
+      const double greatest = branching * static_cast<double>(total.high) + most_unused.back();
       window.low = std::max<std::int64_t>(window.low, std::llround(least / per_unit - 0.5));
       window.high = std::min<std::int64_t>(window.high, std::llround(greatest / per_unit));
     }
     windows.push_back(window);
+  }
+  // With room for every level in one slot, the windows of the levels are as tight already.
+  const auto is_wide = [&](const Grid& grid) { return levels.slots(grid.window.high) > 1; };
+  if (levels.wastes_channels() && std::any_of(grids.begin(), grids.end(), is_wide)) {
+    windows.back().high = std::min(windows.back().high, most_slots(levels, grids, most_unused));
   }
   for (std::size_t level = windows.size() - 1; level-- > 0;) {
     windows[level].high = std::min(windows[level].high, windows[level + 1].high);
@@ -68,6 +92,9 @@ std::vector<Range> slot_ranges(const Levels& levels, const std::vector<Grid>& gr
 // The modes of one window, as multiples of 2 pi / its period.
 std::vector<std::int64_t> bands_of(const SlotWindow& window, const Levels& levels,
                                    const Variances& variances, double widening) {
+  // For the length alone, only the final S matters.
+  if (is_depth_first(levels.tree) && window.last_level + 1 < levels.count) return {0};
+
   // With Q / H = q / p in lowest terms, the transform of S peaks at each multiple of 2 pi / q.
   const Tree& tree = levels.tree;
   const std::int64_t peaks = tree.branching / std::gcd(tree.branching, tree.channels) / levels.unit;

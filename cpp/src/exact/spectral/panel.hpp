@@ -16,11 +16,12 @@ struct alignas(32) Panel {
 
 struct PanelKernel {
   /// output = matrix * input, for a row-major matrix of interleaved real and imaginary parts.
-  void (*multiply)(const double* matrix, std::size_t rows, std::size_t inner, const Panel* input,
-                   Panel* output);
+  /// It uses the first `inner` of the `width` entries in each row.
+  void (*multiply)(const double* matrix, std::size_t width, std::size_t rows, std::size_t inner,
+                   const Panel* input, Panel* output);
   /// The same for a real matrix.
-  void (*multiply_real)(const double* matrix, std::size_t rows, std::size_t inner,
-                        const Panel* input, Panel* output);
+  void (*multiply_real)(const double* matrix, std::size_t width, std::size_t rows,
+                        std::size_t inner, const Panel* input, Panel* output);
   /// output[i] = first[i] * second[i], which may be in place.
   void (*modulate)(const Panel* first, const Panel* second, std::size_t count, Panel* output);
 };

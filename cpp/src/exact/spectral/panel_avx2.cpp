@@ -12,14 +12,15 @@ namespace {
 
 // An entry of the matrix has `parts` numbers: one if real, two if complex.
 template <std::size_t rows, std::size_t parts>
-void multiply_tile(const double* matrix, std::size_t inner, const Panel* input, Panel* output) {
+void multiply_tile(const double* matrix, std::size_t width, std::size_t inner, const Panel* input,
+                   Panel* output) {
   __m256d real[rows] = {}, imag[rows] = {};
   for (std::size_t index = 0; index < inner; ++index) {
     const __m256d value_real = _mm256_load_pd(input[index].real);
     const __m256d value_imag = _mm256_load_pd(input[index].imag);
 #pragma GCC unroll 6
     for (std::size_t row = 0; row < rows; ++row) {
-      const double* entry = matrix + parts * (row * inner + index);
+      const double* entry = matrix + parts * (row * width + index);
       const __m256d entry_real = _mm256_set1_pd(entry[0]);
       real[row] = _mm256_fmadd_pd(entry_real, value_real, real[row]);
       imag[row] = _mm256_fmadd_pd(entry_real, value_imag, imag[row]);
@@ -39,8 +40,8 @@ void multiply_tile(const double* matrix, std::size_t inner, const Panel* input, 
 
 // One complex row alone would wait on its two sums, so it keeps the four real products apart.
 template <>
-void multiply_tile<1, 2>(const double* matrix, std::size_t inner, const Panel* input,
-                         Panel* output) {
+void multiply_tile<1, 2>(const double* matrix, std::size_t /*width*/, std::size_t inner,
+                         const Panel* input, Panel* output) {
   __m256d ac = _mm256_setzero_pd(), ad = ac, bc = ac, bd = ac;
   for (std::size_t index = 0; index < inner; ++index) {
     const __m256d a = _mm256_set1_pd(matrix[2 * index]), b = _mm256_set1_pd(matrix[2 * index + 1]);
@@ -55,12 +56,13 @@ void multiply_tile<1, 2>(const double* matrix, std::size_t inner, const Panel* i
 }
 
 template <std::size_t tile, std::size_t parts>
-void multiply(const double* matrix, std::size_t rows, std::size_t inner, const Panel* input,
-              Panel* output) {
-  for (; rows >= tile; rows -= tile, matrix += parts * tile * inner, output += tile) {
-    multiply_tile<tile, parts>(matrix, inner, input, output);
+void multiply(const double* matrix, std::size_t width, std::size_t rows, std::size_t inner,
+              const Panel* input, Panel* output) {
+  if (tile > 1 && rows == 1) return multiply_tile<1, parts>(matrix, width, inner, input, output);
+  for (; rows >= tile; rows -= tile, matrix += parts * tile * width, output += tile) {
+    multiply_tile<tile, parts>(matrix, width, inner, input, output);
   }
-  if constexpr (tile > 1) multiply<tile - 1, parts>(matrix, rows, inner, input, output);
+  if constexpr (tile > 1) multiply<tile - 1, parts>(matrix, width, rows, inner, input, output);
 }
 
 void modulate(const Panel* first, const Panel* second, std::size_t count, Panel* output) {

@@ -6,17 +6,19 @@ namespace mpcta::detail {
 namespace {
 
 template <bool complex>
-void multiply(const double* matrix, std::size_t rows, std::size_t inner, const Panel* input,
-              Panel* output) {
+void multiply(const double* matrix, std::size_t width, std::size_t rows, std::size_t inner,
+              const Panel* input, Panel* output) {
+  constexpr std::size_t parts = complex ? 2 : 1;
   for (std::size_t row = 0; row < rows; ++row) {
     Panel sum{};
-    for (std::size_t index = 0; index < inner; ++index, matrix += complex ? 2 : 1) {
+    const double* entry = matrix + row * width * parts;
+    for (std::size_t index = 0; index < inner; ++index, entry += parts) {
       const Panel& value = input[index];
       for (std::size_t lane = 0; lane < lanes; ++lane) {
-        double real = matrix[0] * value.real[lane], imag = matrix[0] * value.imag[lane];
+        double real = entry[0] * value.real[lane], imag = entry[0] * value.imag[lane];
         if constexpr (complex) {
-          real -= matrix[1] * value.imag[lane];
-          imag += matrix[1] * value.real[lane];
+          real -= entry[1] * value.imag[lane];
+          imag += entry[1] * value.real[lane];
         }
         sum.real[lane] += real;
         sum.imag[lane] += imag;

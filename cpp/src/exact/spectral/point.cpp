@@ -50,7 +50,7 @@ class PointRun {
     Panel weight, ended{};
     for (std::size_t lane = 0; lane < lanes; ++lane) set_lane(weight, lane, poisson_.weight);
     grow(state_, std::max<std::size_t>(alive_.size(), 1) * grid.rows);
-    transition_.apply(&weight, state_.data(), ended);
+    transition_.apply(&weight, {0, 1}, 0, 0, state_.data(), ended);
     for (std::size_t place = grid.rows; place < alive_.size() * grid.rows; ++place) {
       state_[place] = state_[place - grid.rows];
     }
@@ -66,10 +66,16 @@ class PointRun {
     const std::size_t before = modes.window_of[level], after = modes.window_of[level + 1];
     weigh_successes(level);
     grow(scratch_, grid.rows);
+    // A row stands for `step` values of X, and all but one of its collisions may be left to come.
+    const double budget = sliver() / static_cast<double>(grid.step) /
+                          std::pow(poisson_.future[level], static_cast<double>(grid.first - 1));
+    live_rows_.resize(alive_.size());
 
     for (std::size_t place = 0; place < alive_.size(); ++place) {
       const std::size_t panel = alive_[place];
+      transforms_.last_run[panel] = level;
       Panel* weights = &state_[place * grid.rows];
+      const Span rows = live_rows_[place] = trimmed(weights, {0, grid.rows}, budget);
       const auto record = [&](Panels& transforms, std::size_t window, const Panel& value,
                               double factor) {
         add(transforms[window * plan_.panels() + panel], value, factor);
@@ -77,25 +83,25 @@ class PointRun {
       };
       if (panel == modes.zero_column / lanes) {
         transforms_.shares[level + 1] =
-            algebra_.dot(all_successes_, weights).real[modes.zero_column % lanes];
+            lane_of(algebra_.dot(all_successes_, rows, weights), modes.zero_column % lanes);
+        mark_needed(panel, level, std::abs(transforms_.shares[level + 1]));
       }
-      if (modes.windows[before].has_panel[panel]) {
-        record(transforms_.rises, before, algebra_.dot(success_before_, weights), channels);
+      if (with_delay_ && modes.windows[before].has_panel[panel]) {
+        record(transforms_.rises, before, algebra_.dot(success_before_, rows, weights), channels);
       }
-      const bool wanted = modes.windows[after].has_panel[panel];
+      const bool wanted = with_delay_ && modes.windows[after].has_panel[panel];
       if (wanted && !row_weights.unused.empty()) {
-        algebra_.modulate(weights, &row_weights.unused[panel * grid.rows], grid.rows,
-                          scratch_.data());
-        record(transforms_.unused, after, algebra_.dot(success_, scratch_.data()), 1);
+        algebra_.modulate(weights, &row_weights.unused[panel * grid.rows], rows, scratch_.data());
+        record(transforms_.unused, after, algebra_.dot(success_, rows, scratch_.data()), 1);
       }
-      algebra_.modulate(weights, &row_weights.sending[panel * grid.rows], grid.rows, weights);
+      algebra_.modulate(weights, &row_weights.sending[panel * grid.rows], rows, weights);
+      if (level + 2 == levels_.count)
+        add(transforms_.length[panel], algebra_.dot(closing_, rows, weights));
       if (!wanted) continue;
       if (grid.step == 1 && levels_.wastes_channels()) {
-        record(transforms_.unused, after, algebra_.dot(success_unused_, weights), 1);
+        record(transforms_.unused, after, algebra_.dot(success_unused_, rows, weights), 1);
       }
-      record(transforms_.rises, after, algebra_.dot(success_, weights), -channels);
-      if (level + 2 == levels_.count)
-        add(transforms_.length[panel], algebra_.dot(closing_, weights));
+      record(transforms_.rises, after, algebra_.dot(success_, rows, weights), -channels);
     }
   }
 
@@ -126,31 +132,39 @@ class PointRun {
     const auto first = static_cast<double>(grid.first);
     const double future = std::pow(poisson_.future[level], first);
     double largest = 0;
-    std::vector<std::size_t> places;
+    kept_.clear();
     for (std::size_t place = 0; place < alive_.size(); ++place) {
       if (last_level[alive_[place]] <= level) continue;
-      const double size = magnitude(&state_[place * grid.rows], grid.rows);
+      const Span rows = live_rows_[place];
+      const double size = magnitude(state_.data() + place * grid.rows + rows.start, rows.size());
       if (size * future <= negligible()) continue;
-      places.push_back(place);
+      kept_.emplace_back(place, size);
       largest = std::max(largest, size);
     }
 
-    if (!places.empty()) {
+    const double later = std::pow(poisson_.future[level + 1], static_cast<double>(next.window.low));
+    if (!kept_.empty()) {
       // Two bounds on what a root can give: the least power of |F|, and its mean power.
-      const double allowed =
-          negligible() / std::pow(poisson_.future[level + 1], static_cast<double>(next.window.low));
+      const double allowed = negligible() / later;
       const double least = std::max(std::pow(allowed / largest, 1 / first),
                                     1 + std::log(allowed / std::abs(poisson_.weight)) / grid.mean);
       transition_.prepare(poisson_.offspring[level + 1], {grid.first, grid.step, grid.rows},
                           grid.mean, next, least);
     }
-    grow(scratch_, places.size() * next.rows);
-    for (std::size_t kept = 0; kept < places.size(); ++kept) {
-      alive_[kept] = alive_[places[kept]];
-      transition_.apply(&state_[places[kept] * grid.rows], &scratch_[kept * next.rows],
-                        transforms_.length[alive_[kept]]);
+    grow(scratch_, kept_.size() * next.rows);
+    const double budget = sliver() / later;
+    for (std::size_t kept = 0; kept < kept_.size(); ++kept) {
+      const auto [place, size] = kept_[kept];
+      const Span rows = live_rows_[place];
+      const double least = !transition_.uses_roots()
+                               ? 0
+                               : std::pow(budget / size / static_cast<double>(grid.step),
+                                          1 / static_cast<double>(grid.value(rows.start)));
+      alive_[kept] = alive_[place];
+      transition_.apply(&state_[place * grid.rows], rows, least, budget,
+                        &scratch_[kept * next.rows], transforms_.length[alive_[kept]]);
     }
-    alive_.resize(places.size());
+    alive_.resize(kept_.size());
     state_.swap(scratch_);
   }
 
@@ -161,17 +175,22 @@ class PointRun {
 
   // A tenth of the cut, since such parts are dropped at many points and levels.
   double negligible() const { return levels_.cut / 10; }
+  // And a tenth of that for the ends of a panel, which are dropped again at every level.
+  double sliver() const { return negligible() / 10; }
 
   const Plan& plan_;
   const Levels& levels_;
   const PoissonLevels& poisson_;
   Job& job_;
-  const double successes_ = levels_.population.mean * levels_.success();
+  const double successes_ = levels_.successes();
+  const bool with_delay_ = !is_depth_first(levels_.tree);
   Algebra algebra_;
   Transition& transition_;
   Transforms transforms_;
   std::vector<std::size_t> alive_;
-  Panels &state_, &scratch_;  // By place in `alive_`, then row.
+  std::vector<Span> live_rows_;  // By place in `alive_`. The other rows are negligible.
+  std::vector<std::pair<std::size_t, double>> kept_;  // The places that go on, and their sizes.
+  Panels &state_, &scratch_;                          // By place in `alive_`, then row.
   // By row: gamma^x, rho, and rho times the plain weight, the children and the unused channels.
   std::vector<Complex> closing_, success_, success_before_, all_successes_, success_unused_;
 };
@@ -188,16 +207,28 @@ Transforms::Transforms(const Plan& plan)
       unused(rises.size()),
       length(plan.panels()),
       shares(static_cast<std::size_t>(plan.levels.count)),
-      last_level(plan.panels(), -1) {}
+      last_level(plan.panels(), -1),
+      last_run(plan.panels(), -2) {}
 
-void Transforms::operator+=(const Transforms& other) {
-  for (std::size_t place = 0; place < rises.size(); ++place) {
-    add(rises[place], other.rises[place]);
-    add(unused[place], other.unused[place]);
+void Transforms::add_point(const Plan& plan, const Transforms& other, Complex shift, double scale) {
+  const Complex factor = shift * scale;
+  const bool wasteful = plan.levels.wastes_channels();
+  for (std::size_t window = 0, place = 0; window < plan.modes.windows.size(); ++window) {
+    std::size_t panel = 0;
+    for (const bool wanted : plan.modes.windows[window].has_panel) {
+      if (wanted && other.last_run[panel] + 1 >= plan.modes.windows[window].first_level) {
+        add(rises[place], other.rises[place], factor);
+        if (wasteful) add(unused[place], other.unused[place], factor);
+      }
+      ++place, ++panel;
+    }
   }
-  for (std::size_t panel = 0; panel < length.size(); ++panel)
-    add(length[panel], other.length[panel]);
-  for (std::size_t level = 0; level < shares.size(); ++level) shares[level] += other.shares[level];
+  for (std::size_t panel = 0; panel < length.size(); ++panel) {
+    add(length[panel], other.length[panel], shift);
+  }
+  for (std::size_t level = 0; level < shares.size(); ++level) {
+    shares[level] += times(factor, other.shares[level]);
+  }
 }
 
 Transforms run_point(const Plan& plan, const PoissonLevels& poisson,

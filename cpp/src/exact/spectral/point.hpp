@@ -2,6 +2,8 @@
 // One point of the contour, run through all levels.
 #pragma once
 
+#include <optional>
+
 #include "exact/poisson_levels.hpp"
 #include "exact/spectral/thinning.hpp"
 #include "exact/spectral/transition.hpp"
@@ -11,7 +13,7 @@ namespace mpcta::detail {
 /// What all points share.
 struct Plan {
   const Levels& levels;
-  std::vector<Grid> grids;
+  const std::vector<Grid>& grids;
   Modes modes;
   std::vector<RowWeights> row_weights = {};
 
@@ -26,13 +28,15 @@ struct Plan {
 /// the channels that its last slot leaves unused. So the delay law is a sum of plateaus.
 struct Transforms {
   explicit Transforms(const Plan& plan);
-  void operator+=(const Transforms& other);
+  /// Adds another point, with its weight times `shift` and its successes times `scale`.
+  void add_point(const Plan& plan, const Transforms& other, Complex shift, double scale);
 
   Panels rises;  ///< Of the rise of the delay law from slot s to slot s + 1; by window, then panel.
   Panels unused;                ///< Of what the delay law lacks in slot s.
   Panels length;                ///< Of the final S.
-  std::vector<double> shares;   ///< The share of the successes at each level, to check.
+  std::vector<Complex> shares;  ///< The share of the successes at each level, to check.
   std::vector<int> last_level;  ///< The last level at which each panel gave more than noise.
+  std::vector<int> last_run;    ///< The last at which it gave anything, or -2.
 };
 
 /// One thread's buffers. Fresh ones for each point would spend their time in page faults.
@@ -44,5 +48,9 @@ struct Workspace {
 /// What one point adds to the transforms. Each panel runs down to its entry in `last_level`.
 Transforms run_point(const Plan& plan, const PoissonLevels& poisson,
                      const std::vector<int>& last_level, Workspace& workspace, Job& job);
+
+/// What each point adds, from the real axis on; nothing where that is negligible.
+using Points = std::vector<std::optional<Transforms>>;
+Points run_contour(const Plan& plan, const Contour& contour, Job& job);
 
 }  // namespace mpcta::detail

@@ -1,7 +1,8 @@
 // docs/exact.md, "The spectral engine".
 // Sums the transforms over the contour, widens the bands until they suffice, and makes the laws.
 #include <algorithm>
-#include <optional>
+#include <deque>
+#include <memory>
 #include <utility>
 
 #include "exact/checks.hpp"
@@ -14,12 +15,6 @@
 namespace mpcta::detail {
 namespace {
 
-// Along the contour, what a mode gives is a bump some twenty points wide, so it cannot hide between
-// every eighth point. Those run all modes. The gaps are then halved, and each new point runs only
-// what its two neighbours needed.
-constexpr std::size_t spacing = 8;
-constexpr double usual_points = 40;  // That matter; only the progress bar relies on it.
-
 // An outermost mode has died out below ten cuts, or below the rounding of a sum over the contour.
 constexpr double mode_rounding = 5e-15;
 // A level's share is off by a cut for each window and level at most, and by its own rounding.
@@ -29,55 +24,6 @@ constexpr double share_rounding = 2e-14;
 // The first bands are a little wider than the estimate, which spares most trees a second pass.
 constexpr double first_widening = 1.05;
 constexpr double further_widening = 1.5;
-
-Transforms sum_over_contour(const Plan& plan, Job& job) {
-  const Levels& levels = plan.levels;
-  const Contour contour(levels.population, levels.cut / 10, levels.last_load());
-  const auto points = static_cast<std::size_t>(contour.size());
-  const PoissonLevels real(levels, contour[0], nullptr);
-
-  std::vector<std::optional<Transforms>> parts;
-  std::vector<Workspace> workspaces(static_cast<std::size_t>(job.threads()),
-                                    Workspace{Transition(Algebra(job.kernel()))});
-  const auto visit = [&](std::size_t index, const std::vector<int>& last_level, int worker) {
-    if (index >= points) return;
-    const PoissonLevels poisson(levels, contour[static_cast<std::int64_t>(index)], &real);
-    if (poisson.bound <= levels.cut / 10) return;
-    parts[index] = run_point(plan, poisson, last_level, workspaces[worker], job);
-    job.advance(1 / usual_points);
-  };
-
-  constexpr std::size_t batch = 6;  // Reaches past the usual points in one go.
-  do {
-    const std::size_t start = parts.size();
-    parts.resize(start + batch * spacing);
-    const auto with_all_modes = [&](std::size_t number, int worker) {
-      visit(start + number * spacing, plan.modes.last_level, worker);
-    };
-    job.parallel_for(batch, with_all_modes, points > 1);
-  } while (parts[parts.size() - spacing]);
-
-  for (std::size_t gap = spacing / 2; gap > 0 && points > 1; gap /= 2) {
-    const auto between = [&](std::size_t number, int worker) {
-      const std::size_t index = (2 * number + 1) * gap;
-      const std::optional<Transforms>&before = parts[index - gap], &after = parts[index + gap];
-      if (!before) return;
-      // With no neighbour beyond, a bump could lie wholly past the last point that has run.
-      std::vector<int> last_level = after ? after->last_level : plan.modes.last_level;
-      for (std::size_t panel = 0; panel < last_level.size(); ++panel) {
-        last_level[panel] = std::max(last_level[panel], before->last_level[panel]);
-      }
-      visit(index, last_level, worker);
-    };
-    job.parallel_for((parts.size() - spacing) / (2 * gap), between);
-  }
-
-  Transforms total(plan);
-  for (auto part = parts.rbegin(); part != parts.rend(); ++part) {
-    if (*part) total += **part;
-  }
-  return total;
-}
 
 Complex column_of(const Panel* panels, std::size_t column) {
   return lane_of(panels[column / lanes], column % lanes);
@@ -125,15 +71,19 @@ Series masses_of(const Plan& plan, const SlotWindow& window, const UnitRoots& ro
 }
 
 // Adds up the rises into plateaus, and takes the unused channels off them.
-Laws laws_of(const Plan& plan, const Transforms& transforms, Job& job) {
-  const Levels& levels = plan.levels;
+Laws laws_of(const Levels& levels, const Plan& plan, const std::vector<UnitRoots>& window_roots,
+             const Transforms& transforms, Job& job) {
   const std::vector<SlotWindow>& windows = plan.modes.windows;
   Laws laws;
+  laws.length = masses_of(plan, windows.back(), window_roots.back(), transforms.length.data(), job)
+                    .stretched(levels.unit, 1);
+  if (is_depth_first(levels.tree)) return laws;
+
   double* delay = laws.delay.cover(0, levels.unit * windows.back().range.high + 2);
   Series unused;
   for (std::size_t number = 0; number < windows.size(); ++number) {
     const SlotWindow& window = windows[number];
-    const UnitRoots roots(window.period);
+    const UnitRoots& roots = window_roots[number];
     const Series rises =
         masses_of(plan, window, roots, &transforms.rises[number * plan.panels()], job);
     for (std::int64_t index = 0; index < rises.size(); ++index) {
@@ -141,10 +91,6 @@ Laws laws_of(const Plan& plan, const Transforms& transforms, Job& job) {
     }
     if (levels.wastes_channels()) {
       unused.add(masses_of(plan, window, roots, &transforms.unused[number * plan.panels()], job));
-    }
-    if (&window == &windows.back()) {
-      laws.length =
-          masses_of(plan, window, roots, transforms.length.data(), job).stretched(levels.unit, 1);
     }
   }
   Sum height;
@@ -154,34 +100,89 @@ Laws laws_of(const Plan& plan, const Transforms& transforms, Job& job) {
   return laws;
 }
 
+class Spectral {
+ public:
+  Spectral(const Levels& block, Job& job, bool thinned)
+      : block_(block),
+        job_(job),
+        variances_(variances_of(block)),
+        grids_(make_grids(block, variances_, thinned, job)),
+        windows_(make_windows(block, grids_)),
+        contour_(block.population, block.cut / 10, block.contour_bias()) {
+    for (const SlotWindow& window : windows_.windows) window_roots_.emplace_back(window.period);
+  }
+
+  // Each load takes the first pass whose bands suffice for it: at the latest, that of all modes.
+  Laws laws(const Levels& levels) {
+    for (std::size_t number = 0;; ++number) {
+      if (number == passes_.size()) add_pass();
+      const Pass& pass = passes_[number];
+      const Transforms transforms = sum_over_contour(pass, levels);
+      if (!has_enough_modes(pass.plan, transforms)) continue;
+
+      for (int level = 1; level < levels.count; ++level) {
+        require_close("the share of one level's successes", transforms.shares[level].real(),
+                      levels.succeeding(level) / levels.success(),
+                      share_cuts * levels.cut + share_rounding);
+      }
+      return laws_of(levels, pass.plan, window_roots_, transforms, job_);
+    }
+  }
+
+ private:
+  // The whole contour, with bands of one width.
+  struct Pass {
+    Plan plan;
+    Points points;
+  };
+
+  void add_pass() {
+    Plan plan{block_, grids_, windows_};
+    choose_modes(plan.modes, block_, variances_, widening_);
+    widening_ *= further_widening;
+    const UnitRoots phases(plan.modes.period);
+    plan.row_weights.resize(grids_.size());
+    job_.parallel_for(grids_.size(), [&](std::size_t level, int /*worker*/) {
+      plan.row_weights[level] = make_row_weights(block_, grids_[level], static_cast<int>(level),
+                                                 plan.modes, phases, job_);
+    });
+    Points points = run_contour(plan, contour_, job_);
+    plan.row_weights.clear();
+    passes_.push_back({std::move(plan), std::move(points)});
+  }
+
+  // From the far points inwards, so that the small terms are added first.
+  Transforms sum_over_contour(const Pass& pass, const Levels& levels) const {
+    const std::vector<Complex> shifts =
+        contour_.shifts(levels.population.devices - block_.population.devices, pass.points.size());
+    const double scale = block_.successes() / levels.successes();
+    Transforms total(pass.plan);
+    for (std::size_t index = pass.points.size(); index-- > 0;) {
+      if (const auto& point = pass.points[index])
+        total.add_point(pass.plan, *point, shifts[index], scale);
+    }
+    return total;
+  }
+
+  const Levels& block_;
+  Job& job_;
+  Variances variances_;
+  std::vector<Grid> grids_;
+  Modes windows_;
+  Contour contour_;
+  std::vector<UnitRoots> window_roots_;
+  double widening_ = first_widening;
+  std::deque<Pass> passes_;
+};
+
 }  // namespace
 
-Laws spectral_laws(const Levels& levels, Job& job, bool thinned) {
-  require_supported(levels.tree, "the spectral engine",
-                    {"channels", "branching", "roots", "max_attempts", "capacity"});
-  const Variances variances = variances_of(levels);
-  Plan plan{levels, make_grids(levels, variances, thinned, job), {}};
-  plan.modes = make_windows(levels, plan.grids);
-  const UnitRoots phases(plan.modes.period);
-
-  // This ends at the latest when every mode is kept.
-  for (double widening = first_widening;; widening *= further_widening) {
-    choose_modes(plan.modes, levels, variances, widening);
-    plan.row_weights.resize(plan.grids.size());
-    job.parallel_for(plan.grids.size(), [&](std::size_t level, int /*worker*/) {
-      plan.row_weights[level] = make_row_weights(levels, plan.grids[level], static_cast<int>(level),
-                                                 plan.modes, phases, job);
-    });
-    const Transforms transforms = sum_over_contour(plan, job);
-    if (!has_enough_modes(plan, transforms)) continue;
-
-    for (int level = 1; level < levels.count; ++level) {
-      require_close("the share of one level's successes", transforms.shares[level],
-                    levels.succeeding(level) / levels.success(),
-                    share_cuts * levels.cut + share_rounding);
-    }
-    return laws_of(plan, transforms, job);
-  }
+ForBlock<Laws> spectral_laws(const Levels& block, Job& job, bool thinned) {
+  require_supported(block.tree, "the spectral engine",
+                    {"channels", "branching", "roots", "max_attempts", "order", "capacity"});
+  return [engine = std::make_shared<Spectral>(block, job, thinned)](const Levels& levels) {
+    return engine->laws(levels);
+  };
 }
 
 }  // namespace mpcta::detail

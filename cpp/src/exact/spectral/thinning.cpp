@@ -2,6 +2,7 @@
 #include "exact/spectral/thinning.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "support/sum.hpp"
 
@@ -32,29 +33,45 @@ struct Batch {
 
 Batch make_batch(const Levels& levels, const Grid& grid, Range values) {
   Batch batch;
-  std::vector<std::size_t> place;
-  std::vector<double> sines, unused;
-  const auto step = static_cast<double>(grid.step);
   for (std::int64_t value = values.low; value <= values.high; ++value) {
     const std::int64_t elapsed = levels.slots(value) / levels.unit;
     if (batch.elapsed.empty() || batch.elapsed.back() != elapsed) batch.elapsed.push_back(elapsed);
-    place.push_back(batch.elapsed.size() - 1);
-    // Reduced to the first quadrant, where the sine keeps its digits.
-    const std::int64_t angle = wrapped(value - grid.first, 2 * grid.step), rest = angle % grid.step;
-    const double sine = std::sin(pi * static_cast<double>(std::min(rest, grid.step - rest)) / step);
-    sines.push_back((angle < grid.step ? sine : -sine) * step / pi);
-    unused.push_back(unused_channels(levels, grid, value));
   }
-  batch.sending.resize(grid.rows * batch.elapsed.size());
+  const std::size_t width = batch.elapsed.size();
+  batch.sending.resize(grid.rows * width);
   batch.unused.resize(batch.sending.size());
-  for (std::size_t row = 0; row < grid.rows; ++row) {
-    auto distance = static_cast<double>(values.low - grid.value(row));
-    const double sign = row % 2 == 0 ? 1 : -1;
-    for (std::size_t index = 0; index < place.size(); ++index, ++distance) {
-      const double sinc = distance == 0 ? 1 : sign * sines[index] / distance;
-      batch.sending[row * batch.elapsed.size() + place[index]] += sinc;
-      batch.unused[row * batch.elapsed.size() + place[index]] += sinc * unused[index];
+
+  const auto step = static_cast<double>(grid.step);
+  std::vector<double> samples(grid.rows), sending(grid.rows), unused(grid.rows);
+  for (std::size_t row = 0; row < grid.rows; ++row)
+    samples[row] = static_cast<double>(grid.value(row));
+  std::size_t place = 0;
+  for (std::int64_t value = values.low; value <= values.high; ++value) {
+    // The sine is the same for all rows but for its sign, which is put in at the end.
+    const std::int64_t angle = wrapped(value - grid.first, 2 * grid.step), rest = angle % grid.step;
+    const double spare = unused_channels(levels, grid, value), sign = angle < grid.step ? 1 : -1;
+    if (rest == 0) {
+      const auto row = static_cast<std::size_t>((value - grid.first) / grid.step);
+      sending[row] += sign;
+      unused[row] += sign * spare;
+    } else {
+      // Reduced to the first quadrant, where the sine keeps its digits.
+      const double sine =
+          sign * step / pi *
+          std::sin(pi * static_cast<double>(std::min(rest, grid.step - rest)) / step);
+      for (std::size_t row = 0; row < grid.rows; ++row) {
+        const double sinc = sine / (static_cast<double>(value) - samples[row]);
+        sending[row] += sinc;
+        unused[row] += sinc * spare;
+      }
     }
+    if (value < values.high && levels.slots(value + 1) == levels.slots(value)) continue;
+    for (std::size_t row = 0; row < grid.rows; ++row) {
+      const double alternating = row % 2 == 0 ? 1 : -1;
+      batch.sending[row * width + place] = alternating * std::exchange(sending[row], 0);
+      batch.unused[row * width + place] = alternating * std::exchange(unused[row], 0);
+    }
+    ++place;
   }
   return batch;
 }
@@ -88,15 +105,16 @@ RowWeights make_row_weights(const Levels& levels, const Grid& grid, int level, c
     const Batch batch =
         make_batch(levels, grid, {low, std::min(low + batch_size - 1, grid.window.high)});
     const std::size_t inner = batch.elapsed.size();
-    for (std::size_t index = 0; index < batch.sending.size(); ++index) {
-      plain[index / inner] += batch.sending[index];
+    for (std::size_t index = 0; index < inner; ++index) {
+      for (std::size_t row = 0; row < grid.rows; ++row)
+        plain[row] += batch.sending[row * inner + index];
     }
     for (std::size_t panel = 0; panel < panels; ++panel) {
       for (std::size_t index = 0; index < inner; ++index) {
         phase[index] = phase_panel(modes, phases, panel, batch.elapsed[index]);
       }
       const auto accumulate = [&](const std::vector<double>& matrix, Panels& sums) {
-        algebra.multiply(matrix, grid.rows, inner, phase.data(), product.data());
+        algebra.multiply(matrix, inner, {0, grid.rows}, {0, inner}, phase.data(), product.data());
         for (std::size_t row = 0; row < grid.rows; ++row)
           add(sums[panel * grid.rows + row], product[row]);
       };

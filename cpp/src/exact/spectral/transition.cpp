@@ -107,15 +107,19 @@ void Transition::prepare_at_roots(const Polynomial& offspring, const Exponents& 
              static_cast<double>(period);
   }
 
+  // From u = -1 round to u = -1, so that the roots that matter most lie together in the middle.
   kept_.clear();
-  for (std::int64_t index = 0; index < period; ++index) {
+  sizes_.clear();
+  for (std::int64_t turn = -period / 2; turn < period - period / 2; ++turn) {
+    const std::int64_t index = turn < 0 ? turn + period : turn;
     const Complex value = evaluate(offspring_, std::conj(to.inverse_roots[index]));
     const double size = std::sqrt(std::norm(value));
     if (size < least) {  // Skip the roots that cannot have climbed back.
-      index += static_cast<std::int64_t>(std::min((least - size) / slope, 1e9));
+      turn += static_cast<std::int64_t>(std::min((least - size) / slope, 1e9));
       continue;
     }
     kept_.push_back(index);
+    sizes_.push_back(size);
     grow(forward_, kept_.size() * rows_);
     Complex* powers = &forward_[(kept_.size() - 1) * rows_];
     // A power magnifies the rounding of its base by x |F|^x. Past two units, use 32 digits.
@@ -154,22 +158,24 @@ void Transition::prepare_return(const Grid& to) {
   }
 }
 
-void Transition::apply(const Panel* weights, Panel* next, Panel& ended) {
+void Transition::apply(const Panel* weights, Span rows, double least, double budget, Panel* next,
+                       Panel& ended) {
   if (direct_) {
-    algebra_.multiply(forward_, next_rows_, rows_, weights, next);
-    if (!ending_.empty()) add(ended, algebra_.dot(ending_, weights));
+    algebra_.multiply(forward_, rows_, {0, next_rows_}, rows, weights, next);
+    if (!ending_.empty()) add(ended, algebra_.dot(ending_, rows, weights));
     return;
   }
-  if (kept_.empty()) {
-    std::fill(next, next + next_rows_, Panel{});
-    return;
-  }
-  algebra_.multiply(forward_, kept_.size(), rows_, weights, spectrum_.data());
-  if (!ending_.empty()) add(ended, algebra_.dot(ending_, spectrum_.data()));
+  Span roots{0, kept_.size()};
+  while (roots.size() > 0 && sizes_[roots.start] < least) ++roots.start;
+  while (roots.size() > 0 && sizes_[roots.end - 1] < least) --roots.end;
+  algebra_.multiply(forward_, rows_, roots, rows, weights, spectrum_.data());
+  roots = trimmed(spectrum_.data(), roots, budget);
+  if (!ending_.empty()) add(ended, algebra_.dot(ending_, roots, spectrum_.data()));
 
   const std::size_t middle = next_rows_ / 2;
-  algebra_.modulate(spectrum_.data(), centring_.data(), kept_.size(), spectrum_.data());
-  algebra_.multiply(waves_, 2 * (middle + 1), kept_.size(), spectrum_.data(), halves_.data());
+  algebra_.modulate(spectrum_.data(), centring_.data(), roots, spectrum_.data());
+  algebra_.multiply(waves_, kept_.size(), {0, 2 * (middle + 1)}, roots, spectrum_.data(),
+                    halves_.data());
   for (std::size_t distance = 0; distance <= middle; ++distance) {
     const Panel &cosine = halves_[2 * distance], &sine = halves_[2 * distance + 1];
     next[middle - distance] = plus_i_times(cosine, sine, -1);

@@ -30,8 +30,14 @@ class Transition {
   void prepare(const Polynomial& offspring, const Exponents& from, double typical, const Grid& to,
                double least);
 
-  /// Writes the rows of the next grid, and adds the weight of X = 0 to `ended`.
-  void apply(const Panel* weights, Panel* next, Panel& ended);
+  /// Whether it goes by way of the roots of unity.
+  bool uses_roots() const { return !direct_; }
+
+  /// Writes the rows of the next grid from these `rows` of the weights, and adds the weight of
+  /// X = 0 to `ended`. This panel needs no root where |F(u)| is below `least`, nor any whose sums
+  /// add up to `budget`.
+  void apply(const Panel* weights, Span rows, double least, double budget, Panel* next,
+             Panel& ended);
 
  private:
   // The one matrix, of the coefficients of F^x.
@@ -47,6 +53,7 @@ class Transition {
   std::size_t rows_ = 0, next_rows_ = 0;
   std::vector<std::int64_t> kept_;
   std::vector<Complex> offspring_, coefficients_, product_, forward_, ending_;
+  std::vector<double> sizes_;  // |F(u)| at the roots kept.
   std::vector<double> waves_;
   Panels spectrum_, centring_, halves_;
 };

@@ -23,11 +23,11 @@ struct Moments {
   double gain = 0;  // The regression of the number of devices on the noise.
 };
 
-std::vector<Moments> moments_of(const Levels& levels) {
+std::vector<Moments> moments_of(const Levels& levels, const Population& population) {
   std::vector<Moments> all;
   Moments before;
   for (int level = 0; level + 1 < levels.count; ++level) {
-    const double nodes = levels.nodes(level), load = levels.population.mean / nodes;
+    const double nodes = levels.nodes(level), load = population.mean / nodes;
     Moments now;
     const Tails tails = Population::of(Poisson{load}).tails(1, levels.capacity());
     now.mean = nodes * tails.beyond;
@@ -41,12 +41,10 @@ std::vector<Moments> moments_of(const Levels& levels) {
   return all;
 }
 
-}  // namespace
-
-Variances variances_of(const Levels& levels) {
-  const std::vector<Moments> moments = moments_of(levels);
-  const double devices = levels.population.poisson ? std::numeric_limits<double>::infinity()
-                                                   : static_cast<double>(levels.population.devices);
+Variances variances_at(const Levels& levels, const Population& population) {
+  const std::vector<Moments> moments = moments_of(levels, population);
+  const double devices = population.poisson ? std::numeric_limits<double>::infinity()
+                                            : static_cast<double>(population.devices);
   double unexplained = devices;
   for (const Moments& now : moments) unexplained -= now.gain * now.gain * now.noise;
 
@@ -65,6 +63,19 @@ Variances variances_of(const Levels& levels) {
     variances.of_total.push_back(variance - with_devices * with_devices / devices);
   }
   return variances;
+}
+
+}  // namespace
+
+Variances variances_of(const Levels& levels) {
+  Variances least = variances_at(levels, levels.fewest);
+  if (levels.most.mean == levels.fewest.mean) return least;
+  const Variances other = variances_at(levels, levels.most);
+  for (std::size_t level = 0; level < least.of_level.size(); ++level) {
+    least.of_level[level] = std::min(least.of_level[level], other.of_level[level]);
+    least.of_total[level + 1] = std::min(least.of_total[level + 1], other.of_total[level + 1]);
+  }
+  return least;
 }
 
 double bandwidth(double variance, double depth) {

@@ -15,6 +15,7 @@ struct Variances {
   std::vector<double> of_total;
 };
 
+/// The lesser of their values at the two ends of the block.
 Variances variances_of(const Levels& levels);
 
 /// The frequency, up to pi, past which the transform of a count with this variance is below
