@@ -8,6 +8,13 @@
 
 #include "simulate/routines.hpp"
 
+// For a loop that needs every register.
+#ifdef __GNUC__
+#define MPCTA_APART [[gnu::noinline]]
+#else
+#define MPCTA_APART
+#endif
+
 namespace mpcta::detail::simulation {
 namespace {
 

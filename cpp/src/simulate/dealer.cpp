@@ -69,24 +69,29 @@ void Dealer::deal_hands(const Byte* nodes, std::size_t size, Random& random, Byt
 #pragma GCC unroll 4
   for (std::size_t node = 0; node < size; ++node) counts[node] = table[places[node]];
   std::array<Count, most_nodes> waiting;
-  std::array<Byte, padded> left{};  // Their contenders.
-  std::size_t kept = 0;
+  std::array<Byte, padded> left;  // Their contenders.
+  std::size_t dealt = 0;
   for (std::size_t first = 0; first < size; first += group) {
-    for_each_one(many[first / group], [&](Word node) {
-      waiting[kept] = static_cast<Count>(first + node);
-      left[kept++] = static_cast<Byte>(nodes[first + node] - largest);
-    });
+    for_each_one(many[first / group],
+                 [&](Word node) { waiting[dealt++] = static_cast<Count>(first + node); });
   }
-  while (kept > 0) {
-    pick(left.data(), kept, random, places.data());
-    const std::size_t dealt = std::exchange(kept, 0);
+  routines_.pack(nodes, groups_for(size), many.data(), left.data());
+  while (dealt > 0) {
+    const std::size_t groups = groups_for(dealt);
+    std::fill_n(&left[dealt], group, largest);
+    for (std::size_t index = 0; index < groups * group; ++index) left[index] -= largest;
+    pick(left.data(), dealt, random, places.data());
 #pragma GCC unroll 4
-    for (std::size_t index = 0; index < dealt; ++index) {
-      const Count node = waiting[index], contenders = left[index];
-      counts[node] += table[places[index]];
-      waiting[kept] = node;
-      left[kept] = static_cast<Byte>(contenders - largest);
-      kept += std::size_t{contenders > largest};
+    for (std::size_t index = 0; index < dealt; ++index)
+      counts[waiting[index]] += table[places[index]];
+
+    routines_.mark(left.data(), groups, largest, few.data(), many.data());
+    if (routines_.count(many.data(), 0, dealt) == dealt) continue;
+    routines_.pack(left.data(), groups, many.data(), left.data());
+    dealt = 0;
+    for (std::size_t first = 0; first < groups * group; first += group) {
+      for_each_one(many[first / group],
+                   [&](Word index) { waiting[dealt++] = waiting[first + index]; });
     }
   }
 #pragma GCC unroll 4

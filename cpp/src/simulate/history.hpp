@@ -35,14 +35,13 @@ struct Heard {
 };
 
 // A bit for each channel, for narrow slots with at most one success to a node. It copies the bits
-// of several slots at a time. With `WholeBytes`, a slot has eight channels.
-template <bool WholeBytes>
+// of several slots at a time.
 class BitHistory {
  public:
   explicit BitHistory(const Walk& walk)
       : slots_for_(walk.slots_for),
         channels_(walk.channels),
-        most_nodes_(WholeBytes ? longest_read : (slots_for_[longest_read + 1] - 1U) * channels_),
+        most_nodes_((slots_for_[longest_read + 1] - 1U) * channels_),
         out_(walk.slot_bits),
         filled_(walk.first_bit) {}
 
@@ -63,25 +62,20 @@ class BitHistory {
   // Returns the slots, and writes the zeros that `Routines::tally` reads past them.
   Word finish() {
     const Word end[2] = {pending_, 0};
-    std::memcpy(out_ + (WholeBytes ? slots_ : 0), end, sizeof end);
+    std::memcpy(out_, end, sizeof end);
     return slots_;
   }
 
  private:
   void append(Word bits, Word nodes) {
-    if constexpr (WholeBytes) {
-      std::memcpy(out_ + slots_, &bits, sizeof bits);
-      slots_ += (nodes + 7) / 8;
-    } else {
-      const Word slots = slots_for_[nodes];
-      pending_ |= bits << filled_;
-      filled_ += slots * channels_;
-      slots_ += slots;
-      std::memcpy(out_, &pending_, sizeof pending_);
-      out_ += filled_ / 8;
-      pending_ >>= filled_ / 8 * 8;
-      filled_ %= 8;
-    }
+    const Word slots = slots_for_[nodes];
+    pending_ |= bits << filled_;
+    filled_ += slots * channels_;
+    slots_ += slots;
+    std::memcpy(out_, &pending_, sizeof pending_);
+    out_ += filled_ / 8;
+    pending_ >>= filled_ / 8 * 8;
+    filled_ %= 8;
   }
 
   const Byte* slots_for_;
@@ -105,11 +99,19 @@ class CountHistory {
       heard.successes += * out_++ = static_cast<Count>(successes_in(level, first, some));
     };
     const Word channels = channels_;
-    if (level.decoded == nullptr && channels <= longest_read) {  // The usual case, with no tests.
+    // The two usual cases have loops without tests.
+    if (level.decoded == nullptr && channels <= longest_read) {
       for (; nodes > channels; first += channels, nodes -= channels) {
         heard.successes += * out_++ =
             static_cast<Count>(ones(read(level.successes, first, channels)));
       }
+    }
+    if (level.decoded != nullptr && channels == 1) {
+      Count* const out = out_;
+      for (Word node = 0; node < nodes; ++node)
+        heard.successes += out[node] = level.decoded[first + node];
+      out_ += nodes;
+      return heard;
     }
     for (; nodes > channels; first += channels, nodes -= channels) send_slot(channels);
     send_slot(nodes);

@@ -6,6 +6,7 @@
 
 #include <immintrin.h>
 
+#include "simulate/abreast.hpp"
 #include "simulate/arrange.hpp"
 #include "simulate/pick.hpp"
 #include "simulate/routines.hpp"
@@ -185,8 +186,8 @@ Word tally(const Byte* slot_bits, Word slots, Word channels, Word tail, Word tot
 
 }  // namespace
 
-const Routines avx2_routines{draw, count, halve, pick,    mark, pack,
-                             sift, walk,  queue, arrange, tally};
+const Routines avx2_routines{draw, count, halve, pick,    mark,    pack,
+                             sift, walk,  queue, abreast, arrange, tally};
 
 }  // namespace mpcta::detail::simulation
 

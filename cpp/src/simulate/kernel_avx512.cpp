@@ -12,6 +12,7 @@
 #include <immintrin.h>
 #endif
 
+#include "simulate/abreast.hpp"
 #include "simulate/arrange.hpp"
 #include "simulate/pick.hpp"
 #include "simulate/routines.hpp"
@@ -135,8 +136,8 @@ Word tally(const Byte* slot_bits, Word slots, Word channels, Word tail, Word tot
 
 }  // namespace
 
-const Routines avx512_routines{draw, count, halve, pick,    mark, pack,
-                               sift, walk,  queue, arrange, tally};
+const Routines avx512_routines{draw, count, halve, pick,    mark,    pack,
+                               sift, walk,  queue, abreast, arrange, tally};
 
 }  // namespace mpcta::detail::simulation
 

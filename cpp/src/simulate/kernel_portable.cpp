@@ -4,6 +4,7 @@
 // that every processor has. No branch depends on a node.
 #include <cstring>
 
+#include "simulate/abreast.hpp"
 #include "simulate/arrange.hpp"
 #include "simulate/pick.hpp"
 #include "simulate/routines.hpp"
@@ -165,7 +166,7 @@ Word tally(const Byte* slot_bits, Word slots, Word channels, Word tail, Word tot
 
 }  // namespace
 
-const Routines portable_routines{draw, count, halve, pick,    mark, pack,
-                                 sift, walk,  queue, arrange, tally};
+const Routines portable_routines{draw, count, halve, pick,    mark,    pack,
+                                 sift, walk,  queue, abreast, arrange, tally};
 
 }  // namespace mpcta::detail::simulation

@@ -36,7 +36,9 @@ std::size_t pack(const Routines& routines, const Byte* nodes, std::size_t size, 
 std::size_t pack(const Routines& /*routines*/, const Count* nodes, std::size_t size,
                  const Word* chosen, Count* kept) {
   std::size_t end = 0;
-  for (std::size_t node = 0; node < size; end += bit(chosen, node++)) kept[end] = nodes[node];
+  for (std::size_t first = 0; first < size; first += group) {
+    for_each_one(chosen[first / group], [&](Word node) { kept[end++] = nodes[first + node]; });
+  }
   return end;
 }
 

@@ -67,11 +67,10 @@ Walked Recorder::send(const Roots& roots) {
   return routines_.walk(walk_, nodes);
 }
 
-void Recorder::record(Forest& forest, Ledger& ledger) {
-  prepare(forest);
-
+// Returns the successes of all trees.
+Word Recorder::record_singly(const Forest& forest, Ledger& ledger) {
   const Count* root_successes = forest.root_successes();
-  Census census = forest.census();
+
   Word all_successes = 0;
   for (const Roots& roots : forest.roots()) {
     level_counts_[0] = roots.successes;
@@ -100,7 +99,17 @@ void Recorder::record(Forest& forest, Ledger& ledger) {
       ledger.outage.add(roots.contenders - successes, roots.contenders);
     }
   }
-  if (succeed_singly(tree_)) census.successful = all_successes;
+  return all_successes;
+}
+
+void Recorder::record(Forest& forest, Ledger& ledger) {
+  prepare(forest);
+  Word successes = 0;
+  const bool in_rows = in_bits_ && order_ == Order::breadth && !roots_are_a_level_;
+  if (!in_rows || !record_abreast(forest, ledger, successes))
+    successes = record_singly(forest, ledger);
+  Census census = forest.census();
+  if (succeed_singly(tree_)) census.successful = successes;
   ledger.idle_nodes.add(census.sent - census.successful - census.collided);
   ledger.successful_nodes.add(census.successful);
   ledger.collided_nodes.add(census.collided);

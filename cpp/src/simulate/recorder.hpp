@@ -23,6 +23,11 @@ class Recorder {
   void prepare(Forest& forest);
   Walked send(const Roots& roots);
 
+  Word record_singly(const Forest& forest, Ledger& ledger);
+
+  // In rows.cpp.
+  bool record_abreast(const Forest& forest, Ledger& ledger, Word& all_successes);
+
   // In depth_first.cpp.
   void arrange(const Forest& forest);
   Walked send_inferred(Word nodes);
@@ -39,6 +44,11 @@ class Recorder {
   // A tree's history, from slot 0 and level 0 on.
   std::vector<Byte> slot_bits_;
   std::vector<Count> slot_counts_, level_counts_;
+
+  std::vector<Row> rows_;
+  std::vector<Row*> going_;
+  std::vector<Byte> row_bits_;
+  std::vector<Word> level_sums_;
 
   Level in_order_{};
   std::vector<Word> success_bits_;

@@ -68,6 +68,15 @@ struct Walked {
   Count successes;
 };
 
+/// One of the trees that are sent abreast.
+struct Row {
+  Word end;  ///< Of its history so far, as a bit of `Walk::slot_bits`.
+  Count contenders;
+  Count left;        ///< Those that have not succeeded.
+  Count collisions;  ///< In its latest level.
+  Count retries;     ///< Of all its contenders.
+};
+
 /// What `arrange` reads and writes, beside the levels.
 struct Arrangement {
   bool has_roots;     ///< Whether the first level holds roots, not frames.
@@ -107,7 +116,8 @@ struct Routines {
   /// of those that hold more.
   void (*mark)(const Byte* nodes, std::size_t groups, Byte capacity, Word* within, Word* beyond);
 
-  /// Copies the `chosen` nodes to `kept`, and returns their number. It may write a group past them.
+  /// Copies the `chosen` nodes to `kept`, which may be `nodes`, and returns their number. It may
+  /// write a group past them.
   std::size_t (*pack)(const Byte* nodes, std::size_t groups, const Word* chosen, Byte* kept);
 
   /// Both at once for a capacity of 1: it marks, and packs the collisions.
@@ -120,6 +130,10 @@ struct Routines {
 
   /// The same in queue order, where `early` of the nodes fill up the slot before.
   Walked (*queue)(const Walk& walk, Word nodes, Word early);
+
+  /// Sends all trees of the levels, breadth first, into `slot_bits` that are zero. `going` lists
+  /// those that have nodes there, and is used up. Writes a column of `retries` for each level.
+  void (*abreast)(const Walk& walk, Row** going, std::size_t trees, const Columns& retries);
 
   /// Puts all nodes of the levels in depth-first order.
   void (*arrange)(const Walk& walk, const Arrangement& arrangement);

@@ -49,6 +49,18 @@ struct RatioSums {
   }
 };
 
+/// What a `Tally` sums over whole trees, for so few and small ones that single words will do.
+struct Batch {
+  static constexpr Word most_sum = Word{1} << 32;  ///< `totals` and `sums` must stay below this.
+
+  Word totals = 0, total_squares = 0, latest_total = 0;
+  Word sums = 0, squares = 0, products = 0;
+
+  /// As those of a `Tally`.
+  void open(Word total) { totals += total, total_squares += total * total, latest_total = total; }
+  void close(Word sum, Word total) { sums += sum, squares += sum * sum, products += sum * total; }
+};
+
 /// The sums for a law over contenders. Column k is for a tree's tail: how many of its contenders
 /// have a value above k.
 class Tally {
@@ -61,17 +73,25 @@ class Tally {
 
   /// Starts a tree: the columns to add `size` tails to, with eight more to spare.
   Columns open(std::size_t size, Word total) {
+    return open(size, Batch{total, total * total, total});
+  }
+
+  /// The same for all trees of a batch, which has opened them.
+  Columns open(std::size_t size, const Batch& batch) {
     if (size + 8 > tails_.size()) extend(size + 8);
-    if (total * total > headroom_) carry();
-    headroom_ -= total * total;
-    total_ = total;
-    totals_ += total;
-    total_squares_.add(total * total);
+    if (batch.total_squares > headroom_) carry();
+    headroom_ -= batch.total_squares;
+    total_ = batch.latest_total;
+    totals_ += batch.totals;
+    total_squares_.add(batch.total_squares);
     return {tails_.data(), squares_.data(), totals_vary_ ? products_.data() : nullptr};
   }
 
   /// Ends the tree, whose contenders' values add up to `sum`.
   void close(Word sum) { values_.add(sum, total_); }
+  void close(const Batch& batch) {
+    values_ += {{{batch.sums}}, {{batch.squares}}, {{batch.products}}};
+  }
 
   /// A whole tree, in which `counts[k]` contenders have the value k + 1 and the tail at 0 is
   /// `tail`.
@@ -87,6 +107,7 @@ class Tally {
     close(sum);
   }
 
+  bool totals_vary() const { return totals_vary_; }
   std::size_t size() const { return tails_.size(); }
   Word totals() const { return totals_; }
   const Wide<2>& total_squares() const { return total_squares_; }

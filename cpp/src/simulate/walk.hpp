@@ -54,8 +54,8 @@ inline Walked as_arranged(const Walk& walk, Word first_nodes) {
     return history.finish();
   };
   if (walk.channels == 1) {
-    walked.slots = walk.slot_bits != nullptr ? slots_in(BitHistory<false>(walk))
-                                             : slots_in(CountHistory(walk));
+    walked.slots =
+        walk.slot_bits != nullptr ? slots_in(BitHistory(walk)) : slots_in(CountHistory(walk));
   } else if (all_nodes != 0) {
     walked.slots = all_nodes / walk.channels;
     std::memcpy(walk.slot_counts, walk.frame_successes + first, walked.slots * sizeof(Count));
@@ -66,9 +66,8 @@ inline Walked as_arranged(const Walk& walk, Word first_nodes) {
 
 inline Walked walk(const Walk& walk, Word nodes) {
   if (walk.depth_first) return as_arranged(walk, nodes);
-  if (walk.slot_bits == nullptr) return level_by_level<CountHistory>(walk, nodes);
-  return walk.channels == 8 ? level_by_level<BitHistory<true>>(walk, nodes)
-                            : level_by_level<BitHistory<false>>(walk, nodes);
+  return walk.slot_bits != nullptr ? level_by_level<BitHistory>(walk, nodes)
+                                   : level_by_level<CountHistory>(walk, nodes);
 }
 
 // A queue sends the nodes in breadth-first order too, but the next level fills up a level's last
