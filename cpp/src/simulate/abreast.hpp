@@ -17,7 +17,7 @@ struct ByteSlots {
   static constexpr Word most_nodes = longest_read;
   Byte* bytes;
 
-  // Writes the successes of so many nodes at bit `end`, and returns the end of their last slot.
+  // Writes the successes of so many nodes at `end`, and returns the end of their last slot.
   Word append(Word end, Word bits, Word nodes) const {
     std::memcpy(bytes + end / 8, &bits, sizeof bits);
     return (end + nodes + 7) / 8 * 8;
@@ -45,52 +45,56 @@ struct BitSlots {
 
 // Sends one level of the trees from `going` to `end`, and returns the end of those that go on.
 template <class Slots, class Branching>
-MPCTA_APART Row** send_level(Level level, Slots slots, Branching branching, Row** going, Row** end,
-                             Word& all_squares) {
-  Word first = 0, squares = 0;
+MPCTA_APART Row** send_level(Level level, Slots slots, Branching branching, Row** going,
+                             Row** end) {
+  Word first = 0;
   Row** kept = going;
   for (; going != end; ++going) {
     Row& row = **going;
-    Word nodes = row.collisions * branching, collisions = 0;
-    squares += Word{row.left} * row.left;
-    row.retries += row.left;
+    Word nodes = row.collisions * branching;
     const auto send = [&](Word some) {
       const Word bits = read(level.successes, first, some);
-      collisions += ones(read(level.collisions, first, some));
+      const Word collisions = ones(read(level.collisions, first, some));
       row.left -= static_cast<Count>(ones(bits));
       row.end = slots.append(row.end, bits, some);
       first += some;
+      return static_cast<Count>(collisions);
     };
-    for (; nodes > slots.most_nodes; nodes -= slots.most_nodes) send(slots.most_nodes);
-    send(nodes);
-    row.collisions = static_cast<Count>(collisions);
+    Count collisions = 0;
+    if (nodes <= slots.most_nodes) {
+      collisions = send(nodes);
+    } else {
+      for (; nodes > slots.most_nodes; nodes -= slots.most_nodes)
+        collisions += send(slots.most_nodes);
+      collisions += send(nodes);
+    }
+    row.collisions = collisions;
     *kept = &row;
     kept += Word{collisions != 0};
   }
-  all_squares = squares;
   return kept;
 }
 
 inline void abreast(const Walk& walk, Row** going, std::size_t trees, const Columns& retries) {
   const BitSlots bit_slots(walk);
   Row** end = going + trees;
-  Word left = 0;
-  for (Row** row = going; row != end; ++row) left += (*row)->left;
   for (std::size_t depth = 0; depth < walk.depth; ++depth) {
-    const Level& level = walk.levels[depth];
-    retries.tails[depth] = left;
-    left -= count(level.successes, 0, level.size);
-    if (retries.products != nullptr) {
-      Word products = 0;
-      for (Row** row = going; row != end; ++row)
-        products += Word{(*row)->left} * (*row)->contenders;
-      retries.products[depth] = products;
+    Word tails = 0, squares = 0, products = 0;
+#pragma GCC unroll 4
+    for (Row** row = going; row != end; ++row) {
+      const Word tail = (*row)->left;
+      (*row)->retries += static_cast<Count>(tail);
+      tails += tail;
+      squares += tail * tail;
+      if (retries.products != nullptr) products += tail * (*row)->contenders;
     }
-    Word& squares = retries.squares[depth];
+    retries.tails[depth] = tails;
+    retries.squares[depth] = squares;
+    if (retries.products != nullptr) retries.products[depth] = products;
+    const Level& level = walk.levels[depth];
     with_branching(walk.branching, [&](auto branching) {
-      end = walk.channels == 8
-                ? send_level(level, ByteSlots{walk.slot_bits}, branching, going, end, squares)
-                : send_level(level, bit_slots, branching, going, end, squares);
+      end = walk.channels == 8 ? send_level(level, ByteSlots{walk.slot_bits}, branching, going, end)
+                               : send_level(level, bit_slots, branching, going, end);
     });
   }
 }

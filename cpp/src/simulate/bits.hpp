@@ -36,7 +36,13 @@ inline Word load_word(const Byte* bytes) {
   return word;
 }
 
-inline Word low_bits(Word word, Word size) { return word & ((Word{1} << size) - 1); }
+inline Word low_bits(Word word, Word size) {
+#if defined(__GNUC__) && defined(__BMI2__) && defined(__x86_64__)
+  return __builtin_ia32_bzhi_di(word, size);  // Compilers do not always find it.
+#else
+  return word & ((Word{1} << size) - 1);
+#endif
+}
 
 inline Word read(const Word* bits, Word first, Word size) {
   return low_bits(load_word(reinterpret_cast<const Byte*>(bits) + first / 8) >> first % 8, size);
@@ -55,7 +61,7 @@ inline Word bit(const Word* bits, Word index) { return bits[index / 64] >> index
 
 // For each byte, a byte for each of its bits.
 struct OnesOf {
-  Word places[256] = {};  // Where its ones are: the shuffle that packs them.
+  Word places[257] = {};  // Where its ones are: the shuffle that packs them. One more is read.
   Word before[256] = {};  // The ones below each bit.
   constexpr OnesOf() {
     constexpr Word each_byte = 0x0101010101010101;

@@ -118,8 +118,9 @@ std::size_t pack(const Byte* nodes, std::size_t groups, const Word* chosen, Byte
     Word sizes[lanes];
     for (std::size_t lane = 0; lane < lanes; ++lane) {
       const Word mask = masks[lane];
-      packed[lane] =
-          _mm_shuffle_epi8(eight_bytes(nodes + 8 * lane), eight_bytes(&ones_of.places[mask]));
+      packed[lane] = _mm_shuffle_epi8(
+          eight_bytes(nodes + 8 * lane),
+          _mm_loadu_si128(reinterpret_cast<const __m128i*>(&ones_of.places[mask])));
       sizes[lane] = ones(mask);
     }
     for (std::size_t lane = 0; lane < lanes; end += sizes[lane++])
@@ -165,7 +166,15 @@ Word tally(const Byte* slot_bits, Word slots, Word channels, Word tail, Word tot
       return _mm256_cvtepu8_epi64(_mm_cvtsi32_si128(four));
     });
   }
-  // Each lane masks the slots before its own, and counts their successes by nibbles.
+  // Each lane masks the slots before its own, and counts their successes.
+  if (channels == 8) {
+    return tally_with(slot_bits, slots, 8, tail, total, columns, [](Word bits, std::size_t half) {
+      static constexpr Word before[8] = {
+          0, 0xff, 0xffff, 0xffffff, 0xffffffff, 0xffffffffff, 0xffffffffffff, 0xffffffffffffff};
+      return _mm256_sad_epu8(ones_of_bytes(words_of(bits)) & load(before + 4 * half),
+                             _mm256_setzero_si256());
+    });
+  }
   Vector low[2], high[2];
   for (Word half = 0; half < 2; ++half) {
     const Vector places = _mm256_add_epi64(words_of(4 * half), _mm256_setr_epi64x(0, 1, 2, 3));

@@ -25,6 +25,26 @@ class Random {
   /// The heads among so many coins.
   Word heads(Word coins);
 
+  /// Calls `use(index, heads(coins[index]))` for each index below `size`, with fewer draws.
+  template <class Use>
+  void heads(const Count* coins, std::size_t size, Use use) {
+    const auto steps_for = [&](std::size_t index) {
+      return (coins[index] + 64 * lanes - 1) / (64 * lanes);
+    };
+    for (std::size_t index = 0; index < size;) {
+      std::size_t end = index, steps = 0;
+      while (end < size && steps + steps_for(end) <= most_steps) steps += steps_for(end++);
+      if (end == index) {
+        use(index, static_cast<Count>(heads(coins[index])));
+        ++index;
+        continue;
+      }
+      for (const Word* words = draw(steps); index < end; words += lanes * steps_for(index++)) {
+        use(index, static_cast<Count>(routines_.count(words, 0, coins[index])));
+      }
+    }
+  }
+
   Word next() {
     if (used_ == spare_.size()) refill();
     return spare_[used_++];

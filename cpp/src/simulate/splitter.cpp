@@ -57,6 +57,13 @@ Count* Splitter::split(const Count* nodes, std::size_t size, Random& random) {
     split_unevenly(nodes, size, random, children);
     return children;
   }
+  if (branching_ == 2) {  // The same coins as below, drawn for many nodes at once.
+    random.heads(nodes, size, [&](std::size_t node, Count heads) {
+      children[2 * node] = nodes[node] - heads;
+      children[2 * node + 1] = heads;
+    });
+    return children;
+  }
   for (Count* frame = children; size > 0; --size, ++nodes, frame += branching_) {
     if (!by_coins_) {
       dealer_.deal(*nodes, random, frame);
