@@ -114,8 +114,8 @@ def test_an_empty_load_has_a_lone_contenders_laws_and_an_empty_trees_length(load
     assert (sample.length.support(), sample.nodes) == ((3, 3), (5, 0, 0))
     assert_within(0.25, sample.outage_ci(SURE))
     assert_within(1.5, sample.attempts.mean_ci(SURE))
-    alarmed = simulate(tree_of(load, 1, false_alarm=0.25), 20_000, rng=1)
-    assert_within(1 / (1 - 2 * 0.25), alarmed.length.mean_ci(SURE))
+    alarmed = simulate(tree_of(load, 1, false_alarm=0.45), 20_000, rng=1)
+    assert_within(1 / (1 - 2 * 0.45), alarmed.length.mean_ci(SURE))
     assert alarmed.delay.support() == (0, 0)
 
 
