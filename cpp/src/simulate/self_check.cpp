@@ -23,7 +23,7 @@ constexpr Tree trees[] = {
     {Binomial{200, 0.3}, 5, 6, 1, 4},
     {100, 16, 16, 1, 3, Order::depth},
     {90, 11, 2, 30, 5, Order::queue, {}, false, {3, 0.1}},
-    {90, 2, 2, 5, 5},
+    {90, 2, 6, 5, 5},
     {30, 1, 2, 3, 6, Order::depth, {}, false, {2}},
     {700, unlimited, 8},
     {60, 4},
