@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import mpcta
-from mpcta import Tree
+from mpcta import Aloha, Burst, Receiver, Recorded, Stream, Traffic, Tree
 
 
 def run_python(program):
@@ -45,6 +45,15 @@ WORK = {
     "depth": lambda: mpcta.analyze(Tree(10**7, 1, order="depth")),
     "partitions": lambda: mpcta.analyze(Tree(100, 8), method="paper", transitions="partitions"),
     "simulate": lambda: mpcta.simulate(Tree(10**7, 1), 10**6),
+    "subtrees": lambda: mpcta.analyze(Tree(2000, 1, order="depth", split=(0.1, 0.9))),
+    "lossy": lambda: mpcta.simulate(Tree(10**7, 8, receiver=Receiver(packet_error=0.1)), 10**6),
+    "steady state": lambda: mpcta.analyze(Traffic(Stream(0.344), 1), tolerance=1e-11),
+    "stable rate": lambda: mpcta.max_rate(8, roots=8, deadline=400, reliability=0.99999),
+    "stream": lambda: mpcta.simulate(Traffic(Stream(0.1), 1), slots=10**13),
+    "record": lambda: mpcta.simulate(Traffic(Recorded([1]), 1), 10**13),
+    "aloha": lambda: mpcta.simulate(
+        Traffic(Burst(10**6, 10**5), 54, access=Aloha(4), max_attempts=999), 99
+    ),
 }
 
 

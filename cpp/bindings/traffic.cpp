@@ -7,7 +7,7 @@ namespace mpcta::bindings {
 
 void bind_traffic(py::module_& module) {
   module.attr("most_recorded_slots") = detail::traffic::most_slots;
-  module.attr("aloha_options") = std::vector<std::string_view>(detail::traffic::aloha_options);
+  module.attr("aloha_options") = detail::traffic::aloha_options;
   py::class_<Stream>(module, "Stream").def(py::init<double>());
   py::class_<Burst>(module, "Burst")
       .def(py::init<std::int64_t, std::int64_t, std::array<double, 2>>());

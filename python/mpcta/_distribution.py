@@ -138,10 +138,10 @@ class Distribution:
         """The least k with ``sf(k) <= q``. A level finer than the result is refused."""
         return self._quantile(self._law.isf, q)
 
-    def _quantile(self, find: Callable[[ArrayLike], Any], q: ArrayLike) -> Any:
+    def _quantile(self, find: Callable[[ArrayLike], Any], q: ArrayLike, advise: bool = True) -> Any:
         levels = checks.reals("q", q)
         tails = np.minimum(levels, 1 - levels)
-        if self._origin is not None and tails.any() and self.probabilities.size:
+        if advise and self._origin is not None and tails.any() and self.probabilities.size:
             # The finest level goes first, since what gives it gives them all.
             finest = np.argmin(np.where(tails == 0, 1, tails))
             try:

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._distribution import Distribution, floor_values
 from ._support import checks
-from ._support.messages import Message
+from ._support.messages import WAY_OUT, Message, refusal, setting
 
 
 def confidence_level(confidence: float) -> float:
@@ -108,22 +107,19 @@ class SampledDistribution(Distribution):
 class StreamDistribution(SampledDistribution):
     """A law of a simulated stream, whose ``runs`` are the slots measured."""
 
-    def ppf(self, q: ArrayLike) -> Any:
-        with _in_slots():
-            return super().ppf(q)
-
-    def isf(self, q: ArrayLike) -> Any:
-        with _in_slots():
-            return super().isf(q)
-
-
-@contextmanager
-def _in_slots() -> Iterator[None]:
-    """Advice to take more runs becomes advice to take more slots."""
-    try:
-        yield
-    except ValueError as error:
-        advice = Message.of(error).respelled(
-            lambda one: one._replace(name="slots") if one.name == "runs" else one
-        )
-        raise ValueError(advice) from None
+    def _quantile(self, find: Callable[[ArrayLike], Any], q: ArrayLike, advise: bool = True) -> Any:
+        """A slot shows one contender at most, as a tree does, and at a low rate far fewer."""
+        levels = checks.reals("q", q)
+        tails = np.minimum(levels, 1 - levels)
+        rate = min(self._origin.scenario._source._mean or 1, 1) if self._origin else 1
+        tail = float(tails[tails > 0].min(initial=0.5))
+        needed = np.ceil((1 - 1e-6) / tail / rate)
+        if tail < 0.5 and needed > self.runs and self.probabilities.size:
+            way = Message("use ", setting("slots", int(min(needed, 1e300))), " or more")
+            refused = Message(
+                f"a tail of {tail:g} is finer than {self.runs} slots can show", WAY_OUT, way
+            )
+            if advise and self._origin:
+                way = self._origin.way_to(tail, refused)
+            raise refusal(refused.reason(), WAY_OUT, way)
+        return find(levels)

@@ -90,3 +90,13 @@ def test_pickles_of_the_first_release_load():
     assert old["feedback"] == mpcta.Feedback(0, 0, ("collision",))
     for one in old.values():
         assert repr(pickle.loads(pickle.dumps(one))) == repr(one)
+
+
+def test_a_thin_stream_shows_no_tail_finer_than_its_contenders():
+    traffic = mpcta.Traffic(mpcta.Stream(0.01), 1)
+    sample = simulate(traffic, slots=10_000, rng=1)
+    assert sample.delay.isf(0.01) >= 0
+    with pytest.raises(ValueError, match="use slots=100000 or more"):
+        sample.delay.isf(0.001)
+    assert "For 99.9%, use slots=100000 or more." in repr(sample)
+    assert simulate(traffic, slots=100_000, rng=1).delay.isf(0.001) > 0

@@ -26,6 +26,7 @@ POINTS = [
     Traffic(Stream(0.2), 1, access="free", order="depth"),
     Traffic(Burst(30, 5, shape=(1, 2)), math.inf),
     Traffic(Recorded([3, 0, 2]), 2, order="queue"),
+    Traffic(Burst(30, 5), math.inf, access=Aloha(2)),
 ]
 SIZES = {"method": "simulate", "runs": 50, "slots": 50_000, "rng": 1}
 

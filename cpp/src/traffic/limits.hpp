@@ -1,7 +1,9 @@
 // The limits on a description of traffic, and those of its simulator.
 #pragma once
 
+#include <array>
 #include <cstdint>
+#include <string_view>
 
 #include "support/options.hpp"
 
@@ -9,9 +11,8 @@ namespace mpcta::detail::traffic {
 
 inline constexpr double most_rate = 1e6;
 inline constexpr std::int64_t most_devices = 100'000'000;
-inline constexpr std::int64_t most_slots = 10'000'000;  // Of a burst, a record or a window.
-inline constexpr std::int64_t most_backoff =
-    1'000'000;  // The simulator keeps a list for each slot.
+inline constexpr std::int64_t most_slots = 10'000'000;   // Of a burst, a record or a window.
+inline constexpr std::int64_t most_backoff = 1'000'000;  // Each slot of it has a list.
 inline constexpr double least_shape = 1e-3, most_shape = 1e6;
 
 inline constexpr double most_simulated_rate = 1e4;     // The warm-up alone is some hundred steps.
@@ -30,7 +31,7 @@ inline constexpr std::uint64_t most_in_unit = 2'000'000'000;  // Its square must
 inline constexpr std::uint64_t most_struggle = 50'000'000, most_struggle_each = 10'000;
 
 /// The options that mean something without a tree.
-inline const Supported aloha_options{"channels",     "max_attempts", "capacity",
-                                     "packet_error", "false_alarm",  "capture"};
+inline constexpr std::array<std::string_view, 6> aloha_options{
+    "channels", "max_attempts", "capacity", "packet_error", "false_alarm", "capture"};
 
 }  // namespace mpcta::detail::traffic

@@ -1,6 +1,8 @@
 // The rules about valid traffic. Python calls these too.
 #include <mpcta/traffic.hpp>
 
+#include <tuple>
+
 #include "traffic/limits.hpp"
 
 namespace mpcta {
@@ -67,7 +69,10 @@ void check(const Aloha& aloha, const Tree& rules) {
   if (!(aloha.barring >= 0 && aloha.barring < 1)) {
     refuse(setting("barring", aloha.barring), " must be at least 0 and below 1");
   }
-  require_supported(rules, "ALOHA has no tree, so it", aloha_options, way_out, "leave that out");
+  const auto require_only = [&](auto... names) {
+    require_supported(rules, "ALOHA has no tree, so it", {names...}, way_out, "leave that out");
+  };
+  std::apply(require_only, aloha_options);
 }
 
 }  // namespace

@@ -36,6 +36,6 @@ class Laws(Protocol):
 def quantile(law: Law, tail: float) -> int | None:
     """``law.isf(tail)``, or None where the law cannot vouch for it."""
     try:
-        return int(law._law.isf(tail))  # The core's own refusal spends no time on advice.
+        return int(law._quantile(law._law.isf, tail, advise=False))
     except ValueError:
         return None

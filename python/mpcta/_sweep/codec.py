@@ -97,7 +97,7 @@ def encode(result: Result) -> tuple[str, bytes]:
         else:
             scalars[name]["error"] = law.error
     if result.nodes is not None:
-        scalars["nodes"] = result.nodes
+        scalars["nodes"] = list(map(_null_if_inf, result.nodes))
     if isinstance(result, Simulation) and result.backlog is not None:
         scalars["profile"] = result.backlog.size
         arrays += [result.backlog, result.successes]
@@ -125,7 +125,7 @@ def decode(tree: Scenario, recipe_text: str, scalars_text: str, arrays: bytes) -
         else:
             laws[name] = Distribution(law["first"], probabilities, law["error"])
     if "nodes" in scalars:
-        laws["nodes"] = NodeCounts(*scalars["nodes"])
+        laws["nodes"] = NodeCounts(*map(_inf_if_null, scalars["nodes"]))
     if "profile" in scalars:
         laws["backlog"], laws["successes"] = rest.reshape(2, scalars["profile"])
     if simulated:
