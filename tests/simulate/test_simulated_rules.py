@@ -88,7 +88,7 @@ def test_larger_random_trees_agree_with_a_textbook_simulator(seed):
     ids=lambda tree: repr(tree)[:90],
 )
 def test_rare_paths_agree_with_a_textbook_simulator(tree):
-    assert_textbook(tree, 80)
+    assert_textbook(tree, 50)
 
 
 @pytest.mark.parametrize("seed", range(40))

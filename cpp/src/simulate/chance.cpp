@@ -9,9 +9,9 @@ Chance::Chance(double chance) : chance_(chance) {
   if (chance == 0) return;
   digits_ = static_cast<Word>(std::frexp(chance, &zeros_) * 0x1p64);
   zeros_ = -zeros_;
-  for (double any = chance; any < 1 && any_in_.size() < 63; any *= 2 - any) {
-    any_in_.push_back(any);
-    if (any > 1 - 0x1p-53) break;
+  any_in_.push_back(chance);
+  while (any_in_.size() < 63 && any_in_.back() < 1 - 0x1p-53) {  // Draws have 53 bits.
+    any_in_.push_back(any_in_.back() * (2 - any_in_.back()));
   }
 }
 

@@ -30,12 +30,13 @@ Crowd crowd_of(double load, double devices, double capacity) {
   if (load > 2 * capacity + 20) return {1, load};  // Too many to be within the capacity.
   const double odds = load / std::max(devices - load, negligible);
   Crowd crowd;
-  double total = 1, weight = 1;
-  for (double n = 1; n <= devices && (n <= capacity + 1 || weight > 1e-4 * crowd.nodes); ++n) {
+  double n = 1, weight = 1;  // The chance of n contenders, given that there are no more.
+  while (n <= devices && (n <= capacity + 1 || weight > 1e-4 * crowd.nodes)) {
     weight *= (devices - n + 1) * odds / n;
-    total += weight;
     if (n > capacity) crowd.nodes += weight, crowd.contenders += n * weight;
-    crowd.nodes /= total, crowd.contenders /= total, weight /= total, total = 1;
+    const double total = 1 + weight;
+    crowd.nodes /= total, crowd.contenders /= total, weight /= total;
+    ++n;
   }
   return crowd;
 }
