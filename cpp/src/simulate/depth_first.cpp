@@ -66,6 +66,7 @@ void Recorder::arrange(const Forest& forest) {
   const Word groups = groups_for(forest.nodes()) + 1;
   Byte* const values = arrangement.node_values = room(node_values_, groups * group);
   std::fill_n(values, groups * group, 0);
+  poll(forest.nodes());
   routines_.arrange(walk_, arrangement);
   Word* const bits = room(success_bits_, 2 * groups);  // Nobody heeds the collisions.
   in_order_ = {bits, bits + groups, last.decoded == nullptr ? nullptr : values, forest.nodes(), 0};
@@ -99,6 +100,7 @@ Walked Recorder::send_inferred(Word nodes) {
     });
   }
 
+  poll(all_nodes);
   Word slots = 0;
   Count total = 0, in_slot = 0, *const counts = walk_.slot_counts;
   const Byte* const values = in_order_.decoded + in_order_.next;

@@ -16,9 +16,10 @@ Order order_of(const Tree& tree) {
 
 }  // namespace
 
-Recorder::Recorder(const Tree& tree, const Routines& routines)
+Recorder::Recorder(const Tree& tree, const Routines& routines, Job& job)
     : tree_(tree),
       routines_(routines),
+      job_(job),
       roots_are_a_level_(roots_are_a_level(tree)),
       counted_slots_(roots_are_a_level_ ? 0 : root_slots(tree)),
       order_(order_of(tree)),
@@ -47,6 +48,7 @@ void Recorder::prepare(Forest& forest) {
   }
   walk_.level_counts = room(level_counts_, walk_.depth + 1) + (roots_are_a_level_ ? 0 : 1);
   if (walk_.depth_first) arrange(forest);
+  poll(slots);
 }
 
 // Sends the next tree, but for its counted roots.
@@ -83,6 +85,7 @@ Word Recorder::record_singly(const Forest& forest, Ledger& ledger) {
     const Walked walked = send(roots);
     const Word successes = roots.successes + walked.successes;
     const Word length = counted_slots_ + walked.slots;
+    poll(length);
     ledger.retries.add(level_counts_.data() + 1, walked.levels - (roots_are_a_level_ ? 1 : 0),
                        roots.contenders - level_counts_[0], roots.contenders);
     if (in_bits_) {

@@ -15,12 +15,16 @@ namespace mpcta::detail::simulation {
 
 class Recorder {
  public:
-  Recorder(const Tree& tree, const Routines& routines);
+  Recorder(const Tree& tree, const Routines& routines, Job& job);
 
   void record(Forest& forest, Ledger& ledger);
 
  private:
   void prepare(Forest& forest);
+  // Lets the call end, after work on so many nodes or slots that it may have taken a while.
+  void poll(Word size) {
+    if (size >> 16 != 0) job_.advance();
+  }
   Walked send(const Roots& roots);
 
   Word record_singly(const Forest& forest, Ledger& ledger);
@@ -34,6 +38,7 @@ class Recorder {
 
   const Tree& tree_;
   const Routines& routines_;
+  Job& job_;
   bool roots_are_a_level_;
   Word counted_slots_;  // Those of the roots, if they are no level.
   Order order_;

@@ -76,7 +76,7 @@ Simulation sample(const Tree& tree, const LoadTable& load, const Forecast& size,
         forest.grow(std::min(block_trees, trees - block * block_trees), random);
         const auto lock = wait_for(mutex, job);
         if (!ledger) {
-          recorder = std::make_unique<Recorder>(tree, routines);
+          recorder = std::make_unique<Recorder>(tree, routines, job);
           ledger = std::make_unique<Ledger>(
               Ledger{Tally(successes_vary), Tally(!load.is_fixed()), {}, {}});
           ledger->delay.prepare(static_cast<std::size_t>(size.slots), job);
