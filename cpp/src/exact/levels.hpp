@@ -74,7 +74,8 @@ struct Levels {
   /// The mean number of contenders in a node of the last level.
   double last_load() const { return population.mean / nodes(count - 1); }
 
-  /// How far from `population` a contour must hold: to the block's ends, less a crowded last node.
+  /// How far from `population` a contour must hold: to the block's ends, and further by the load of
+  /// the last node that a success finds nearly empty.
   double contour_bias() const { return last_load() + (most.mean - fewest.mean) / 2; }
 };
 

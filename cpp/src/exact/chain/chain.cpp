@@ -78,11 +78,14 @@ class Chain {
       const Patterns& children = children_[state.collisions];
       double total = 0, successes = 0;
       for (std::size_t next = 0; next < std::min(children.size(), sizes_.size()); ++next) {
+        double part = 0, part_successes = 0;  // Short sums, which the processor overlaps.
         for_each_target(state.contenders, children[next], sizes_[next],
                         [&](auto left, auto weight) {
-                          total += weight;
-                          successes += weight * static_cast<double>(state.contenders - left);
+                          part += weight;
+                          part_successes += weight * static_cast<double>(state.contenders - left);
                         });
+        total += part;
+        successes += part_successes;
       }
       state.row_total = total;
       state.successes = successes / total;

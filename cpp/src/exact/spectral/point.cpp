@@ -197,40 +197,6 @@ class PointRun {
 
 }  // namespace
 
-double Plan::cdf_gain(std::size_t window) const {
-  // Summed twice over a period L, a mode grows by L / (2 pi)^2 at most.
-  return 1 + static_cast<double>(modes.windows[window].period * levels.unit) / (4 * pi * pi);
-}
-
-Transforms::Transforms(const Plan& plan)
-    : rises(plan.modes.windows.size() * plan.panels()),
-      unused(rises.size()),
-      length(plan.panels()),
-      shares(static_cast<std::size_t>(plan.levels.count)),
-      last_level(plan.panels(), -1),
-      last_run(plan.panels(), -2) {}
-
-void Transforms::add_point(const Plan& plan, const Transforms& other, Complex shift, double scale) {
-  const Complex factor = shift * scale;
-  const bool wasteful = plan.levels.wastes_channels();
-  for (std::size_t window = 0, place = 0; window < plan.modes.windows.size(); ++window) {
-    std::size_t panel = 0;
-    for (const bool wanted : plan.modes.windows[window].has_panel) {
-      if (wanted && other.last_run[panel] + 1 >= plan.modes.windows[window].first_level) {
-        add(rises[place], other.rises[place], factor);
-        if (wasteful) add(unused[place], other.unused[place], factor);
-      }
-      ++place, ++panel;
-    }
-  }
-  for (std::size_t panel = 0; panel < length.size(); ++panel) {
-    add(length[panel], other.length[panel], shift);
-  }
-  for (std::size_t level = 0; level < shares.size(); ++level) {
-    shares[level] += times(factor, other.shares[level]);
-  }
-}
-
 Transforms run_point(const Plan& plan, const PoissonLevels& poisson,
                      const std::vector<int>& last_level, Workspace& workspace, Job& job) {
   return PointRun(plan, poisson, workspace, job).run(last_level);
