@@ -18,6 +18,8 @@ constexpr double most_terms = 5e10;          // The transforms: a minute or two 
 constexpr double most_attempt_terms = 1e10;  // The attempts: much less than that.
 constexpr double most_mean_terms = 2e8;  // These two run before a refusal, which must be prompt.
 constexpr double most_bound_terms = 1e7;
+// Finding the period may take a second, so a tree whose mean length was let in is seldom refused.
+constexpr double grown_allowance = 2;
 constexpr double most_attempt_values = 3e7;  // 240 MB.
 
 // Chernoff's bound tries w = e^t for falling t. From here, e^(t length) stays within a double.
@@ -33,11 +35,20 @@ Rules checked_rules(const Tree& tree, std::int64_t top) {
   return rules;
 }
 
+// The share of a pass that the top alone needs.
+double share_of_top(const Rules& rules, const Groups& groups) {
+  Demand demand(rules, groups);
+  demand.add(rules.top, rules.top + 1);
+  return demand.terms() / (groups.frame_terms(0) + groups.root_terms());
+}
+
 // The slots that no tree of the block takes after its roots', but for a negligible chance.
 double longest(const Block& block, double mean, Job& job) {
   const Rules& rules = block.rules;
   const double odds = -std::log(negligible), endless = std::numeric_limits<double>::infinity();
-  Recursion recursion(rules, block.groups, block.frame_successes, job.kernel());
+  Demand demand(rules, block.groups);
+  demand.add(0, rules.top + 1);
+  Recursion recursion(rules, block.groups, demand, block.frame_successes, job.kernel());
   std::vector<double> bounds(rules.fates.size(), endless);
   double bound = endless, rate = std::min(largest_rate, largest_exponent / mean);
   while (odds / rate < std::min(bound, static_cast<double>(most_slots))) {
@@ -68,8 +79,8 @@ Block::Block(const Tree& tree, std::int64_t top, double tolerance, Job& job)
     : rules(checked_rules(tree, top)), groups(rules, job) {
   require_quick(rules, terms(false), rules.cut_short ? most_bound_terms : most_terms);
   const std::vector<Offspring> offspring = offspring_of(rules, job);
-  require_quick(rules, terms_of(offspring) * static_cast<double>(rules.levels),
-                rules.cut_short ? most_mean_terms : most_attempt_terms);
+  require_quick(rules, attempt_terms(rules, offspring), most_attempt_terms);
+  require_quick(rules, node_terms(rules, offspring), most_mean_terms);
   frame_successes = count_frame_successes(rules, offspring);
   nodes = count_nodes(rules, offspring, job);
 
@@ -83,14 +94,15 @@ Block::Block(const Tree& tree, std::int64_t top, double tolerance, Job& job)
   const double mean = std::max(
       1.0, (static_cast<double>(tree.roots) * below(0) + static_cast<double>(taken) * gain) /
                static_cast<double>(tree.channels));
-  const auto take_period = [&](double slots) {
+  const double work = terms(rules.by_levels) * share_of_top(rules, groups);
+  const auto take_period = [&](double slots, double limit) {
     require_short(rules, static_cast<double>(rules.root_slots()) + slots);
     period = fast_period(rules.roots_in_delay() + static_cast<std::int64_t>(slots) + 2);
-    require_quick(rules, static_cast<double>(panels()) * terms(rules.by_levels), most_terms);
+    require_quick(rules, static_cast<double>(panels()) * work, limit);
   };
-  take_period(mean);
+  take_period(mean, most_terms);
   error = promised_error(rules, mean, tolerance);
-  take_period(longest(*this, mean, job));
+  take_period(longest(*this, mean, job), grown_allowance * most_terms);
   attempts = count_attempts(rules, offspring, job);
 }
 

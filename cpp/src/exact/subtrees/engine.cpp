@@ -33,11 +33,13 @@ void transform(const Block& block, const UnitRoots& unit_roots, std::vector<Mixt
                double share, Job& job) {
   const Rules& rules = block.rules;
   const auto panels = static_cast<double>(block.panels());
+  Demand demand(rules, block.groups);
+  for (const Mixture& mixture : mixtures) mixture.ask(demand);
   std::vector<std::optional<Recursion>> recursions(static_cast<std::size_t>(job.threads()));
   const auto pass = [&](std::size_t panel, int worker) {
     std::optional<Recursion>& own = recursions[worker];
     Recursion& recursion =
-        own ? *own : own.emplace(rules, block.groups, block.frame_successes, job.kernel());
+        own ? *own : own.emplace(rules, block.groups, demand, block.frame_successes, job.kernel());
     const auto powers = [&](std::int64_t slots) {
       return from_excess(each_lane([&](std::size_t lane) {
         const auto mode = static_cast<std::int64_t>(panel * lane_count + lane);
@@ -87,14 +89,14 @@ void analyze_block(const Block& block, const std::vector<Load>& loads,
 }  // namespace subtrees
 
 void analyze_by_subtrees(const Tree& rules, const std::vector<Load>& loads, double tolerance,
-                         Job& job, const Keep& keep) {
+                         Job& job, const Keep& keep, LoadLimit limit) {
   // The largest block goes first, since it is the likeliest to be refused.
   std::map<std::int64_t, std::vector<std::size_t>, std::greater<>> blocks;
   Tree tree = rules;
   for (std::size_t index = 0; index < loads.size(); ++index) {
     job.advance();
     tree.contenders = loads[index];
-    subtrees::require_modelled(tree);
+    subtrees::require_modelled(tree, limit);
     blocks[subtrees::top_of(loads[index])].push_back(index);
   }
   const auto cost = [](std::int64_t top) { return static_cast<double>(top * top); };

@@ -12,6 +12,10 @@ constexpr double terms_per_row = 20;  // Starting and storing a sum takes about 
 
 }  // namespace
 
+double Group::terms(std::int64_t contenders) const {
+  return terms_per_row + static_cast<double>(weights[contenders].size());
+}
+
 Groups::Groups(const Rules& rules, Job& job) : groups_(2) {
   Alike children, root_groups;
   if (rules.tree.receiver.cancellation) {
@@ -24,22 +28,22 @@ Groups::Groups(const Rules& rules, Job& job) : groups_(2) {
 
   Reach reach(size(), -1);
   std::int64_t largest = descend(rules, roots_, rules.top, reach, job);
-  for (;;) {
-    const std::int64_t child = descend(rules, frame_, largest, reach, job);
-    reach[node] = reach[collision] = largest;
-    reaches_.push_back(reach);
-    frame_terms_.push_back(terms(collision + 1, frame_ + 1, reach));
-    if (child == largest || !rules.cut_short) break;
-    largest = child;
+  std::int64_t child = largest;
+  for (std::int64_t level = 0; level < (rules.cut_short ? rules.levels : 1); ++level) {
+    const std::int64_t most = std::min(child, rules.fullest(level));
+    if (level > 0 && most == largest) continue;
+    reach[node] = reach[collision] = largest = most;
+    child = descend(rules, frame_, largest, reach, job);
+    stages_[level] = {reach, terms(collision + 1, frame_ + 1, reach)};
   }
 }
 
 const Reach& Groups::reach(std::int64_t level) const {
-  return reaches_[std::min(static_cast<std::size_t>(level), reaches_.size() - 1)];
+  return stages_.lower_bound(level)->second.reach;
 }
 
 double Groups::frame_terms(std::int64_t level) const {
-  return frame_terms_[std::min(static_cast<std::size_t>(level), frame_terms_.size() - 1)];
+  return stages_.lower_bound(level)->second.frame_terms;
 }
 
 double Groups::root_terms() const { return terms(frame_ + 1, size(), reach(0)); }
@@ -110,7 +114,7 @@ double Groups::terms(std::size_t begin, std::size_t end, const Reach& reach) con
   double sum = 0;
   for (std::size_t index = begin; index < end; ++index) {
     for (std::int64_t contenders = 0; contenders <= reach[index]; ++contenders) {
-      sum += terms_per_row + static_cast<double>(groups_[index].weights[contenders].size());
+      sum += groups_[index].terms(contenders);
     }
   }
   return sum;

@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <vector>
 
@@ -19,6 +20,9 @@ struct Group {
   std::size_t second = 0;
   Precise odds = {};                 ///< That a contender is in `first`, against `second`.
   std::vector<Series> weights = {};  ///< The law of the number in `first`, by the number in both.
+
+  /// The terms of one row's sums.
+  double terms(std::int64_t contenders) const;
 };
 
 /// The greatest number of contenders for which each group is needed.
@@ -50,6 +54,10 @@ class Groups {
 
  private:
   using Alike = std::map<std::int64_t, std::size_t>;
+  struct Stage {  // Levels whose nodes may be as full.
+    Reach reach;
+    double frame_terms;
+  };
 
   std::size_t join(std::size_t first, std::size_t second, Precise odds);
   std::size_t alike(std::int64_t nodes, Alike& known);
@@ -62,8 +70,7 @@ class Groups {
   std::vector<Group> groups_;
   std::size_t frame_ = 0;
   std::size_t roots_ = 0;
-  std::vector<Reach> reaches_;
-  std::vector<double> frame_terms_;
+  std::map<std::int64_t, Stage, std::greater<>> stages_;  // By their first level.
 };
 
 }  // namespace mpcta::detail::subtrees

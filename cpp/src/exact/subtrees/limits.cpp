@@ -37,7 +37,7 @@ Part load_of(const Tree& tree) {
 }
 
 // Why the tree is not modelled, if it is not.
-std::optional<std::vector<Part>> objection(const Tree& tree) {
+std::optional<std::vector<Part>> objection(const Tree& tree, LoadLimit limit) {
   using Parts = std::vector<Part>;
   if (const auto option = unsupported(
           tree, {"channels", "branching", "roots", "max_attempts", "order", "split", "skip",
@@ -53,7 +53,7 @@ std::optional<std::vector<Part>> objection(const Tree& tree) {
                  to_part(" (the branching), but "),
                  count_setting("channels", tree.channels)};
   }
-  double most = most_breadth_first;
+  double most = limit == LoadLimit::of_order ? most_breadth_first : most_depth_first;
   switch (tree.order) {
     case Order::depth:
       most = most_depth_first;
@@ -70,7 +70,7 @@ std::optional<std::vector<Part>> objection(const Tree& tree) {
   if (mean_contenders(tree.contenders) <= most) return std::nullopt;
   return Parts{load_of(tree), to_part(" is past the exact method's limit of "),
                to_part(most), to_part(" for "),
-               rule_of(tree), to_part(tree.order == Order::depth ? "" : " in this order")};
+               rule_of(tree), to_part(most == most_depth_first ? "" : " in this order")};
 }
 
 struct Culprit {
@@ -108,10 +108,10 @@ template <class... Excess>
 
 }  // namespace
 
-bool is_modelled(const Tree& tree) { return !objection(tree); }
+bool is_modelled(const Tree& tree) { return !objection(tree, LoadLimit::of_order); }
 
-void require_modelled(const Tree& tree) {
-  if (auto parts = objection(tree)) {
+void require_modelled(const Tree& tree, LoadLimit limit) {
+  if (auto parts = objection(tree, limit)) {
     parts->insert(parts->end(),
                   {to_part(way_out), to_part("estimate it with simulate(tree, 10_000)")});
     throw Refusal(*std::move(parts));

@@ -85,12 +85,29 @@ Tallies own_tallies(const Rules& rules) {
   return nodes;
 }
 
+// The terms of one level of this recursion, as far as each size.
+std::vector<double> terms_up_to(const std::vector<Offspring>& offspring) {
+  std::vector<double> sums;
+  std::int64_t terms = 0;
+  for (const Offspring& children : offspring) {
+    for (const Series& run : children.sent) terms += run.size();
+    for (const Series& run : children.unsent) terms += run.size();
+    sums.push_back(static_cast<double>(terms));
+  }
+  return sums;
+}
+
 }  // namespace
 
 std::vector<Offspring> offspring_of(const Rules& rules, Job& job) {
   const std::int64_t last = rules.branching() - 1;
   const bool cancels = rules.tree.receiver.cancellation;
   std::vector<Offspring> offspring(rules.fates.size());
+  std::vector<Precise> odds;
+  for (std::int64_t child = 0; child <= last; ++child) {
+    const Precise others = rules.share(0, child) + rules.share(child + 1, last + 1);
+    odds.push_back(rules.share(child, child + 1) / others);
+  }
   // With cancellation, no node within the capacity ever splits.
   for (std::int64_t size = cancels ? rules.tree.receiver.capacity + 1 : 0; size <= rules.top;
        ++size) {
@@ -99,8 +116,7 @@ std::vector<Offspring> offspring_of(const Rules& rules, Job& job) {
     Series in_child;
     for (std::int64_t child = 0; child <= last; ++child) {
       if (child == 0 || rules.chances[child] != rules.chances[child - 1]) {
-        const Precise others = rules.share(0, child) + rules.share(child + 1, last + 1);
-        in_child = rules.weights(size, rules.share(child, child + 1) / others);
+        in_child = rules.weights(size, odds[child]);
       }
       add(cancels && child == last ? children.unsent : children.sent, in_child);
     }
@@ -116,13 +132,17 @@ std::vector<Offspring> offspring_of(const Rules& rules, Job& job) {
   return offspring;
 }
 
-double terms_of(const std::vector<Offspring>& offspring) {
-  std::int64_t terms = 0;
-  for (const Offspring& children : offspring) {
-    for (const Series& run : children.sent) terms += run.size();
-    for (const Series& run : children.unsent) terms += run.size();
-  }
-  return static_cast<double>(terms);
+double node_terms(const Rules& rules, const std::vector<Offspring>& offspring) {
+  const std::vector<double> terms = terms_up_to(offspring);
+  if (!rules.cut_short) return terms.back();
+  double sum = 0;
+  for (std::int64_t level = 0; level + 1 < rules.levels; ++level)
+    sum += terms[rules.fullest(level)];
+  return sum;
+}
+
+double attempt_terms(const Rules& rules, const std::vector<Offspring>& offspring) {
+  return terms_up_to(offspring).back() * static_cast<double>(rules.levels);
 }
 
 std::vector<double> count_frame_successes(const Rules& rules,
@@ -146,12 +166,13 @@ std::vector<Tally> count_nodes(const Rules& rules, const std::vector<Offspring>&
     add(nodes[size], 1, below(rules, collisions, size));
   };
   if (rules.cut_short) {
-    for (std::int64_t level = 1; level < rules.levels; ++level) {
+    for (std::int64_t level = rules.levels - 1; level-- > 0;) {
       job.advance();
-      for (std::int64_t size = 0; size <= rules.top; ++size) {
+      const std::int64_t most = rules.fullest(level);
+      for (std::int64_t size = 0; size <= most; ++size) {
         collide(offspring[size], nodes, {}, 0, size, collisions);
       }
-      for (std::int64_t size = 0; size <= rules.top; ++size) sum_up(size);
+      for (std::int64_t size = 0; size <= most; ++size) sum_up(size);
     }
     return nodes;
   }

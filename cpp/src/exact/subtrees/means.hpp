@@ -30,8 +30,9 @@ struct Offspring {
 /// Of collisions of every size.
 std::vector<Offspring> offspring_of(const Rules& rules, Job& job);
 
-/// The terms of one level of this recursion.
-double terms_of(const std::vector<Offspring>& offspring);
+/// The terms of `count_nodes` and of `count_attempts`.
+double node_terms(const Rules& rules, const std::vector<Offspring>& offspring);
+double attempt_terms(const Rules& rules, const std::vector<Offspring>& offspring);
 
 /// For a collision of each size, the successes in its children themselves.
 std::vector<double> count_frame_successes(const Rules& rules,

@@ -70,6 +70,11 @@ Mixture::Mixture(const Block& block, const Load& load)
   per_contender_.trim(negligible * success_ / static_cast<double>(top));
 }
 
+void Mixture::ask(Demand& demand) const {
+  demand.add(per_tree_.first, per_tree_.end());
+  demand.add(per_contender_.first, per_contender_.end());
+}
+
 void Mixture::add(std::int64_t panel, const Table& roots) {
   slots_[panel] = roots.mean_slots(per_tree_);
   wins_[panel] = roots.mean_wins(per_contender_);

@@ -8,6 +8,7 @@
 
 #include "counting/population.hpp"
 #include "exact/subtrees/block.hpp"
+#include "exact/subtrees/demand.hpp"
 #include "exact/subtrees/table.hpp"
 #include "support/unit_roots.hpp"
 
@@ -19,6 +20,9 @@ std::int64_t largest_size(const Load& load);
 class Mixture {
  public:
   Mixture(const Block& block, const Load& load);
+
+  /// Adds the rows that it takes from a pass.
+  void ask(Demand& demand) const;
 
   /// Takes its share of one pass. Threads may give it different panels at once.
   void add(std::int64_t panel, const Table& roots);

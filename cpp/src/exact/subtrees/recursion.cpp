@@ -3,10 +3,11 @@
 
 namespace mpcta::detail::subtrees {
 
-Recursion::Recursion(const Rules& rules, const Groups& groups,
+Recursion::Recursion(const Rules& rules, const Groups& groups, const Demand& demand,
                      const std::vector<double>& frame_successes, Kernel kernel)
     : rules_(rules),
       groups_(groups),
+      demand_(demand),
       frame_successes_(frame_successes),
       loops_(rules, groups.largest_loop()),
       totals_(rules.top, kernel) {
@@ -30,6 +31,7 @@ Row Recursion::sent(const Row& row, std::int64_t slots) const {
 }
 
 void Recursion::set_node(std::int64_t size, std::int64_t level) {
+  if (!demand_.has(Groups::node, size)) return;
   const Fate& fate = rules_.fates[size];
   // On Q channels a node's own successes wait for no sibling, so its frame counts them.
   Row row{{all_lanes(fate.idle + fate.success)},
@@ -47,6 +49,7 @@ void Recursion::set_node(std::int64_t size, std::int64_t level) {
 }
 
 void Recursion::set_group(std::size_t index, std::int64_t size, std::int64_t level) {
+  if (!demand_.has(index, size)) return;
   const Group& group = groups_[index];
   const Series& weights = group.weights[size];
   const Table &first = tables_[group.first], &second = tables_[group.second];
@@ -68,6 +71,7 @@ void Recursion::set_group(std::size_t index, std::int64_t size, std::int64_t lev
 
 // From the rows of its children, for `level`.
 void Recursion::set_collision(std::int64_t size, std::int64_t level) {
+  if (!demand_.has(Groups::collision, size)) return;
   Row row = tables_[groups_.frame()][size];
   if (rules_.tree.receiver.cancellation) return tables_[Groups::collision].set(size, row);
   if (!rules_.one_channel && level <= 0) row.wins = row.wins + all_lanes(frame_successes_[size]);
@@ -86,8 +90,8 @@ void Recursion::set_collision(std::int64_t size, std::int64_t level) {
   tables_[Groups::collision].set(size, row);
 }
 
-void Recursion::set_leaves(const Reach& reach) {
-  for (std::int64_t size = 0; size <= reach[Groups::node]; ++size) set_node(size, 0);
+void Recursion::set_leaves() {
+  for (std::int64_t size = 0; size <= groups_.reach(0)[Groups::node]; ++size) set_node(size, 0);
 }
 
 void Recursion::set_roots(std::int64_t level) {
@@ -111,10 +115,9 @@ void Recursion::add_level(const Reach& reach, std::int64_t level) {
 
 // The rows of one size without a limit on levels, from those of smaller sizes.
 void Recursion::split_for_ever(std::int64_t size) {
-  const Reach& reach = groups_.reach(0);
   const auto split_once = [&] {
     for (std::size_t index = Groups::collision + 1; index <= groups_.frame(); ++index) {
-      if (size <= reach[index]) set_group(index, size, all_levels);
+      set_group(index, size, all_levels);
     }
     set_collision(size, all_levels);
     set_node(size, all_levels);
@@ -137,7 +140,7 @@ void Recursion::split_for_ever(std::int64_t size) {
 const Table& Recursion::depth_first(const Powers& powers, Job& job) {
   start(powers);
   if (rules_.cut_short) {
-    set_leaves(groups_.reach(rules_.levels - 1));
+    set_leaves();  // A node that is too full for its level stays one.
     for (std::int64_t level = rules_.levels - 1; level-- > 0;) {
       job.advance();
       add_level(groups_.reach(level), all_levels);
@@ -153,11 +156,12 @@ const Table& Recursion::depth_first(const Powers& powers, Job& job) {
 
 const Table& Recursion::breadth_first(const Powers& powers, std::int64_t levels, Job& job) {
   start(powers);
-  set_leaves(groups_.reach(0));
+  set_leaves();
   for (std::int64_t level = 0;; ++level) {
     job.advance();
     set_roots(level);
     for (std::int64_t size = 0; size <= rules_.top; ++size) {
+      if (!demand_.has(groups_.roots(), size)) continue;
       const Row row = tables_[groups_.roots()][size];
       totals_.set(size, {row.slots, level == 0 ? row.wins : totals_[size].wins + row.wins});
     }

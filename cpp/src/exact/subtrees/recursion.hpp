@@ -5,6 +5,7 @@
 #include <functional>
 #include <vector>
 
+#include "exact/subtrees/demand.hpp"
 #include "exact/subtrees/groups.hpp"
 #include "exact/subtrees/loops.hpp"
 #include "exact/subtrees/table.hpp"
@@ -20,8 +21,9 @@ using Powers = std::function<Pgf(std::int64_t)>;
 class Recursion {
  public:
   /// `frame_successes` has the mean successes in a collision's children themselves, by its size.
-  Recursion(const Rules& rules, const Groups& groups, const std::vector<double>& frame_successes,
-            Kernel kernel);
+  /// Rows outside `demand` mean nothing.
+  Recursion(const Rules& rules, const Groups& groups, const Demand& demand,
+            const std::vector<double>& frame_successes, Kernel kernel);
 
   const Table& depth_first(const Powers& powers, Job& job);
   const Table& breadth_first(const Powers& powers, std::int64_t levels, Job& job);
@@ -34,7 +36,7 @@ class Recursion {
   void set_node(std::int64_t size, std::int64_t level);
   void set_collision(std::int64_t size, std::int64_t level);
   void set_group(std::size_t index, std::int64_t size, std::int64_t level);
-  void set_leaves(const Reach& reach);
+  void set_leaves();
   void set_roots(std::int64_t level);
   void add_level(const Reach& reach, std::int64_t level);
   void split_for_ever(std::int64_t size);
@@ -42,6 +44,7 @@ class Recursion {
 
   const Rules& rules_;
   const Groups& groups_;
+  const Demand& demand_;
   const std::vector<double>& frame_successes_;
   Loops loops_;
   std::vector<Pgf> powers_;     // w^k, up to the branching.

@@ -14,6 +14,8 @@ namespace {
 constexpr double usual_least_weight = negligible / 1e6;
 // A double still has all its digits here, and so has the low part of a `Precise`.
 constexpr double smallest_weight = 1e-290;
+// Below so many times the least weight, a weight's own rounding is far below `negligible`.
+constexpr double tail_to_least = 1e17;
 // About -log(negligible): a geometric number of levels is bounded by so many times its mean.
 constexpr double bound_to_typical = 40;
 
@@ -85,6 +87,28 @@ double least_success(const Rules& rules) {
   return std::pow(1 - meeting, static_cast<double>(rules.top - 1)) * rules.fates[1].success;
 }
 
+// A node with n contenders holds C(n, j) crowds of j, and a level m has C(top, j) together(j)^m of
+// them in the mean. Markov's inequality with the best j gives the level from which no node has n.
+std::vector<double> outgrown_levels(const Rules& rules) {
+  std::vector<double> logs{0}, levels_per_log{0}, log_crowds{0}, levels;  // By j.
+  for (std::int64_t crowd = 1; crowd <= rules.top; ++crowd) {
+    logs.push_back(std::log(static_cast<double>(crowd)));
+    const double staying = std::max(rules.together(crowd), smallest_weight);
+    levels_per_log.push_back(staying < 1 ? -1 / std::log(staying)
+                                         : std::numeric_limits<double>::infinity());
+    log_crowds.push_back(-std::log(rules.least_weight));  // With ln C(top, j) / C(n, j) to come.
+  }
+  for (std::int64_t size = rules.top; size > 1; --size) {
+    double level = std::numeric_limits<double>::infinity();
+    for (std::int64_t crowd = 2; crowd <= size; ++crowd) {
+      level = std::min(level, log_crowds[crowd] * levels_per_log[crowd]);
+      log_crowds[crowd] += logs[size] - logs[size - crowd];
+    }
+    levels.push_back(std::max(level, levels.empty() ? 0 : levels.back()));
+  }
+  return levels;
+}
+
 }  // namespace
 
 Rules::Rules(const Tree& rules, std::int64_t most_contenders)
@@ -107,6 +131,13 @@ Rules::Rules(const Tree& rules, std::int64_t most_contenders)
   cut_short = levels == tree.max_attempts;
   // The delay is that of those who succeed, so the fewer they are, the less may be left out.
   least_weight = std::max(smallest_weight, usual_least_weight * least_success(*this));
+  if (cut_short) outgrown_ = outgrown_levels(*this);
+}
+
+std::int64_t Rules::fullest(std::int64_t level) const {
+  const auto kept =
+      std::upper_bound(outgrown_.begin(), outgrown_.end(), static_cast<double>(level));
+  return top - (kept - outgrown_.begin());
 }
 
 Precise Rules::share(std::int64_t begin, std::int64_t end) const {
@@ -137,14 +168,26 @@ Series Rules::weights(std::int64_t contenders, Precise odds) const {
   const auto count = static_cast<double>(contenders);
   // Odds past the range of a double are NaN, and then everyone is on this side.
   const auto mode = static_cast<std::int64_t>(std::fmin(count, (count + 1) / (1 + 1 / odds.high)));
-  std::vector<Precise> terms{Precise{1}};  // From the mode outwards, as the ends may underflow.
+  std::vector<Precise> terms;  // From the mode outwards, as the ends may underflow.
+  terms.reserve(static_cast<std::size_t>(contenders + 1));
+  terms.push_back(Precise{1});
+  Precise total{1};
+  double tails = 0;
   const auto extend = [&](std::int64_t from, Precise step_odds) {
-    for (; from < contenders; ++from) {
+    Precise term{1};
+    for (; from < contenders && term.high >= least_weight * tail_to_least; ++from) {
       const auto picked = static_cast<double>(from);
-      const Precise term =
-          terms.back() * (step_odds * Precise{count - picked} / Precise{picked + 1});
-      if (!(term.high >= least_weight)) break;
+      term = term * (step_odds * Precise{count - picked} / Precise{picked + 1});
+      if (!(term.high >= least_weight)) return;
       terms.push_back(term);
+      total = total + term;
+    }
+    for (double tail = term.high; from < contenders; ++from) {
+      const auto picked = static_cast<double>(from);
+      tail *= step_odds.high * (count - picked) / (picked + 1);
+      if (!(tail >= least_weight)) return;
+      terms.push_back(Precise{tail});
+      tails += tail;
     }
   };
   extend(contenders - mode, Precise{1} / odds);
@@ -152,11 +195,12 @@ Series Rules::weights(std::int64_t contenders, Precise odds) const {
   Series law{mode + 1 - static_cast<std::int64_t>(terms.size())};
   extend(mode, odds);
 
-  Precise total;
-  for (const Precise term : terms) total = total + term;
-  const Precise scale = Precise{1} / total;
+  const Precise scale = Precise{1} / (total + Precise{tails});
   law.masses.reserve(terms.size());
-  for (const Precise term : terms) law.masses.push_back((term * scale).high);
+  for (const Precise term : terms) {
+    const bool in_tail = term.high < least_weight * tail_to_least;
+    law.masses.push_back(in_tail ? term.high * scale.high : (term * scale).high);
+  }
   return law;
 }
 

@@ -64,12 +64,17 @@ struct Rules {
   double together(std::int64_t contenders) const;
   double parted(std::int64_t contenders) const;
 
+  /// The most contenders in any node of a level, but for a chance of `least_weight`, where the tree
+  /// is `cut_short`.
+  std::int64_t fullest(std::int64_t level) const;
+
   /// The law of how many of `contenders` pick one side, whose chance is to the other's as `odds`
-  /// is to 1. Each weight is correctly rounded, since thousands of nodes share its error.
+  /// is to 1. All but the tails are correctly rounded, since thousands of nodes share each error.
   Series weights(std::int64_t contenders, Precise odds) const;
 
  private:
   std::vector<double> log_chances_;
+  std::vector<double> outgrown_;  // The level from which no node has `top - index` contenders.
 };
 
 }  // namespace mpcta::detail::subtrees

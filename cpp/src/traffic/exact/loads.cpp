@@ -6,6 +6,7 @@
 #include <numeric>
 #include <utility>
 
+#include "exact/subtrees/engine.hpp"
 #include "support/options.hpp"
 
 namespace mpcta::detail::traffic {
@@ -30,6 +31,13 @@ double log_within(double mean, std::int64_t most) {
     ratio = 1 + ratio * static_cast<double>(count) / mean;
   }
   return log_last + std::log(ratio);
+}
+
+// A stream's rare long backlogs need greater loads than a breadth-first `Tree` may have.
+void analyze_loads(const Tree& rules, const std::vector<Load>& loads, double tolerance, Job& job,
+                   const Keep& keep) {
+  if (is_plain(rules)) return analyze_each(rules, loads, tolerance, job, keep);
+  analyze_by_subtrees(rules, loads, tolerance, job, keep, LoadLimit::greatest);
 }
 
 [[noreturn]] void refuse_traffic(const Refusal& refusal, double load) {
@@ -87,8 +95,8 @@ std::vector<Result> Loads::trees(const std::vector<double>& loads, double share)
   std::vector<Result> trees(loads.size());
   for (double inverse = 1 / finest_tolerance;; inverse /= 10) {
     try {
-      analyze_each(rules_, poisson, 1 / std::round(inverse), part,
-                   [&](std::size_t index, Result tree) { trees[index] = std::move(tree); });
+      analyze_loads(rules_, poisson, 1 / std::round(inverse), part,
+                    [&](std::size_t index, Result tree) { trees[index] = std::move(tree); });
       report(1);
       return trees;
     } catch (const Refusal& refusal) {  // Very deep trees have more rounding.
