@@ -90,7 +90,8 @@ class Chain {
       state.row_total = total;
       state.successes = successes / total;
     };
-    job_.parallel_for(states_.size(), weigh, is_heavy(states_));
+    constexpr std::size_t threaded_states = 1000;  // Fewer take less time than starting a thread.
+    job_.parallel_for(states_.size(), weigh, states_.size() > threaded_states);
   }
 
   // The nodes of a level are exchangeable, so its successes spread evenly over them.

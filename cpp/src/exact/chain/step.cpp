@@ -7,7 +7,8 @@
 namespace mpcta::detail {
 namespace {
 
-constexpr std::size_t padding = 4;  // The doubles in a vector.
+constexpr std::size_t padding = 4;            // The doubles in a vector.
+constexpr std::size_t threaded_states = 200;  // Fewer take less time than starting a thread.
 
 struct Source {
   std::size_t start;   // In `Step::masses`.
@@ -121,7 +122,7 @@ std::vector<Reached> next_states(const std::vector<State>& states,
       [&](std::size_t next, int worker) {
         reached[next] = gather(step, next, tables[worker], job);
       },
-      is_heavy(states));
+      states.size() > threaded_states);
   return reached;
 }
 

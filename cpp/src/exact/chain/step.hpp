@@ -44,7 +44,4 @@ std::vector<Reached> next_states(const std::vector<State>& states,
                                  const std::vector<Patterns>& children, const Patterns& sizes,
                                  double tiny, Job& job);
 
-/// Whether a pass over these states takes longer than starting a thread.
-inline bool is_heavy(const std::vector<State>& states) { return states.size() > 200; }
-
 }  // namespace mpcta::detail
