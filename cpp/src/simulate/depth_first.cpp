@@ -1,6 +1,8 @@
 // The recorder's part in depth-first order, and in the rules that leave nodes unsent
 // (docs/simulation.md, "Sending").
 #include <algorithm>
+#include <array>
+#include <numeric>
 #include <utility>
 
 #include "simulate/bits.hpp"
@@ -36,6 +38,27 @@ Word count_retries(Level& level, Word nodes, Branching branching, const Count* r
     by_retries[before + 1] += sent;
   }
   return rank;
+}
+
+// Writes the successes of each slot of up to a piece of nodes, and returns the slots. Those of an
+// unsent node go to the slot before, which exists, since a tree's first node is sent.
+Word drop_unsent(const Routines& routines, const Byte* values, Word size, Count* counts) {
+  std::array<Word, piece / group> sent, recovered, unused;
+  std::array<Byte, piece + group> kept;
+  const Word groups = groups_for(size), real = ~Word{0} >> (groups * group - size);
+  routines.mark(values, groups, unsent - 1, unused.data(), sent.data());
+  routines.mark(values, groups, unsent, unused.data(), recovered.data());
+  for (Word index = 0; index < groups; ++index) sent[index] = ~sent[index];
+  sent[groups - 1] &= real;
+  recovered[groups - 1] &= real;
+  const Word slots = routines.pack(values, groups, sent.data(), kept.data());
+  std::copy_n(kept.begin(), slots, counts);
+  for (Word index = 0; index < groups; counts += ones(sent[index++]), values += group) {
+    for_each_one(recovered[index], [&](Word node) {
+      (counts + ones(low_bits(sent[index], node)))[-1] += values[node] - unsent;
+    });
+  }
+  return slots;
 }
 
 }  // namespace
@@ -101,18 +124,14 @@ Walked Recorder::send_inferred(Word nodes) {
   }
 
   poll(all_nodes);
+  const Byte* const values =
+      in_order_.decoded + std::exchange(in_order_.next, in_order_.next + all_nodes);
   Word slots = 0;
-  Count total = 0, in_slot = 0, *const counts = walk_.slot_counts;
-  const Byte* const values = in_order_.decoded + in_order_.next;
-  in_order_.next += all_nodes;
-  for (Word node = 0; node < all_nodes; ++node) {
-    const Byte value = values[node];
-    const Count is_sent = Count{value < unsent};
-    in_slot = (in_slot & (is_sent - 1)) + value % unsent;
-    total += value % unsent;
-    slots += is_sent;
-    counts[slots - 1] = in_slot;  // The first node is always sent.
+  for (Word first = 0; first < all_nodes; first += piece) {
+    slots += drop_unsent(routines_, values + first, std::min<Word>(piece, all_nodes - first),
+                         walk_.slot_counts + slots);
   }
+  const Count total = std::accumulate(walk_.slot_counts, walk_.slot_counts + slots, Count{0});
   return {slots, levels + (roots_are_a_level_ ? 1 : 0), total};
 }
 
