@@ -103,6 +103,11 @@ class Distribution:
         """A bound on the absolute error of any ``cdf`` or ``sf`` value."""
         return self._law.error
 
+    @property
+    def _resolution(self) -> float:
+        """The least tail that it vouches for."""
+        return max(self.error, 1e-300)
+
     def pmf(self, k: ArrayLike) -> Any:
         """P(X = k)."""
         whole = floor_values(k)

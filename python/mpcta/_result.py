@@ -181,7 +181,8 @@ class Simulation(Result):
         fewest, most = self.outage_ci(level)
         shortest, longest = self.length.mean_ci(level) if self._has_end else (1, 1)
         low = 0.0 if longest == math.inf else self._throughput_at(most, longest)
-        return low, self._throughput_at(fewest, max(shortest, 1))
+        high = self._throughput_at(fewest, max(shortest, 1))
+        return low, min(high, max(float(self.scenario.receiver.capacity), self.throughput))
 
     def _beside_outage(self, confidence: float) -> float:
         """Two intervals at 97.5% hold together at 95% or more."""

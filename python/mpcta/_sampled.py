@@ -80,6 +80,10 @@ class SampledDistribution(Distribution):
         """The number of simulated trees."""
         return self._law.runs
 
+    @property
+    def _resolution(self) -> float:
+        return 1 / self.runs
+
     def mean_se(self) -> float:
         """The standard error of ``mean()``."""
         return self._law.mean_se()
@@ -107,19 +111,27 @@ class SampledDistribution(Distribution):
 class StreamDistribution(SampledDistribution):
     """A law of a simulated stream, whose ``runs`` are the slots measured."""
 
+    @property
+    def _slots_per_draw(self) -> float:
+        """A slot is worth one draw at most, and those who wait together are worth one."""
+        rate = min(self._origin.scenario._source._mean or 1, 1) if self._origin else 1
+        return (1 + self.mean()) / rate
+
+    @property
+    def _resolution(self) -> float:
+        return min(self._slots_per_draw / self.runs, 1)
+
     def _quantile(self, find: Callable[[ArrayLike], Any], q: ArrayLike, advise: bool = True) -> Any:
-        """A slot shows one contender at most, as a tree does, and at a low rate far fewer."""
         levels = checks.reals("q", q)
         tails = np.minimum(levels, 1 - levels)
-        rate = min(self._origin.scenario._source._mean or 1, 1) if self._origin else 1
         tail = float(tails[tails > 0].min(initial=0.5))
-        needed = np.ceil((1 - 1e-6) / tail / rate)
-        if tail < 0.5 and needed > self.runs and self.probabilities.size:
-            way = Message("use ", setting("slots", int(min(needed, 1e300))), " or more")
-            refused = Message(
-                f"a tail of {tail:g} is finer than {self.runs} slots can show", WAY_OUT, way
-            )
+        if tail < min(self._resolution, 0.5):
+            # With room for the next sample's mean to be twice this one's.
+            needed = min(2 * self._slots_per_draw / tail, 1e300)
+            step = 10 ** math.floor(math.log10(needed))
+            way = Message("use ", setting("slots", math.ceil(needed / step) * step), " or more")
+            reason = f"a tail of {tail:g} is finer than {self.runs} slots can show"
             if advise and self._origin:
-                way = self._origin.way_to(tail, refused)
-            raise refusal(refused.reason(), WAY_OUT, way)
+                way = self._origin.way_to(tail, Message(reason, WAY_OUT, way))
+            raise refusal(reason, WAY_OUT, way)
         return find(levels)

@@ -117,6 +117,7 @@ def test_a_backlog_over_time(ax):
         ("analyze -N 9 -H 4", "9 contenders on 4 channels, branching 2"),
         ("trace -N 9 -H 4 --seed 1", "9 contenders on 4 channels, branching 2"),
         ("sweep -N 5,9 -H 4 --roots 2", "H = 4, Q = 2, 2 roots, breadth first"),
+        ("sweep -N 9 -H 2,4 --roots all", "N = 9, Q = 2, a root on each channel, breadth first"),
     ],
 )
 def test_the_commands_pictures_name_the_tree(flags, title, monkeypatch, tmp_path):
@@ -126,3 +127,13 @@ def test_the_commands_pictures_name_the_tree(flags, title, monkeypatch, tmp_path
     )
     succeed(f"{flags} --plot {tmp_path / 'a.png'}")
     assert titles == [title]
+
+
+def test_points_with_no_place_on_the_axis_are_named(ax):
+    points = mpcta.grid(
+        arrivals=Burst(20, 9), channels=8, access=["gated", Aloha(2)], branching=[2, 3]
+    )
+    plot.curves(mpcta.sweep(points, method="simulate", runs=5, rng=1), ax=ax)
+    assert (
+        ax.texts[0].get_text() == "Not drawn: 1 point with no finite branching (ALOHA, backoff 2)"
+    )

@@ -1,11 +1,13 @@
 """``miss``, ``throughput``, and the outage beside every delay."""
 
 import pickle
+import re
 from pathlib import Path
 
 import numpy as np
 import pytest
 from command_helpers import succeed
+from matplotlib.figure import Figure
 
 import mpcta
 from mpcta import Binomial, Poisson, Tree, analyze, simulate
@@ -95,8 +97,11 @@ def test_pickles_of_the_first_release_load():
 def test_a_thin_stream_shows_no_tail_finer_than_its_contenders():
     traffic = mpcta.Traffic(mpcta.Stream(0.01), 1)
     sample = simulate(traffic, slots=10_000, rng=1)
-    assert sample.delay.isf(0.01) >= 0
-    with pytest.raises(ValueError, match="use slots=100000 or more"):
+    assert sample.delay.isf(0.02) >= 0
+    assert mpcta.plot.tail(sample, ax=Figure().add_subplot()).get_ylim()[0] >= 0.003
+    with pytest.raises(ValueError, match="finer than 10000 slots") as refused:
         sample.delay.isf(0.001)
-    assert "For 99.9%, use slots=100000 or more." in repr(sample)
-    assert simulate(traffic, slots=100_000, rng=1).delay.isf(0.001) > 0
+    advised = int(re.search(r"use slots=(\d+)", str(refused.value))[1])
+    assert 100_000 <= advised <= 300_000
+    assert "use slots=" in repr(sample)
+    assert simulate(traffic, slots=advised, rng=1).delay.isf(0.001) > 0

@@ -15,6 +15,7 @@ from .._sampled import SampledDistribution
 from .._support import checks, units
 from .._support.execution import execution
 from .._support.messages import Message, setting
+from .._support.words import counted
 from . import _style
 from ._series import AXES as AXES
 from ._series import Point, best_axis, grouped
@@ -65,8 +66,10 @@ def curves(
 ) -> Axes:
     """Draws ``y`` against ``x``, with a curve for each combination of the other arguments.
 
-    A failed point is left out, and so is an infinite ``x``. A figure that a result cannot vouch
-    for leaves a gap. A simulated mean or chance has its 95% band. A delay counts successes only, so
+    A failed point is left out, and so, with a note, is one with no finite ``x``. A figure that a
+    result cannot vouch for leaves a gap.
+
+    A simulated mean or chance has its 95% band. A delay counts successes only, so
     its legend gives the outage, and a cross marks a quantile that more than its tail never reach.
 
     Args:
@@ -98,6 +101,7 @@ def curves(
         if not isinstance(one, Failure) and checks.instance("each of results", one, Result)
     ]
     x = x or best_axis(points)
+    left_out = [point for point in points if point.places[x] == math.inf]
     points = [point for point in points if point.places[x] < math.inf]
     known = [point.figure[0] for point in points if not math.isnan(point.figure[0])]
     if not known:
@@ -147,6 +151,8 @@ def curves(
                 label=f"under {name} succeed",
             )
 
+    if left_out:
+        _name_left_out(ax, left_out, points, x)
     places = [point.places[x] for point in points]
     if _spans_decades(places):
         ax.set_xscale("log")
@@ -155,6 +161,14 @@ def curves(
     if _spans_decades(known):
         ax.set_yscale("log")
     return _style.finish(ax, "arrivals per second" if per_second else AXES[x], label)
+
+
+def _name_left_out(ax: Axes, left_out: Sequence[Point], shown: Sequence[Point], x: str) -> None:
+    rules = {point.scenario._traits().get("access") for point in left_out}
+    rules -= {None, *(point.scenario._traits().get("access") for point in shown)}
+    which = f" ({'; '.join(sorted(map(str, rules)))})" if 0 < len(rules) < 4 else ""
+    note = f"Not drawn: {counted(len(left_out), 'point')} with no finite {x}{which}"
+    ax.text(0.99, 0.01, note, transform=ax.transAxes, ha="right", va="bottom", size="small")
 
 
 def _spans_decades(values: Sequence[float]) -> bool:

@@ -52,7 +52,12 @@ def _read(results: Drawable, quantity: str) -> list[_Law]:
             laws.append(
                 _Law(getattr(one, quantity), one) if isinstance(one, Result) else _Law(one, None)
             )
-            laws[-1].law.support()  # Refuses a law with no values.
+            if not laws[-1].law.probabilities.size:
+                which = f"{one.scenario}" if isinstance(one, Result) else f"entry {len(laws) - 1}"
+                raise ValueError(
+                    f"{which} has no {quantity} to draw, as no contender succeeds or there is no "
+                    "tree: leave it out of results"
+                )
         elif not isinstance(one, Failure):
             raise TypeError(f"results must be results or distributions, not {type(one).__name__}")
         if len(laws) > _MOST_LAWS:  # The rest may be a whole store.
@@ -228,11 +233,11 @@ def tail(
             heights, (low, high) = law.sf(values), law.sf_ci(values)
         else:
             heights = low = high = law.sf(values)
-        kept = heights >= _points.resolution(law)
+        kept = heights >= law._resolution
         return _Shape(values[kept], heights[kept], (low[kept], high[kept]) if one.sampled else None)
 
     ax, laws, names, scale, label = _picture(results, quantity, slot, labels, ax)
-    bottom = min(*(_points.resolution(one.law) for one in laws), 0.1)
+    bottom = min(*(one.law._resolution for one in laws), 0.1)
     ax.set_ylim(1e-3, 2, auto=None)  # A log scale needs positive limits even if nothing is drawn.
     ax.set_yscale("log")
     _draw(ax, laws, names, shape, scale)

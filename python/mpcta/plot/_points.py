@@ -6,14 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._distribution import Distribution
-from .._sampled import SampledDistribution
 
 _COLUMNS = 1000  # More than a printed figure resolves.
-
-
-def resolution(law: Distribution) -> float:
-    """The least tail that ``law`` vouches for: its error, or one in its runs."""
-    return 1 / law.runs if isinstance(law, SampledDistribution) else max(law.error, 1e-300)
 
 
 def _evenly(first: int, last: int, count: int) -> NDArray[np.int64]:
@@ -22,7 +16,7 @@ def _evenly(first: int, last: int, count: int) -> NDArray[np.int64]:
 
 def body(law: Distribution) -> tuple[int, int]:
     """The range outside which a cdf cannot be told from 0 or 1."""
-    tail = min(max(1e-4, resolution(law)), 0.5)
+    tail = min(max(1e-4, law._resolution), 0.5)
     if tail > 1e-2:
         return law.support()
     return max(int(law.ppf(tail * 1.001)) - 1, 0), int(law.isf(tail * 1.001)) + 1
@@ -39,7 +33,7 @@ def for_tail(law: Distribution, first: int, last: int) -> NDArray[np.int64]:
     values = _evenly(first, last, _COLUMNS)
     if values.size > last - first:
         return values
-    levels = np.geomspace(min(resolution(law) * 1.001, 0.5), 0.5, _COLUMNS)
+    levels = np.geomspace(min(law._resolution * 1.001, 0.5), 0.5, _COLUMNS)
     crossings = np.concatenate([law.isf(levels), law.ppf(levels[levels > 1e-4])])
     return np.union1d(values, np.clip(np.concatenate([crossings - 1, crossings]), first, last))
 

@@ -66,7 +66,7 @@ def _by_traits(points: Sequence[Point], x: str) -> list[Curve]:
             if by_frames and "channels" in traits:
                 traits["channels"] = f"G = {number(point.places['frames'])}"
             if all_roots and "roots" in traits and point.scenario.roots == point.scenario.channels:
-                traits["roots"] = "a root on each channel"
+                traits["roots"] = _style.ALL_ROOTS
             curves.setdefault(tuple(traits.items()), (traits, []))[1].append(point)
         return list(curves.values())
 
@@ -93,7 +93,8 @@ def grouped(points: Sequence[Point], x: str) -> list[Curve]:
 
 
 def best_axis(points: Sequence[Point]) -> str:
-    """The one that gives the fewest curves."""
-    usable = [x for x in AXES if any(point.places[x] < math.inf for point in points)]
-    varying = [x for x in usable if len({point.places[x] for point in points}) > 1]
-    return min(varying or usable[:1] or AXES, key=lambda x: len(grouped(points, x)))
+    """Of those that vary, the one that gives the fewest curves; or else the commonest."""
+    varying = [x for x in AXES if len({point.places[x] for point in points} - {math.inf}) > 1]
+    if varying:
+        return min(varying, key=lambda x: len(grouped(points, x)))
+    return min(AXES, key=lambda x: sum(point.places[x] == math.inf for point in points))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 SERIES = "mpcta-series"  # Marks the first line of each style, so that later calls take the next.
+ALL_ROOTS = "a root on each channel"
 
 # Okabe and Ito's colours, without the yellow, and a grey.
 _COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#666666")
@@ -105,19 +107,20 @@ def traits(result: Result, but: str = "") -> dict[str, str]:
 
 
 def shared_words(scenarios: Iterable[Scenario]) -> str:
-    """For a title: what all of them have in common, less the options at their defaults."""
-    shared: dict[str, str] | None = None
-    for traits in (scenario._traits() for scenario in scenarios):
-        shared = (
-            traits
-            if shared is None
-            else dict(one for one in shared.items() if one in traits.items())
-        )
+    """For a title: the traits that all who have them share, less the options at their defaults."""
+    seen: dict[str, set[str]] = defaultdict(set)
+    all_roots = True
+    for scenario in scenarios:
+        for name, words in (traits := scenario._traits()).items():
+            if len(seen[name]) < 2:
+                seen[name].add(words)
+        all_roots &= "roots" not in traits or scenario.roots == scenario.channels
+    if all_roots and len(seen["roots"]) > 1:
+        seen["roots"] = {ALL_ROOTS}
     usual = Tree(0, 1)._traits()
     shown = ("contenders", "channels", "branching", "order")
-    return ", ".join(
-        words for name, words in (shared or {}).items() if name in shown or words != usual.get(name)
-    )
+    shared = ((name, *words) for name, words in seen.items() if len(words) == 1)
+    return ", ".join(words for name, words in shared if name in shown or words != usual.get(name))
 
 
 def with_outage(name: str, results: Sequence[tuple[float, bool]]) -> str:
