@@ -1,7 +1,9 @@
-"""Runs the benchmarks, and rewrites the table and the plot of docs/performance.md.
+"""Runs the benchmarks, and rewrites the figures and the plot of docs/performance.md.
 
-python bench/report.py            run everything, in about ten minutes on a quiet machine
+python bench/report.py            run everything, in about a quarter of an hour on a quiet machine
 python bench/report.py RUN.json   use the --benchmark-json file of an earlier run
+
+Each benchmark holds its own target, and the run ends with every ratio and whether it was met.
 """
 
 import json
@@ -18,27 +20,22 @@ from mpcta._support.execution import kernel
 BENCH = Path(__file__).parent
 DOCS = BENCH.parent / "docs"
 
-# For each benchmark, in the table's order: what it measures, filled in with its parameters.
-LABELS = {
-    "simulate one_thread": "Simulator, one thread, {kernel}, N = {contenders:,}, G = {frames}",
-    "simulate two_threads": "Simulator, two threads, N = {contenders:,}",
-    "simulate wide_branching": "Simulator, one thread, N = 1,000, Q = {branching}",
-    "simulate no_cliff": "Simulator over N, H = {channels}, Q = {branching}",
-    "simulate a_tiny_call": "Simulator, ten trees of N = 60",
-    "simulate memory_does_not_grow_with_the_runs": "Simulator, five million runs",
-    "simulate ten_million_contenders_on_one_channel": "Simulator, N = 10,000,000, H = 1",
-    "exact exact": "Exact laws, N = {contenders:,}, G = {frames}",
-    "exact ten_times_the_contenders": "Exact laws, N = 1,000,000, G = {frames}",
-    "exact distance_from_the_output_size": "Exact laws, N = 1,000,000, G = 1",
-    "exact no_cliff": "Exact laws over N, H = {channels}, Q = {branching}",
-    "paper paper_model": "Paper's model, {transitions}, N = {contenders:,}, G = {frames}",
-    "sweep two_threads": "Sweep of 800 exact points",
-    "sweep store": "Sweep of 800 exact points",
-    "resolver a_resolution": "C++ `Resolver`, N = 1,000, G = {frames}",
-    "resolver time_per_slot_does_not_grow": "C++ `Resolver`, one slot, {order} first",
-    "process import": "`import mpcta`",
-    "process slowest_refusal": "The slowest refusal past a limit",
-    "process ctrl_c": "Ctrl-C during: {work}",
+# The manual's figures: what is measured, and the benchmark that measures it.
+FIGURES = {
+    "Exact laws, N = 60, H = 8": "exact.py::test_exact[60-4-",
+    "Exact laws, N = 1,000, H = 8": "exact.py::test_exact[1000-4-",
+    "Exact laws, N = 10^6, H = 54": "exact.py::test_exact[1000000-27-",
+    "Exact laws, N = 10^6, depth first": "exact.py::test_depth_first",
+    "Exact laws, N = 1,000, depth first, 10% packet errors": "subtrees.py::test_one_rule[{'receiver': Receiver(packet_error",
+    "Exact sweep of every N to 2,000, H = 8": "exact.py::test_sweep_of_every_size",
+    "Exact stream, `Window(4)` at rate 1.5, H = 8": "steady_state.py::test_window",
+    "Exact stream, gated at rate 0.3, H = 1": "steady_state.py::test_gated[breadth]",
+    "Simulated trees, N = 60, H = 8": "simulate.py::test_one_thread[avx2-60-4]",
+    "Simulated trees, N = 1,000, H = 8": "simulate.py::test_one_thread[avx2-1000-4]",
+    "The same on the portable kernel": "simulate.py::test_one_thread[portable-1000-4]",
+    "The same on AVX2, with 10% packet errors": "simulate.py::test_rules[packet_error]",
+    "Simulated 3GPP burst, gated trees": "traffic_simulate.py::test_the_3gpp_burst[gated]",
+    "Simulated stream, gated at rate 0.3, H = 1": "traffic_simulate.py::test_a_stream_on_one_channel[breadth]",
 }
 
 
@@ -56,17 +53,14 @@ def table(run):
         f"{machine['cpu']['brand_raw']}, {machine['cpu']['count']} cores, kernel `{kernel()}`, "
         f"{machine['system']}, Python {machine['python_version']}.",
         "",
-        "| Case | Measured | Target |",
-        "|---|---|---|",
+        "| Work | Measured |",
+        "|---|---|",
     ]
-    for benchmark in sorted(run["benchmarks"], key=lambda each: [*LABELS].index(key_of(each))):
-        label = LABELS[key_of(benchmark)].format(**benchmark["params"] or {})
-        ratios = {what: it for what, it in benchmark["extra_info"].items() if "ratio" in it}
-        measured = "; ".join(f"{figure(it['ratio'])} {what}" for what, it in ratios.items())
-        if key_of(benchmark).startswith(("exact exact", "paper")):
-            measured += f" ({figure(1000 * benchmark['stats']['min'])} ms)"
-        targets = (it["target"] + ("" if it["met"] else " **missed**") for it in ratios.values())
-        lines.append(f"| {label} | {measured} | {'; '.join(filter(None, targets))} |")
+    for label, name in FIGURES.items():
+        [benchmark] = [each for each in run["benchmarks"] if f"test_{name}" in each["fullname"]]
+        what, measured = next(iter(benchmark["extra_info"].items()))
+        time = f" ({figure(1000 * benchmark['stats']['min'])} ms)" * label.startswith("Exact")
+        lines.append(f"| {label} | {figure(measured['ratio'])} {what}{time} |")
     return "\n".join(lines)
 
 

@@ -27,6 +27,9 @@ void translate(std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-v
         case Kind::name:
           parts.append(setting(part.name));
           break;
+        case Kind::call:
+          parts.append(messages.attr("SimulateCall")(part.argument, setting(part.name, part.text)));
+          break;
         case Kind::way_out:
           parts.append(messages.attr("WAY_OUT"));
           break;

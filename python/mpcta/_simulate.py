@@ -6,6 +6,7 @@ import numbers
 
 import numpy as np
 
+from . import _core
 from ._result import NodeCounts
 from ._result import Simulation as Simulation  # Pickles of 0.1.0 look for it here.
 from ._sampled import SampledDistribution, StreamDistribution
@@ -31,13 +32,16 @@ def sample_size(point: Scenario, runs: object, slots: object) -> int:
     sizes, name = {"runs": runs, "slots": slots}, point._source._measure
     size = sizes.pop(name)
     ((other, unwanted),) = sizes.items()
-    what = point._source._text()
     if unwanted is not None:
         raise refusal(
-            setting(other, unwanted), f" does not apply to {what}", WAY_OUT, "give ", Setting(name)
+            setting(other, unwanted),
+            f" does not apply to {point._source._text()}",
+            WAY_OUT,
+            "give ",
+            Setting(name),
         )
     if size is None:
-        raise TypeError(f"simulating {what} needs {name}")
+        raise TypeError(f"simulating {point._source._text()} needs {name}")
     return checks.integer(name, size, 1)
 
 
@@ -70,7 +74,7 @@ def simulate(
     with execution(threads, progress) as settings:
         laws = tree._simulate(size, word, settings)
     law = SampledDistribution if slots is None else StreamDistribution
-    timed = len(getattr(laws, "backlog", ())) > 0
+    timed = isinstance(laws, _core.TrafficSimulation) and slots is None
     return Simulation(
         tree=tree,
         delay=law._from_core(laws.delay),

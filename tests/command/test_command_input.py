@@ -157,6 +157,7 @@ def test_odd_text_in_each_flag(command, tmp_path, monkeypatch):
         ("analyze -N 6 -H unlimited", "or inf for no limit"),
         ("analyze -N 6.5 -G 4", "--contenders 6.5 must be a whole number"),
         ("", "reproduce"),
+        ("analyze -N 6 -H 8 --span 5", "estimate it with mpcta simulate --runs 1000"),
         ("analyze -H 8", "give -N, --rate or --counts"),
         ("analyze -N 6 -H -1", "--channels -1 must be at least 1"),
         ("analyze -N 6 -G -1", "--frames -1 must be at least 1"),

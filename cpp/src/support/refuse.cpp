@@ -30,10 +30,18 @@ Part setting(const char* name, double value) {
 Part setting(const char* name, const char* word) { return {Part::Kind::word, name, word}; }
 Part setting(const char* name) { return {Part::Kind::name, name, {}}; }
 
+Part simulate_call(const char* scenario, const char* size_name, std::int64_t size) {
+  return {Part::Kind::call, size_name, to_text(size), scenario};
+}
+
 std::string join(const std::vector<Part>& parts) {
   std::string text;
   for (const Part& part : parts) {
     const char* quote = part.kind == Part::Kind::word ? "\"" : "";
+    if (part.kind == Part::Kind::call) {
+      text += "simulate(" + part.argument + ", " + part.name + "=" + part.text + ")";
+      continue;
+    }
     text += part.name;
     if (part.kind == Part::Kind::setting || part.kind == Part::Kind::word) text += '=';
     text += quote + part.text + quote;

@@ -23,10 +23,11 @@ std::string to_text(Integer value) {
 
 /// A piece of a message. A `word` is a setting whose value is quoted, and a `name` one with none.
 struct Part {
-  enum class Kind : std::uint8_t { text, setting, word, name, way_out };
+  enum class Kind : std::uint8_t { text, setting, word, name, call, way_out };
   Kind kind = Kind::text;
   std::string name;
   std::string text;
+  std::string argument = {};  // Of a call, before its setting.
 };
 
 /// `roots=12`, `skip=True` or `order="depth"`.
@@ -39,6 +40,9 @@ Part setting(const char* name, double value);  ///< With the digits that give it
 Part setting(const char* name, const char* word);
 /// An argument's name alone.
 Part setting(const char* name);
+
+/// `simulate(tree, runs=1000)`, which the command spells as a subcommand and a flag.
+Part simulate_call(const char* scenario, const char* size_name, std::int64_t size);
 
 /// Stands between what is wrong and what to do about it, and reads ": ".
 inline constexpr struct WayOut {

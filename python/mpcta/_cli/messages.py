@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from argparse import Namespace
 
-from .._support.messages import Message, Setting
+from .._support.messages import Message, Part, Setting, SimulateCall
 from .._tree import OPTIONS
 
 _ALIASES = {"mean": "contenders", "devices": "contenders", "probability": "binomial", "rng": "seed"}
@@ -31,7 +31,13 @@ def in_flags(message: str, args: Namespace) -> str:
             value = None if form == "switch" else value
         return flag_of(name) if value is None else f"{flag_of(name)} {value}"
 
-    parts = Message(message)
+    def spell_call(part: Part) -> Part:
+        if not isinstance(part, SimulateCall):
+            return part
+        command = "--method simulate" if args.command == "sweep" else "mpcta simulate"
+        return Message(f"{command} ", part.size)
+
+    parts = Message(*map(spell_call, Message(message).parts))
     text: str = parts.respelled(spell)
     frames = getattr(args, "frames", None)
     if isinstance(frames, int) and any(one.name == "channels" for one in parts.settings()):

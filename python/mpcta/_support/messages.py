@@ -19,6 +19,16 @@ class Setting(NamedTuple):
         return f"{self.name}={self.quote}{self.value}{self.quote}"
 
 
+class SimulateCall(NamedTuple):
+    """The call that answers in the place of an analysis."""
+
+    argument: str
+    size: Setting
+
+    def __str__(self) -> str:
+        return f"simulate({self.argument}, {self.size})"
+
+
 class WayOut(NamedTuple):
     """Stands between what is wrong and what to do about it."""
 
@@ -27,7 +37,7 @@ class WayOut(NamedTuple):
 
 
 WAY_OUT = WayOut()
-Part: TypeAlias = str | Setting | WayOut
+Part: TypeAlias = str | Setting | SimulateCall | WayOut
 
 
 def setting(name: str, value: object) -> Setting:

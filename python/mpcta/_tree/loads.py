@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from dataclasses import dataclass
 from typing import Any, ClassVar, TypeAlias
 
@@ -151,5 +152,8 @@ class Binomial(_RandomLoad):
 Load: TypeAlias = int | Poisson | Binomial
 
 
+_fixed = functools.lru_cache(maxsize=64)(Fixed)  # A tiny call asks for it several times.
+
+
 def source_of(load: Load) -> Fixed | Poisson | Binomial:
-    return Fixed(load) if isinstance(load, int) else load
+    return _fixed(load) if isinstance(load, int) else load

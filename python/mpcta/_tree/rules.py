@@ -70,10 +70,11 @@ class Receiver(Described):
 
 
 def _core_options(described: Described) -> dict[str, Any]:
+    values = vars(described)  # A tree that 0.1.0 pickled lacks the later options.
     return {
-        one.name: one.kind.to_core(value)
-        for one, value in described._settings()
-        if value != one.default
+        name: one.kind.to_core(values[name])
+        for name, one in own_options(type(described)).items()
+        if values.get(name, one.default) != one.default
     }
 
 
@@ -157,7 +158,8 @@ class Rules(Described):
         yield from self.receiver._settings()
 
     def _core_rules(self, contenders: Any = 0) -> _core.Tree:
-        return _core.Tree(contenders, _core_options(self))
+        heard = {} if self.receiver is _PERFECT else _core_options(self.receiver)
+        return _core.Tree(contenders, _core_options(self) | heard)
 
     @property
     def _can_give_up(self) -> bool:

@@ -21,8 +21,8 @@ constexpr double round_share = 0.9;  // Of the work that is left: a first range 
 std::int64_t window_of(const Traffic& traffic) {
   if (!std::holds_alternative<Stream>(traffic.arrivals)) {
     refuse(std::holds_alternative<Burst>(traffic.arrivals) ? "a burst" : "a record",
-           " has no steady state to analyze", way_out, "estimate it with simulate(traffic, ",
-           setting("runs", 1000), ")");
+           " has no steady state to analyze", way_out, "estimate it with ",
+           simulate_call("traffic", "runs", 1000));
   }
   if (std::holds_alternative<Gated>(traffic.access)) return unlimited;
   if (const auto* window = std::get_if<Window>(&traffic.access)) return window->slots;
