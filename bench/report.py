@@ -26,7 +26,7 @@ FIGURES = {
     "Exact laws, N = 1,000, H = 8": "exact.py::test_exact[1000-4-",
     "Exact laws, N = 10^6, H = 54": "exact.py::test_exact[1000000-27-",
     "Exact laws, N = 10^6, depth first": "exact.py::test_depth_first",
-    "Exact laws, N = 1,000, depth first, 10% packet errors": "subtrees.py::test_one_rule[{'receiver': Receiver(packet_error",
+    "Exact laws, N = 1,000, depth first with `skip`": "subtrees.py::test_one_rule[{'skip",
     "Exact sweep of every N to 2,000, H = 8": "exact.py::test_sweep_of_every_size",
     "Exact stream, `Window(4)` at rate 1.5, H = 8": "steady_state.py::test_window",
     "Exact stream, gated at rate 0.3, H = 1": "steady_state.py::test_gated[breadth]",
@@ -35,7 +35,7 @@ FIGURES = {
     "The same on the portable kernel": "simulate.py::test_one_thread[portable-1000-4]",
     "The same on AVX2, with 10% packet errors": "simulate.py::test_rules[packet_error]",
     "Simulated 3GPP burst, gated trees": "traffic_simulate.py::test_the_3gpp_burst[gated]",
-    "Simulated stream, gated at rate 0.3, H = 1": "traffic_simulate.py::test_a_stream_on_one_channel[breadth]",
+    "Simulated stream, rate 0.3, H = 1": "traffic_simulate.py::test_a_stream_on_one_channel[b",
 }
 
 
