@@ -6,7 +6,7 @@ import re
 import pytest
 from random_trees import random_tree
 
-from mpcta import Binomial, Poisson, Receiver, Tree, _core, analyze, simulate
+from mpcta import Binomial, Poisson, Receiver, Stream, Traffic, Tree, _core, analyze, max_rate, simulate
 from mpcta._support.execution import execution
 from mpcta._tree import to_core
 
@@ -49,6 +49,8 @@ def bits(result):
         Tree(Poisson(900.5), 2, order="depth", max_attempts=9),
         Tree(600, 1, order="depth", max_attempts=3),  # One in 10^75 succeeds.
         Tree(Poisson(300), 3, branching=3, order="depth", max_attempts=2),
+        Tree(Poisson(30), 1, branching=8, order="depth"),  # Only its tail meets those sizes.
+        Tree(400, 1, order="depth", max_attempts=14),  # Deep levels hold no full node.
         Tree(100, 2, roots=2),
         Tree(80, 3, branching=3, roots=50, receiver=Receiver(3)),
         Tree(300, 1, order="depth", roots=7, receiver=Receiver(64)),
@@ -99,6 +101,51 @@ def test_other_loads_change_no_bit(order):
     assert list(map(bits, together)) == [bits(by_engine("automatic", tree)) for tree in trees]
     groups = [_core.work_group(to_core(tree), 1e-13) for tree in trees]
     assert groups[2] == groups[3] == groups[4] == groups[-1] != groups[5]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"branching": 8, "skip": True, "receiver": Receiver(capture=0.3)},
+        {"branching": 5, "receiver": Receiver(2, cancellation=True)},
+        {"split": (0.4, 0.6), "max_attempts": 12, "roots": 3},
+        {"branching": 4, "channels": 4, "order": "breadth", "receiver": Receiver(capture=0.3)},
+    ],
+    ids=repr,
+)
+def test_rows_left_out_change_no_bit(options):
+    loads = [161, 192, Poisson(85)]  # One block. The random load needs nearly all its rows.
+    trees = [Tree(load, **{"channels": 1, "order": "depth", **options}) for load in loads]
+    assert len({_core.work_group(to_core(tree), 1e-13) for tree in trees}) == 1
+    core_loads = [tree._source._to_core() for tree in trees]
+    with execution(1, False) as settings:
+        together = _core.analyze_each(to_core(trees[0]), core_loads, 1e-13, settings)
+    assert bits(together[0]) == bits(by_engine("automatic", trees[0], threads=3))
+
+
+def test_attempts_that_nobody_needs_change_nothing():
+    """One pass goes level by level, and the other solves the loops."""
+    options = {"order": "depth", "split": (0.2, 0.8)}
+    limited = by_engine("automatic", Tree(160, 1, max_attempts=105, **options))
+    assert 0 < limited.outage < 1e-15
+    assert gap(limited, by_engine("automatic", Tree(160, 1, **options))) < 2e-14
+
+
+def test_deep_tree_with_a_limit_on_attempts_is_let_in():
+    def stop(share):
+        if share > 0:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        analyze(Tree(2000, 1, order="depth", split=(0.1, 0.9), max_attempts=100), progress=stop)
+
+
+def test_stream_takes_loads_past_the_limit_of_a_tree():
+    rules = {"channels": 2, "receiver": Receiver(capture=0.3)}
+    traffic = Traffic(Stream(0.9 * max_rate(**rules)), **rules)
+    exact, sample = analyze(traffic), simulate(traffic, slots=4 * 10**6, rng=1)
+    assert exact.delay.mean() == pytest.approx(sample.delay.mean(), rel=0.03)
+    assert exact.length.mean() == pytest.approx(sample.length.mean(), rel=0.03)
 
 
 @pytest.mark.parametrize(

@@ -67,6 +67,9 @@ def test_best_split_for_skipping():
     "tree",
     [
         *filter(adds_up_over_subtrees, (random_variant(seed, 1, 4) for seed in range(100))),
+        depth_first(3, max_attempts=4, receiver=Receiver(packet_error=1 - 1e-12, capture=1e-12)),
+        depth_first(3, split=(1e-12, 1 - 1e-12), receiver=Receiver(false_alarm=1e-12, capture=1)),
+        Tree(3, 1, max_attempts=3, receiver=Receiver(2, packet_error=1, false_alarm=1, capture=1)),
         depth_first(3, branching=5, **CANCELLING),
         depth_first(4, branching=4, roots=2, receiver=Receiver(2, cancellation=True)),
         depth_first(3, branching=4, split=(0.1, 0.2, 0.3, 0.4), skip=True),
