@@ -6,7 +6,18 @@ import re
 import pytest
 from random_trees import random_tree
 
-from mpcta import Binomial, Poisson, Receiver, Stream, Traffic, Tree, _core, analyze, max_rate, simulate
+from mpcta import (
+    Binomial,
+    Poisson,
+    Receiver,
+    Stream,
+    Traffic,
+    Tree,
+    _core,
+    analyze,
+    max_rate,
+    simulate,
+)
 from mpcta._support.execution import execution
 from mpcta._tree import to_core
 
