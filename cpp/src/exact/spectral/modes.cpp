@@ -68,6 +68,7 @@ std::vector<Range> slot_ranges(const Levels& levels, const std::vector<Grid>& gr
     most_unused.push_back(most_unused.back() + (grid.window.size() == 1 ? unused : waste));
     ++counted.levels;
 
+    // A Chernoff bound is worth its cost only where this level widens the window, and at the last.
     if (window.size() > narrow &&
         ((grid.mean > 1 && most > fewest + 1) || &grid == &grids.back())) {
       const Range total = collision_window(levels.fewest, levels.most, counted, levels.cut);
@@ -107,6 +108,7 @@ std::vector<std::int64_t> bands_of(const SlotWindow& window, const Levels& level
   const bool decays =
       band * static_cast<double>(peaks) < (levels.wastes_channels() ? most_cover * pi : pi);
   const double reach = (decays ? band : pi) * static_cast<double>(window.period) / (2 * pi);
+  // One mode more, so that the outermost lies past the band.
   return modes_near_peaks(window.period, peaks, std::llround(reach) + 1);
 }
 

@@ -29,7 +29,7 @@ class PointRun {
     for (int level = 0; !alive_.empty(); ++level) {
       send(level);
       if (level + 2 == levels_.count) break;
-      step(level, last_level);
+      go_on(level, last_level);
       job_.advance();
     }
     for (std::size_t panel = 0; panel < plan_.panels(); ++panel) {
@@ -105,7 +105,8 @@ class PointRun {
     }
   }
 
-  // rho(x) = gamma^(x - 1) child_success for each row, and its products with what `send` sums.
+  // For each row, rho(x) = gamma^(x - 1) child_success over the tree's mean successes, and its
+  // products with what `send` sums.
   void weigh_successes(int level) {
     const Grid& grid = plan_.grids[level];
     const PoissonNode& node = poisson_.nodes[level];
@@ -126,8 +127,9 @@ class PointRun {
     }
   }
 
-  // Drops the panels that can add nothing more, and takes the others to the next level.
-  void step(int level, const std::vector<int>& last_level) {
+  // Drops the panels that can add nothing more, and takes the others to the next level. What x
+  // collisions can still add is at most the level's future to the power x.
+  void go_on(int level, const std::vector<int>& last_level) {
     const Grid &grid = plan_.grids[level], &next = plan_.grids[level + 1];
     const auto first = static_cast<double>(grid.first);
     const double future = std::pow(poisson_.future[level], first);

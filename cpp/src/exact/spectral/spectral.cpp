@@ -79,6 +79,7 @@ Laws laws_of(const Levels& levels, const Plan& plan, const std::vector<UnitRoots
                     .stretched(levels.unit, 1);
   if (is_depth_first(levels.tree)) return laws;
 
+  // Slot 0 comes before the first plateau, and the last one falls a slot after the greatest S.
   double* delay = laws.delay.cover(0, levels.unit * windows.back().range.high + 2);
   Series unused;
   for (std::size_t number = 0; number < windows.size(); ++number) {
@@ -108,6 +109,7 @@ class Spectral {
         variances_(variances_of(block)),
         grids_(make_grids(block, variances_, thinned, job)),
         windows_(make_windows(block, grids_)),
+        // A tenth of the cut, as for each point that is dropped.
         contour_(block.population, block.cut / 10, block.contour_bias()) {
     for (const SlotWindow& window : windows_.windows) window_roots_.emplace_back(window.period);
   }
@@ -151,7 +153,9 @@ class Spectral {
     passes_.push_back({std::move(plan), std::move(points)});
   }
 
-  // From the far points inwards, so that the small terms are added first.
+  // The transforms of one load N of the block. `shifts` turn the weights M! z^-M into N! z^-N, and
+  // `scale` divides by the successes of N in place of M's. It goes from the far points inwards, so
+  // that the small terms are added first.
   Transforms sum_over_contour(const Pass& pass, const Levels& levels) const {
     const std::vector<Complex> shifts =
         contour_.shifts(levels.population.devices - block_.population.devices, pass.points.size());

@@ -5,10 +5,12 @@
 namespace mpcta::detail {
 
 double Plan::cdf_gain(std::size_t window) const {
-  // Summed twice over a period L, a mode grows by L / (2 pi)^2 at most.
+  // Summed twice over a period L, a mode grows by L / (2 pi)^2 at most. The 1 is for the unused
+  // term, which is summed once.
   return 1 + static_cast<double>(modes.windows[window].period * levels.unit) / (4 * pi * pi);
 }
 
+// A panel starts as needed at no level (-1), and as run at none, not even the one before that (-2).
 Transforms::Transforms(const Plan& plan)
     : rises(plan.modes.windows.size() * plan.panels()),
       unused(rises.size()),

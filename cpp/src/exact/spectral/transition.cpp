@@ -16,6 +16,7 @@ constexpr double vanished_coefficient = 1e-60;
 constexpr double most_typical = 32;
 constexpr std::int64_t most_expanded = 128;
 
+// So that `fill` takes doubles as well as 32-digit numbers.
 Complex rounded(Complex value) { return value; }
 
 // first + sign i second.
@@ -101,7 +102,8 @@ void Transition::prepare_directly(std::int64_t first, const Grid& to) {
 void Transition::prepare_at_roots(const Polynomial& offspring, const Exponents& from,
                                   double typical, const Grid& to, double least) {
   const std::int64_t period = to.roots.period();
-  double slope = 1e-300;  // The most that |F| can change from one root to the next.
+  // The most that |F| can change from one root to the next. It is a divisor, so never 0.
+  double slope = 1e-300;
   for (std::size_t count = 1; count < offspring_.size(); ++count) {
     slope += static_cast<double>(count) * std::abs(offspring_[count]) * 2 * pi /
              static_cast<double>(period);
@@ -115,6 +117,7 @@ void Transition::prepare_at_roots(const Polynomial& offspring, const Exponents& 
     const Complex value = evaluate(offspring_, std::conj(to.inverse_roots[index]));
     const double size = std::sqrt(std::norm(value));
     if (size < least) {  // Skip the roots that cannot have climbed back.
+      // Capped, so that the cast cannot overflow.
       turn += static_cast<std::int64_t>(std::min((least - size) / slope, 1e9));
       continue;
     }

@@ -20,7 +20,7 @@ struct Moments {
   double covariance = 0;  // With the number of devices.
   double growth = 0;      // From the level before.
   double noise = 1;
-  double gain = 0;  // The regression of the number of devices on the noise.
+  double regression = 0;  // The regression of the number of devices on the noise.
 };
 
 std::vector<Moments> moments_of(const Levels& levels, const Population& population) {
@@ -35,25 +35,27 @@ std::vector<Moments> moments_of(const Levels& levels, const Population& populati
     now.covariance = nodes * load * tails.at;
     now.growth = now.mean / before.mean;
     now.noise = std::max(now.variance - now.growth * now.growth * before.variance, least_variance);
-    now.gain = (now.covariance - now.growth * before.covariance) / now.noise;
+    now.regression = (now.covariance - now.growth * before.covariance) / now.noise;
     all.push_back(before = now);
   }
   return all;
 }
 
+// Given all else, 1 / the variance of X_m has three terms: from its own noise, from the next
+// level's, and from the number of devices.
 Variances variances_at(const Levels& levels, const Population& population) {
   const std::vector<Moments> moments = moments_of(levels, population);
   const double devices = population.poisson ? std::numeric_limits<double>::infinity()
                                             : static_cast<double>(population.devices);
   double unexplained = devices;
-  for (const Moments& now : moments) unexplained -= now.gain * now.gain * now.noise;
+  for (const Moments& now : moments) unexplained -= now.regression * now.regression * now.noise;
 
   Variances variances{{}, {0}};
   double variance = 0, with_level = 0, with_devices = 0;  // Of the total so far.
   for (std::size_t level = 0; level < moments.size(); ++level) {
     const Moments& now = moments[level];
     const Moments next = level + 1 < moments.size() ? moments[level + 1] : Moments{};
-    const double slope = now.gain - next.growth * next.gain;
+    const double slope = now.regression - next.growth * next.regression;
     variances.of_level.push_back(1 / (1 / now.noise + next.growth * next.growth / next.noise +
                                       slope * slope / std::max(unexplained, least_variance)));
 
