@@ -175,3 +175,22 @@ def test_simulation(tree):
         assert getattr(sample, name).cdf(law.values) == pytest.approx(
             law.cdf(law.values), abs=allowed
         )
+
+
+@pytest.mark.parametrize(("mean", "capacity"), [(0.001, 3), (0.5, 16), (1e-20, 2)])
+def test_successes_that_come_only_from_the_tail_of_the_load(mean, capacity):
+    rules = {"max_attempts": 3, "receiver": Receiver(capacity, packet_error=1, capture=0.5)}
+    wins = np.zeros(7)
+    for size in range(capacity + 1, capacity + 14):
+        fixed = analyze(depth_first(size, **rules))
+        weight = mean ** (size - 1) / math.factorial(size - 1) * (1 - fixed.outage)
+        wins += weight * fixed.delay.cdf(range(7))
+    delay = analyze(depth_first(Poisson(mean), **rules)).delay
+    assert delay.cdf(range(7)) == pytest.approx(wins / wins[-1], abs=delay.error)
+
+
+def test_successes_that_come_only_from_unusually_long_trees():
+    """Two contenders hardly ever part. To first order, the delay does not depend on how seldom."""
+    rules = {"max_attempts": 30, "receiver": Receiver(packet_error=0.9)}
+    rare, rarer = (analyze(Tree(2, 1, split=(p, 1 - p), **rules)).delay for p in (1e-8, 1e-100))
+    assert rarer.cdf(range(120)) == pytest.approx(rare.cdf(range(120)), abs=1e-6)

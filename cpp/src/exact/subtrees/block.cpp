@@ -42,16 +42,31 @@ double share_of_top(const Rules& rules, const Groups& groups) {
   return demand.terms() / (groups.frame_terms(0) + groups.root_terms());
 }
 
+// By size, -log of the chance that may lie beyond the period. The delay is that of those who
+// succeed, and where they are few, they may all be in unusually long trees.
+std::vector<double> odds_by_size(const Block& block) {
+  std::vector<double> odds{-std::log(negligible)};
+  double rarest = 1;  // In a root of up to this size.
+  for (std::int64_t size = 1; size <= block.rules.top; ++size) {
+    const double success = block.nodes[size][successes] / static_cast<double>(size);
+    if (success > 0) rarest = std::min(rarest, success);
+    odds.push_back(odds[0] -
+                   std::log(std::max({rarest, block.rules.least_success, rarest_success})));
+  }
+  return odds;
+}
+
 // The slots that no tree of the block takes after its roots', but for a negligible chance.
 double longest(const Block& block, double mean, Job& job) {
   const Rules& rules = block.rules;
-  const double odds = -std::log(negligible), endless = std::numeric_limits<double>::infinity();
+  const std::vector<double> odds = odds_by_size(block);
+  const double endless = std::numeric_limits<double>::infinity();
   Demand demand(rules, block.groups);
   demand.add(0, rules.top + 1);
   Recursion recursion(rules, block.groups, demand, block.frame_successes, job.kernel());
   std::vector<double> bounds(rules.fates.size(), endless);
   double bound = endless, rate = std::min(largest_rate, largest_exponent / mean);
-  while (odds / rate < std::min(bound, static_cast<double>(most_slots))) {
+  while (odds[0] / rate < std::min(bound, static_cast<double>(most_slots))) {
     job.advance();
     double rates[lane_count];
     for (double& own : rates) own = std::exchange(rate, rate * rate_step);
@@ -64,7 +79,8 @@ double longest(const Block& block, double mean, Job& job) {
     for (std::int64_t size = 0; size <= rules.top; ++size) {
       const Lanes moments = roots[size].slots.value;
       for (std::size_t lane = 0; lane < lane_count; ++lane) {
-        bounds[size] = std::fmin(bounds[size], (std::log(moments.real[lane]) + odds) / rates[lane]);
+        bounds[size] =
+            std::fmin(bounds[size], (std::log(moments.real[lane]) + odds[size]) / rates[lane]);
       }
     }
     const double before = std::exchange(bound, *std::max_element(bounds.begin(), bounds.end()));

@@ -22,8 +22,8 @@ constexpr double trimmed_share = 1.0 / 50;  // Of the error: just above the nois
 
 // Tops have three binary digits: a load pays for a quarter more at worst, and all blocks together
 // for about three times the largest.
-std::int64_t top_of(const Load& load) {
-  const std::int64_t size = largest_size(load);
+std::int64_t top_of(const Tree& tree) {
+  const std::int64_t size = largest_size(tree);
   std::int64_t step = 1;
   while (8 * step < size) step *= 2;
   return (size + step - 1) / step * step;
@@ -97,7 +97,7 @@ void analyze_by_subtrees(const Tree& rules, const std::vector<Load>& loads, doub
     job.advance();
     tree.contenders = loads[index];
     subtrees::require_modelled(tree, limit);
-    blocks[subtrees::top_of(loads[index])].push_back(index);
+    blocks[subtrees::top_of(tree)].push_back(index);
   }
   const auto cost = [](std::int64_t top) { return static_cast<double>(top * top); };
   double total = 0;
@@ -109,7 +109,7 @@ void analyze_by_subtrees(const Tree& rules, const std::vector<Load>& loads, doub
 }
 
 std::int64_t subtree_group(const Tree& tree, double /*tolerance*/) {
-  return subtrees::is_modelled(tree) ? subtrees::top_of(tree.contenders) : -1;
+  return subtrees::is_modelled(tree) ? subtrees::top_of(tree) : -1;
 }
 
 }  // namespace mpcta::detail

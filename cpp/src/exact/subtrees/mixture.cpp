@@ -6,13 +6,11 @@
 
 #include "exact/checks.hpp"
 #include "support/fourier.hpp"
+#include "support/options.hpp"
 #include "support/sum.hpp"
 
 namespace mpcta::detail::subtrees {
 namespace {
-
-// With a smaller chance of success, the weights that make up the delay would underflow.
-constexpr double rarest_success = 1e-260;
 
 // The contenders in one of `roots` roots.
 Population thinned(Population population, std::int64_t roots) {
@@ -21,17 +19,28 @@ Population thinned(Population population, std::int64_t roots) {
   return population;
 }
 
+// What may be left out of the upper tail of the `others` that a contender meets. Where packets are
+// seldom heard, the few successes are captures, and those take a root above its capacity.
+double tail_cut(const Tree& rules, const Population& others) {
+  const Receiver& receiver = rules.receiver;
+  if (!can_give_up(rules) || receiver.capture == 0) return negligible;
+  const auto roots = static_cast<double>(rules.roots);
+  const double crowded = others.tails(roots, static_cast<int>(receiver.capacity) - 1).beyond;
+  return negligible * std::max({1 - receiver.packet_error, crowded, rarest_success});
+}
+
 // The law of a population, from `first` on, as far as `top`.
-Series law_of(const Population& population, std::int64_t first, std::int64_t top) {
-  Series law{first, population.law(negligible)};
+Series law_of(const Population& population, std::int64_t first, std::int64_t top,
+              double cut = negligible) {
+  Series law{first, population.law(cut)};
   law.masses.resize(static_cast<std::size_t>(std::min(law.end(), top + 1) - first));
   return law;
 }
 
 // The mean per contender of what is given per size: one contender meets `others` and takes its
 // share.
-Series per_contender(const Population& others, std::int64_t top) {
-  Series law = law_of(others, 1, top);
+Series per_contender(const Population& others, std::int64_t top, double cut) {
+  Series law = law_of(others, 1, top, cut);
   for (std::int64_t size = 1; size < law.end(); ++size) {
     law.masses[size - 1] /= static_cast<double>(size);
   }
@@ -50,10 +59,10 @@ double mean(const Series& weights, const BySize& value) {
 
 }  // namespace
 
-std::int64_t largest_size(const Load& load) {
-  const Population population = Population::of(load);
+std::int64_t largest_size(const Tree& tree) {
+  const Population population = Population::of(tree.contenders), others = population.others();
   return static_cast<std::int64_t>(
-      std::max(population.law(negligible).size() - 1, population.others().law(negligible).size()));
+      std::max(population.law(negligible).size() - 1, others.law(tail_cut(tree, others)).size()));
 }
 
 Mixture::Mixture(const Block& block, const Load& load)
@@ -61,9 +70,10 @@ Mixture::Mixture(const Block& block, const Load& load)
   const Population population = Population::of(load), others = population.others();
   const std::int64_t top = block.rules.top, roots = block.rules.tree.roots;
   per_tree_ = law_of(population, 0, top);
-  per_contender_ = per_contender(others, top);
+  const double cut = tail_cut(block.rules.tree, others);
+  per_contender_ = per_contender(others, top, cut);
   roots_per_tree_.add(law_of(thinned(population, roots), 0, top), static_cast<double>(roots));
-  roots_per_contender_ = per_contender(thinned(others, roots), top);
+  roots_per_contender_ = per_contender(thinned(others, roots), top, cut);
   success_ =
       mean(roots_per_contender_, [&](std::int64_t size) { return block.nodes[size][successes]; });
   per_tree_.trim(negligible);

@@ -14,8 +14,8 @@
 
 namespace mpcta::detail::subtrees {
 
-/// The greatest number of contenders that matters under `load`, and at least 1.
-std::int64_t largest_size(const Load& load);
+/// The greatest number of contenders that matters under the tree's load, and at least 1.
+std::int64_t largest_size(const Tree& tree);
 
 class Mixture {
  public:

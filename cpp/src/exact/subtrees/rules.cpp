@@ -80,7 +80,7 @@ Depth depth_of(const Rules& rules) {
 }
 
 // A lower bound: the chance to be alone in the last level, by Jensen's inequality, and then heard.
-double least_success(const Rules& rules) {
+double least_success_of(const Rules& rules) {
   if (!rules.cut_short) return 1;
   const double meeting = std::pow(rules.together(2), static_cast<double>(rules.levels - 1)) /
                          static_cast<double>(rules.tree.roots);
@@ -129,8 +129,9 @@ Rules::Rules(const Tree& rules, std::int64_t most_contenders)
   const double deepest = std::min(depth.total(), static_cast<double>(largest_count) + 1);
   levels = std::min(tree.max_attempts, static_cast<std::int64_t>(deepest));
   cut_short = levels == tree.max_attempts;
+  least_success = least_success_of(*this);
   // The delay is that of those who succeed, so the fewer they are, the less may be left out.
-  least_weight = std::max(smallest_weight, usual_least_weight * least_success(*this));
+  least_weight = std::max(smallest_weight, usual_least_weight * least_success);
   if (cut_short) outgrown_ = outgrown_levels(*this);
 }
 

@@ -14,6 +14,9 @@ namespace mpcta::detail::subtrees {
 /// What each of the few truncations may leave out: far below the finest tolerance.
 inline constexpr double negligible = 1e-16;
 
+/// With a smaller chance of success, the weights that make up the delay would underflow.
+inline constexpr double rarest_success = 1e-260;
+
 /// The chances of what the receiver makes of a node that is sent.
 struct Fate {
   double idle = 0;
@@ -46,9 +49,10 @@ struct Rules {
   bool by_levels;               ///< Breadth first, and not depth first.
   bool one_channel;             ///< Otherwise a slot is one frame.
   Depth depth;
-  bool cut_short;       ///< Whether a tree can live to `max_attempts`.
-  std::int64_t levels;  ///< The most that are sent.
-  double least_weight;  ///< Less likely ways to split are left out.
+  bool cut_short;        ///< Whether a tree can live to `max_attempts`.
+  std::int64_t levels;   ///< The most that are sent.
+  double least_success;  ///< A lower bound on a contender's chance of success.
+  double least_weight;   ///< Less likely ways to split are left out.
 
   std::int64_t branching() const { return tree.branching; }
   std::int64_t root_slots() const { return (tree.roots - 1) / tree.channels + 1; }
