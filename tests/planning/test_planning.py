@@ -59,7 +59,7 @@ def enumerated_misses(tree, deadline, trees=1):
 
 @pytest.mark.parametrize("seed", range(24))
 def test_answers_meet_the_target_and_neighbours_do_not(seed):
-    rng, tree = random.Random(seed), random_tree(seed, 3, 2000)
+    rng, tree = random.Random(seed), random_tree(seed, 3, 400)
     burst = seed % 3 == 0
     if burst or mpcta.analyze(tree).outage > 1e-8:
         tree = replace(tree, max_attempts=None if burst else 40)

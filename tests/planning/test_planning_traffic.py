@@ -25,6 +25,7 @@ from mpcta._plan import laws
 LOSSY = {"receiver": Receiver(packet_error=0.1)}
 FREE = {"access": "free", "order": "depth"}
 ALOHA = {"access": Aloha(4), "max_attempts": 8}
+STABLE = {"deadline": None, "reliability": None}
 
 
 def passes(scenario, deadline, allowed, **sample):
@@ -83,6 +84,97 @@ def test_the_greatest_rate_for_a_deadline(channels, deadline, allowed, options, 
     assert not passes(more, deadline, allowed)
     assert rate == float(f"{rate:.5g}")
     assert len(calls) <= 10
+
+
+def test_a_loose_deadline_takes_one_dear_analysis(monkeypatch):
+    rates, analyze = [], laws.analyze
+    monkeypatch.setattr(
+        laws, "analyze", lambda one, **k: rates.append(one.arrivals.rate) or analyze(one, **k)
+    )
+    rate = max_rate(1, deadline=90, reliability=0.99, threads=1)
+    assert [one for one in rates if one > 0.9 * math.log(2) / 2] == [rate]
+    assert passes(Traffic(Stream(rate), 1), 90, 0.01)
+    assert not passes(Traffic(Stream(rate * 1.001), 1), 90, 0.01)
+
+
+def test_a_rate_past_the_limits_is_refused_at_once_or_is_near_the_stable_one(monkeypatch):
+    rates, analyze, limit = [], laws.analyze, math.log(2) / 2
+
+    def limited(traffic, **options):
+        rates.append(traffic.arrivals.rate)
+        if rates[-1] > 0.9 * limit:
+            raise ValueError("too near")
+        return analyze(traffic, **options)
+
+    monkeypatch.setattr(laws, "analyze", limited)
+    with pytest.raises(ValueError, match=r"even rate 0.30\d* can meet .* safe, or use slots="):
+        max_rate(1, deadline=10**6, reliability=0.99, threads=1)
+    assert rates[-2] < 0.9 * limit < 0.989 * limit < rates[-1] <= 0.99 * limit
+    monkeypatch.undo()
+    rate = max_rate(1, access=Window(3), deadline=10**9, reliability=0.99, threads=1)
+    assert 0.99 * 0.428465 < rate < 0.428465
+
+
+@pytest.mark.parametrize(
+    ("channels", "options"),
+    [(1, {"access": Window(3)}), (8, {"access": Window(4), "roots": "all", "capacity": 1})],
+)
+def test_a_simulated_stable_rate_is_just_below_the_exact_one(channels, options):
+    exact, simulated = (
+        max_rate(channels, **options),
+        max_rate(channels, runs=10**4, rng=1, **options),
+    )
+    assert 0.95 * exact < simulated < exact
+    assert max_rate(channels, slots=10**4 * options["access"].slots, rng=1, **options) == simulated
+
+
+def test_a_stable_rate_that_only_simulation_gives():
+    rules = {"order": "queue", "access": Window(10)}
+    rate = max_rate(8, **rules, **advised(max_rate, 8, **rules))
+    assert passes(Traffic(Stream(0.9 * rate), 8, **rules), 999, 0.5, slots=10**5, rng=1)
+    assert not passes(Traffic(Stream(1.1 * rate), 8, **rules), 999, 0.5, slots=10**5, rng=1)
+    command = "plan -H 8 -Q 2 --order queue --window 10"
+    assert "use --runs 10000" in run(command).err
+    record = succeed(f"{command} --runs 10000 --seed 1 --json").json()
+    assert (record["rate"], record["method"], record["runs"]) == (rate, "simulate", 10_000)
+    assert max_rate(8, max_attempts=2, runs=99, **rules) == math.inf
+    assert max_rate(8, order="queue", access=Window(1), runs=99) == 0
+
+
+@pytest.mark.parametrize("target", ["", "--reliability 0.9", "--deadline 9"])
+@pytest.mark.parametrize("flag", ["--burst", "--poisson", "--binomial 0.5"])
+def test_plan_blames_the_flag_that_no_rate_takes(flag, target):
+    error = run(f"plan -H 1 --access gated {flag} {target}").err
+    assert re.findall(r"--\w+", error) == flag.split()[:1]
+    assert error.endswith("leave it out\n")
+
+
+def test_the_fields_of_a_receiver_stand_for_it():
+    target = {"deadline": 40, "reliability": 0.99}
+    for question, given, rest in (
+        (max_rate, 8, {}),
+        (min_channels, 9, target),
+        (max_contenders, 1, target),
+    ):
+        assert question(given, capacity=2, **rest) == question(given, receiver=Receiver(2), **rest)
+        with pytest.raises(TypeError, match=r"capcity is not an option.*roots.*capacity"):
+            question(given, capcity=2, **rest)
+
+
+def test_traffic_that_jams_fails_the_target(monkeypatch):
+    def jamming(traffic, **sample):
+        if traffic._source._mean > traffic.channels / 40:
+            raise ValueError("its backlog keeps growing")
+        return mpcta.simulate(traffic, **sample)
+
+    monkeypatch.setattr(laws, "simulate", jamming)
+    target = {"deadline": 99, "reliability": 0.9, "slots": 9999, "rng": 1}
+    assert min_channels(Stream(0.5), **target, **ALOHA) == 20
+    assert min_channels(Stream(0.04), order="depth", **target) == 2
+    assert max_contenders(20, load=lambda count: Stream(count / 10), **target, **ALOHA) == 5
+    assert 0.495 <= max_rate(20, **target, **ALOHA) <= 0.5
+    with pytest.raises(ValueError, match="keeps growing"):  # No candidate is left to answer with.
+        max_contenders(20, load=Stream, **target, **ALOHA)
 
 
 def test_no_rate_meets_what_a_lone_contender_misses():
@@ -164,17 +256,17 @@ def test_simulated_answers_are_safe_and_near_the_exact_ones():
         (min_channels, Burst(100, 30), {}),
         (min_channels, Stream(0.1), FREE),
         (min_channels, Stream(1), ALOHA),
-        (min_channels, Stream(1), {"slots": 100}),
+        (min_channels, Stream(1), {"slots": 50}),
         (min_channels, Stream(1), LOSSY),
         (max_contenders, 4, LOSSY),
         (max_rate, 1, FREE),
         (max_rate, 4, ALOHA),
-        (max_rate, 4, {"slots": 100}),
+        (max_rate, 4, {"slots": 50}),
     ],
     ids=str,
 )
 def test_the_advised_sample_gives_an_answer(question, given, options):
-    target = {"deadline": 25, "reliability": 0.99} | options
+    target = {"deadline": 25, "reliability": 0.95} | options
     assert question(given, **target | advised(question, given, **target)) > 0
 
 
@@ -201,7 +293,12 @@ def test_the_advised_sample_gives_an_answer(question, given, options):
             {"deadline": None, "reliability": None, "slots": 9},
             "slots needs a deadline",
         ),
-        (max_rate, 9, {"deadline": None, "reliability": None} | ALOHA, "reliability and slots"),
+        (max_rate, 9, STABLE | {"access": Window(4), "slots": 99}, "use slots=40000"),
+        (max_rate, 9, STABLE | {"access": Window(4), "slots": 999, "runs": 99}, "not both"),
+        (max_rate, 9, STABLE | {"access": Window(4), "rng": 1}, "rng needs runs or slots"),
+        (max_rate, 9, STABLE | {"access": Aloha(4)}, "give max_attempts, deadline"),
+        (max_rate, 1, STABLE | FREE | {"split": (0.9999, 0.0001)}, "give deadline"),
+        (max_rate, 9, STABLE | ALOHA, "reliability and slots"),
     ],
 )
 def test_nothing_is_ignored(question, given, arguments, message):

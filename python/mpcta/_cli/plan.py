@@ -16,7 +16,7 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from .._plan.target import CAUTION, checked_target
+from .._plan.target import CAUTION, checked_sample, checked_target, require_one_tree
 from .._support.words import counted
 from .._tree import Aloha, Tree
 from . import flags, numbers, output, plan_counts, plan_layouts, plan_stability, ranges, scenarios
@@ -66,27 +66,34 @@ def run(args: Namespace) -> int:
             "or -H and --access for the greatest rate"
         )
     output.check(args)
+    if seeks_rate:
+        if args.poisson or args.binomial is not None:
+            flag = "--poisson" if args.poisson else "--binomial"
+            raise ValueError(
+                f"{flag} is for the load of one tree, not an access rule: leave it out"
+            )
+        require_one_tree(plan_counts.stream_of(args), args.burst)
     if seeks_rate and timing.deadline is None:
-        table, record = plan_stability.answer(args, branchings, timing)
-        output.emit(args, text=table.text, record=lambda: record)
-        return 0
-    if args.reliability is None:
-        raise ValueError("give --reliability, such as 0.99999 or 99.999%")
-    target = checked_target(
-        args.reliability, args.burst, args.threads, args.runs, args.slots, args.seed
-    )
-
-    if has_load and has_channels:
-        table, record = plan_layouts.answer(args, branchings, target, timing)
+        sample, figure = checked_sample(args.runs, args.slots, args.seed), "mean length"
+        table, record = plan_stability.answer(args, branchings, sample, timing)
     else:
-        sought = "channels" if has_load else "rate" if seeks_rate else "contenders"
-        table, record = plan_counts.answer(args, sought, branchings, target, timing)
-    record |= {"allowed_miss": float(target.miss), "burst": target.burst, "method": "exact"}
-    if sample := target.sample:
+        if args.reliability is None:
+            raise ValueError("give --reliability, such as 0.99999 or 99.999%")
+        target = checked_target(
+            args.reliability, args.burst, args.threads, args.runs, args.slots, args.seed
+        )
+        sample, figure = target.sample, "chance"
+        if has_load and has_channels:
+            table, record = plan_layouts.answer(args, branchings, target, timing)
+        else:
+            sought = "channels" if has_load else "rate" if seeks_rate else "contenders"
+            table, record = plan_counts.answer(args, sought, branchings, target, timing)
+        record |= {"allowed_miss": float(target.miss), "burst": target.burst, "method": "exact"}
+    if sample:
         name, size = ("runs", sample.runs) if sample.runs else ("slots", sample.slots or 0)
         record |= {"method": "simulate", name: size, "seed": sample.seed, "decided_by": CAUTION}
         how = f"Simulation of {counted(size, name[:-1])}, seed {sample.seed}"
-        note = f"{how}. Each chance is {CAUTION}, and that decides."
+        note = f"{how}. Each {figure} is {CAUTION}, and that decides."
         table = table._replace(notes=[*table.notes, note])
     output.emit(args, text=table.text, record=lambda: record)
     return 0 if record["met"] else 1

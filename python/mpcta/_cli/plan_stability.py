@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from decimal import ROUND_FLOOR, Context
 from typing import Any
 
-from .._plan.api import stability_limit
+from .._plan.stability import stability_limit
+from .._plan.target import Sample
 from .._report.export import nulled
 from .._report.table import DASH, Table
 from .._support.messages import Message
@@ -22,14 +23,13 @@ _DIGITS = Context(6, ROUND_FLOOR)  # Rounded down, so that the figure shown is n
 
 
 def answer(
-    args: Namespace, branchings: Sequence[int], timing: flags.Timing
+    args: Namespace, branchings: Sequence[int], sample: Sample | None, timing: flags.Timing
 ) -> tuple[Table, dict[str, Any]]:
-    unused = {name: getattr(args, name) for name in ("reliability", "runs", "slots", "seed")}
-    unused["burst"] = args.burst or None
+    unused = {"reliability": args.reliability}
     traffic = stream_of(args)
 
     def limit(branching: int) -> float:
-        return stability_limit(traffic._with(branching=branching), args.threads, unused)
+        return stability_limit(traffic._with(branching=branching), args.threads, sample, unused)
 
     def text(rate: float) -> str:
         shown = float(_DIGITS.create_decimal(repr(rate)))

@@ -8,22 +8,31 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 from .._support import checks, units
-from .._support.execution import thread_count
 from .._support.messages import WAY_OUT, Message, Setting, refusal
-from .._tree import Access, Arrivals, Load, Scenario, Stream, Traffic, Tree
-from . import laws, proofs
+from .._tree import RULES, Access, Arrivals, Load, Scenario, Stream, Traffic, Tree
+from .._tree.rules import nested
 from .candidates import Answer
 from .channels import UnreachableError, fewest_channels
 from .contenders import most_contenders
 from .rate import greatest_rate
-from .target import Target, checked_target
+from .stability import stability_limit
+from .target import Target, checked_sample, checked_target
 
 Reliability: TypeAlias = float | str | Fraction | Decimal
+
+
+def _rules(options: dict[str, Any]) -> dict[str, Any]:
+    names = [name for name in (*RULES, "receiver") if name != "channels"]
+    for name in options:
+        if name not in names:
+            raise TypeError(f"{name} is not an option of a plan's trees: use {', '.join(names)}")
+    return nested(options)
 
 
 def scenario_of(
     source: Load | Arrivals, channels: float, access: Access | None, options: dict[str, Any]
 ) -> Scenario:
+    options = _rules(options)
     if isinstance(source, Arrivals):
         return Traffic(source, channels, access="gated" if access is None else access, **options)
     tree = Tree(source, channels, **options)
@@ -76,8 +85,8 @@ def min_channels(
         slots: The same for a stream: the slots over which to measure each candidate.
         rng: The seed of those simulations, as in ``simulate``.
         threads: How many to use; all available cores by default.
-        **tree_options: As in ``Tree``. The answer is at least ``roots``, and ``roots="all"`` gives
-            each channel a root.
+        **tree_options: As in ``Tree``, or the fields of a ``Receiver``. The answer is at least
+            ``roots``, and ``roots="all"`` gives each channel a root.
 
     Raises:
         ValueError: If no number of channels is enough, with the best that is possible; if the
@@ -148,39 +157,21 @@ def max_rate(
 
     The stable rate is infinite where outage takes any excess. With ``deadline`` and
     ``reliability``, the answer has five significant digits, or three with ``slots``. It meets the
-    target and the next such number does not; it is 0 if no rate does. The other arguments are those
-    of ``min_channels``.
+    target and the next such number does not; it is 0 if no rate does. Above 90% of the stable rate
+    it may be 0.1% too low, and above 99% by about 1%. The rest is as in ``min_channels``.
 
     Args:
         channels: A number, or ``math.inf``.
         access: As in ``Traffic``.
+        runs: For the stable rate of a ``Window``, the trees to simulate for each candidate, in
+            place of an analysis. ``slots`` gives one tree for each window in them.
     """
-    traffic = Traffic(Stream(0), channels, access=access, **tree_options)
+    traffic = Traffic(Stream(0), channels, access=access, **_rules(tree_options))
     if deadline is None:
-        given = {"reliability": reliability, "slot": slot, "runs": runs, "slots": slots, "rng": rng}
-        return stability_limit(traffic, threads, given)
+        unused = {"reliability": reliability, "slot": slot}
+        return stability_limit(traffic, threads, checked_sample(runs, slots, rng), unused)
     last = units.deadline_slots(deadline, slot)
     if reliability is None:
         raise refusal(Setting("deadline"), " needs a ", Setting("reliability"), ", such as 0.99999")
     target = checked_target(reliability, False, threads, runs, slots, rng)
     return greatest_rate(traffic, last, target).value
-
-
-def stability_limit(traffic: Traffic, threads: int | None, unused: dict[str, Any]) -> float:
-    """``unused`` has the arguments that only a deadline gives a meaning."""
-    proofs.require_supported(traffic)
-    thread_count(threads)
-    for name, value in unused.items():
-        if value is not None:
-            raise refusal(
-                *(Setting(name), " needs a ", Setting("deadline"), WAY_OUT),
-                "give one, or leave it out for the greatest stable rate",
-            )
-    try:
-        return laws.stable_rate(traffic, threads)
-    except ValueError as error:
-        limited = "" if traffic._can_give_up else Message(Setting("max_attempts"), ", ")
-        way = Message(Setting("deadline"), ", ", Setting("reliability"), " and ", Setting("slots"))
-        raise refusal(
-            Message.of(error).reason(), WAY_OUT, "to simulate a target, give ", limited, way
-        ) from None

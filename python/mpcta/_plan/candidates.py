@@ -11,7 +11,7 @@ from .._support.chance import Chance
 from .._support.messages import WAY_OUT, Message, refusal, setting
 from .._support.words import counted
 from .._tree import Scenario
-from . import laws
+from . import laws, proofs
 from .assessment import Assessment, undecided
 from .target import Target
 
@@ -59,6 +59,11 @@ class Candidates:
 
     def meets(self, value: float) -> bool:
         return bool(self[value].meets)
+
+    def jams(self, value: float) -> bool:
+        """Whether the simulator refuses this traffic, as when it jams or is slow to settle."""
+        is_refused = self.target.sample is not None and self[value].refusal is not None
+        return is_refused and not proofs.is_one_tree(self.build(1))
 
     def assess(self, value: float) -> Assessment | None:
         """Judges ``value`` in full, and gives its laws if it has any."""
@@ -117,7 +122,7 @@ class Candidates:
 
     def require_within_limits(self, value: float, safe: str) -> None:
         """``safe`` meets the target, and ``value`` is the next above it."""
-        if (refused := self._refusal(value)) is not None:
+        if not self.jams(value) and (refused := self._refusal(value)) is not None:
             way = Message(", or ", refused.way_out()) if refused.way_out() else ""
             raise refusal(
                 *(f"even {safe} can meet ", setting("deadline", self.deadline), ", but "),
@@ -133,7 +138,7 @@ class Candidates:
             raise undecided(self.build(value), case, point.miss, self.target, safe)
 
     def answer(self, value: float, neighbour: float | None) -> Answer:
-        if neighbour is not None:
+        if neighbour is not None and not (value and self.jams(neighbour)):
             self.require_decided(neighbour, counted(value, self.noun) if self.meets(value) else "")
         return self.safe_answer(value, neighbour)
 

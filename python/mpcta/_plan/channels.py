@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import dataclasses
 import math
 
 from .. import _core
@@ -11,9 +10,8 @@ from .._support import units
 from .._support.chance import Chance
 from .._support.messages import WAY_OUT, Message, Setting, refusal, setting
 from .._support.words import counted
-from .._tree import Poisson, Scenario, Tree
-from .._tree.rules import Rules
-from . import advice, proofs
+from .._tree import Scenario, Tree
+from . import advice, laws, proofs
 from .assessment import undecided
 from .candidates import Answer, Candidates
 from .parallel import grows_trees
@@ -21,9 +19,11 @@ from .search import first_true
 from .target import Target, require_plannable
 
 # A scan for arrivals takes every count up to the first of these. Then it steps by a 64th while the
-# miss is within twice the allowed one, and otherwise by a quarter: each count costs a steady state.
+# miss is near the allowed one, and otherwise by a quarter: each count costs a steady state.
 _EVERY_COUNT, _NEAR_STEPS, _FAR_STEPS = 64, 64, 4
+_NEAR_MISS = 1.25  # Times the allowed one: more than it wobbles among so many channels.
 _ROOMY = 8  # With so many channels for each arrival, most contenders are alone on theirs.
+_PAST_ANY_JAM = 2**20  # A simulation that is refused on so many channels has another fault.
 _NO_GAIN = 0.99  # Twice the channels that leave this share of the miss have stopped helping.
 
 
@@ -138,8 +138,7 @@ def _with_a_root_on_each(points: Candidates, tree: Tree) -> int:
 
 def _too_few_for_one_slot(stream: Scenario, all_roots: bool, deadline: int, target: Target) -> int:
     """With gated or windowed access, a contender's tree has at least the arrivals of its slot."""
-    rules = {field.name: getattr(stream, field.name) for field in dataclasses.fields(Rules)}
-    tree = Tree(Poisson(stream._source._mean), **rules)
+    tree = laws.poisson_tree(stream, stream._source._mean)
     with contextlib.suppress(ValueError):  # Without an answer there is no bound.
         if proofs.grows_with_contenders(tree):
             return int(fewest_channels(tree, all_roots, deadline, target).value)
@@ -149,21 +148,28 @@ def _too_few_for_one_slot(stream: Scenario, all_roots: bool, deadline: int, targ
 def _for_arrivals(points: Candidates, narrowest: Scenario, all_roots: bool) -> int:
     """Finds a count that meets the target, and then tries the smaller ones in turn."""
     deadline, target = points.deadline, points.target
+
+    def is_near(count: int) -> bool:
+        return points[count].miss.value < _NEAR_MISS * target.miss
+
     if not all_roots and points[math.inf].meets is False:
         _require_met(points, math.inf)
     low = max(_too_few_to_carry(narrowest, deadline, target), narrowest.roots)
     if not target.sample and narrowest._source._measure == "slots":
         low = max(low, _too_few_for_one_slot(narrowest, all_roots, deadline, target))
-    top = 2 ** (low - 1).bit_length()
+    top, far_off = 2 ** (low - 1).bit_length(), 0
     while not points.meets(top):
+        far_off = far_off if is_near(top) else top
         gains = points[2 * top].miss.value < _NO_GAIN * points[top].miss.value
+        if points.jams(2 * top) and not all_roots and top < _PAST_ANY_JAM:
+            gains = points.meets(math.inf)
         if top > _ROOMY * narrowest._source._mean and not gains:
             _require_met(points, 2 * top)
         top *= 2
     count = low
-    while not points.meets(count):
-        low, is_near = count + 1, points[count].miss.value < 2 * target.miss
-        step = 0 if low <= _EVERY_COUNT else low // (_NEAR_STEPS if is_near else _FAR_STEPS)
+    while not points.meets(count := count if count <= _EVERY_COUNT else max(count, far_off)):
+        low = count + 1
+        step = 0 if low <= _EVERY_COUNT else low // (_NEAR_STEPS if is_near(count) else _FAR_STEPS)
         count = min(low + step, top)
     return first_true(points.meets, low, count)
 

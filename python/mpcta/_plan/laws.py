@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import dataclasses
 import math
 from collections.abc import Callable
 from typing import Any
@@ -13,7 +14,8 @@ from .._simulate import simulate
 from .._support.execution import Watch, execution
 from .._support.messages import WAY_OUT, Message
 from .._support.progress import only_checks
-from .._tree import Scenario, Traffic, Tree
+from .._tree import Poisson, Scenario, Traffic, Tree
+from .._tree.rules import Rules
 from .search import first_true
 from .target import CAUTION, Sample, Target, enough, size_advice
 
@@ -24,6 +26,12 @@ _TRIAL_SIZE = 10**9  # Within the simulator's limits, and longer than any warm-u
 
 class UnstableError(ValueError):
     """The backlog of a stream grows for ever, so it meets no deadline."""
+
+
+def poisson_tree(stream: Scenario, load: float) -> Tree:
+    """One of the trees of ``stream``."""
+    rules = {field.name: getattr(stream, field.name) for field in dataclasses.fields(Rules)}
+    return Tree(Poisson(load), **rules)
 
 
 def stable_rate(traffic: Traffic, threads: int | None) -> float:

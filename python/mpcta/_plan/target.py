@@ -56,14 +56,18 @@ def checked_target(
 ) -> Target:
     target = Target(units.allowed_miss(reliability), checks.instance("burst", burst, bool), threads)
     thread_count(threads)
+    return target._replace(sample=checked_sample(runs, slots, rng))
+
+
+def checked_sample(runs: int | None, slots: int | None, rng: checks.Rng) -> Sample | None:
     if runs is not None or slots is not None:
-        return target._replace(sample=Sample(runs, slots, seed_of(rng)))
+        return Sample(runs, slots, seed_of(rng))
     if rng is not None:
         raise refusal(
             *(Setting("rng"), " needs ", Setting("runs"), " or ", Setting("slots")),
             *(", since nothing is simulated without them", WAY_OUT, "leave it out"),
         )
-    return target
+    return None
 
 
 def _fewest_trials(scenario: Scenario, target: Target) -> int:
@@ -94,14 +98,18 @@ def enough(scenario: Scenario, target: Target) -> float:
     return 1.25 * _fewest_trials(scenario, target) * each
 
 
-def require_plannable(scenario: Scenario, target: Target) -> None:
-    """Refuses, before any work, what no search over ``scenario`` could answer."""
-    proofs.require_supported(scenario)
-    if target.burst and not proofs.is_one_tree(scenario):
+def require_one_tree(scenario: Scenario, burst: bool) -> None:
+    if burst and not proofs.is_one_tree(scenario):
         raise refusal(
             *(Setting("burst"), " asks about everyone in one tree, but arrivals make many"),
             *(WAY_OUT, "leave it out"),
         )
+
+
+def require_plannable(scenario: Scenario, target: Target) -> None:
+    """Refuses, before any work, what no search over ``scenario`` could answer."""
+    proofs.require_supported(scenario)
+    require_one_tree(scenario, target.burst)
     if target.sample and (size := target.sample.size(scenario)) < _fewest_trials(scenario, target):
         raise refusal(
             *(setting(scenario._source._measure, size), " is too few for ", target.reliability()),
