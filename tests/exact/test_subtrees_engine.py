@@ -172,7 +172,7 @@ def test_stream_takes_loads_past_the_limit_of_a_tree():
     ids=repr,
 )
 def test_the_rest_is_left_to_simulation(tree, named):
-    with pytest.raises(ValueError, match=re.escape(named) + r".*simulate\(tree, 10_000\)"):
+    with pytest.raises(ValueError, match=re.escape(named) + r".*simulate\(tree, runs=10000\)"):
         analyze(tree)
     assert _core.work_group(to_core(tree), 1e-12) == -1
     assert simulate(tree, 100, rng=1).length.mean() > 1

@@ -14,6 +14,7 @@ namespace {
 constexpr double most_depth_first = 2000;
 constexpr double most_breadth_first = 200;  // It costs a pass for each of about 70 levels.
 constexpr double ordinary_levels = 150;     // A uniform binary split has 75.
+constexpr double easily_simulated = 1e4;    // Levels, or roots.
 
 constexpr double loosest_tolerance = 1e-6;
 constexpr double finest_tolerance = 1e-13;
@@ -22,6 +23,8 @@ constexpr double usual_rounding = 5e-14;
 constexpr double rounding_per_level = 2e-16;
 // Where nearly every empty node collides, a long tree hardly varies, and no mode of it dies out.
 constexpr double rounding_when_certain = 4e-15;
+
+Part simulation() { return simulate_call("tree", "runs", 10'000); }
 
 // The first option that only this engine and the simulator take.
 Part rule_of(const Tree& tree) {
@@ -98,12 +101,19 @@ Culprit culprit(const Rules& rules) {
   return {setting("split", tree.split), "a more even one"};
 }
 
-// The simulator has limits too, so it is not promised to answer.
+// The simulator has limits too, so it is advised only for a tree that is far within them.
 template <class... Excess>
 [[noreturn]] void refuse_size(const Rules& rules, const Excess&... excess) {
   const auto [option, milder] = culprit(rules);
-  refuse(option, " makes the tree ", excess..., way_out, "use ", milder,
-         ", or try simulate(tree, 10_000), which reaches further");
+  const Depth& depth = rules.depth;
+  const double extent = std::max(
+      {depth.parting, depth.retrying, depth.alarms, static_cast<double>(rules.tree.roots)});
+  if (extent > easily_simulated ||
+      rules.tree.receiver.false_alarm * static_cast<double>(rules.tree.branching) >= 1) {
+    refuse(option, " makes the tree ", excess..., way_out, "use ", milder);
+  }
+  refuse(option, " makes the tree ", excess..., way_out, "use ", milder, ", or estimate it with ",
+         simulation());
 }
 
 }  // namespace
@@ -112,8 +122,7 @@ bool is_modelled(const Tree& tree) { return !objection(tree, LoadLimit::of_order
 
 void require_modelled(const Tree& tree, LoadLimit limit) {
   if (auto parts = objection(tree, limit)) {
-    parts->insert(parts->end(),
-                  {to_part(way_out), to_part("estimate it with simulate(tree, 10_000)")});
+    parts->insert(parts->end(), {to_part(way_out), to_part("estimate it with "), simulation()});
     throw Refusal(*std::move(parts));
   }
 }

@@ -54,8 +54,8 @@ void analyze_loads(const Tree& rules, const std::vector<Load>& loads, double tol
 }  // namespace
 
 void refuse_for_simulation(std::vector<Part> parts) {
-  parts.insert(parts.end(), {to_part("estimate it with simulate(traffic, "),
-                             setting("slots", 1'000'000), to_part(")")});
+  parts.insert(parts.end(),
+               {to_part("estimate it with "), simulate_call("traffic", "slots", 1'000'000)});
   throw Refusal(std::move(parts));
 }
 
