@@ -19,6 +19,7 @@ constexpr double most_terms = 5e10;
 constexpr double most_values = 3e7;
 // A range that was let in may grow, so that a refusal comes at once or not at all.
 constexpr double grown_allowance = 3;
+constexpr double longest_simulated = 500;  // Slots of a tree, for a warm-up within a million.
 
 constexpr double scan_step = 1.02;     // Far finer than the wobble.
 constexpr double last_scanned = 1e12;  // With the greatest rate, within the reach of `nodes`.
@@ -87,6 +88,20 @@ double window_decay(const Flow& flow, double drift) {
   return slots;
 }
 
+// A simulation is a way out only where its warm-up, of some thousand trees, is short.
+[[noreturn]] void refuse_range(const Flow& flow, double likely, const char* reason) {
+  if (flow.loads.root_slots() > most_backlog) {
+    refuse(setting("roots", flow.loads.rules().roots), " makes every tree too long to compute",
+           way_out, "use fewer ", setting("roots"));
+  }
+  if (likely > longest_simulated && can_give_up(flow.loads.rules()) &&
+      stable_rate(flow.loads, flow.window) == infinity) {
+    refuse(setting("rate", flow.rate), " is stable, but ", reason, way_out, "use a lower ",
+           setting("rate"), " or ", setting("max_attempts"));
+  }
+  refuse_too_near(flow, reason);
+}
+
 void require_affordable(const Flow& flow, const Range& range, double allowance) {
   const Layout layout(flow, range);
   const auto number = [](std::int64_t count) { return static_cast<double>(count); };
@@ -103,13 +118,13 @@ void require_affordable(const Flow& flow, const Range& range, double allowance) 
   const double values = full * up + trees * (3 * width + 2 * span);
   if (trees > allowance * most_trees || full > allowance * most_full_windows ||
       terms > allowance * most_terms || values > allowance * most_values) {
-    refuse_too_near(flow, "its backlogs are too many to compute");
+    refuse_range(flow, number(range.likely), "its backlogs are too many to compute");
   }
 }
 
 Range checked_range(const Flow& flow, double least, double likely, double most, double allowance) {
   if (!(most <= allowance * most_backlog)) {
-    refuse_too_near(flow, "its backlogs are too long to compute");
+    refuse_range(flow, most, "its backlogs are too long to compute");
   }
   const double shortest = flow.loads.root_slots();
   least = std::max(shortest, std::min(least, static_cast<double>(flow.window)));

@@ -62,7 +62,10 @@ void AlohaCell::step(World& world) {
   if (backlog_ > most_held) throw Overran(Overrun::held);
   if (newcomers + due.room > 0) due.add({now_, 0}, newcomers);
   const Word work = due.size;
-  if (barring_.possible()) hold_back(due, world.random);
+  if (barring_.possible()) {
+    barred_ += newcomers;
+    hold_back(due, world.random);
+  }
   if (due.size > rules_->capacity && locks_) throw Overran(Overrun::stalled);
   if (due.size > 0) {
     hear(due.size, choose_channels(due.size, world.random), world);
@@ -79,6 +82,16 @@ void AlohaCell::step(World& world) {
   ++now_;
 }
 
+void AlohaCell::jam(Word contenders, Random& random) {
+  backlog_ += contenders;
+  if (backlog_ > most_held) throw Overran(Overrun::held);
+  for (; contenders > 0; --contenders) {
+    const Count attempts = 1 + any_below(rules_->last_attempt - 1, random);
+    const Word ready = now_ - Word{attempts} * (backoff_ + 1) / 2;
+    lists_[(now_ + any_below(backoff_, random)) & mask_].add({ready, attempts}, 1);
+  }
+}
+
 void AlohaCell::hold_back(List& due, Random& random) {
   Count kept = 0;
   for (Count index = 0; index < due.size; ++index) {
@@ -86,6 +99,7 @@ void AlohaCell::hold_back(List& due, Random& random) {
     if (contender.attempts() == 0 && barring_.happens(random)) {
       lists_[(now_ + 1 + any_below(backoff_, random)) & mask_].add(contender, 1);
     } else {
+      barred_ -= Word{contender.attempts() == 0};
       due.places[kept++] = contender;
     }
   }

@@ -20,6 +20,11 @@ class AlohaCell {
   /// Goes back to slot 0, once nobody is left.
   void restart() { now_ = 0; }
 
+  /// Adds so many contenders who have failed, spread evenly over the attempts as in a jam.
+  void jam(Word contenders, Random& random);
+
+  /// The backlog, less those who are barred.
+  Word retrying() const { return backlog_ - barred_; }
   Word now() const { return now_; }
   /// The backlog. The future depends on more than that, unless it is 0.
   Word state() const { return backlog_; }
@@ -47,7 +52,7 @@ class AlohaCell {
   Count backoff_, mask_ = 1;
   Event barring_;
   bool locks_;  // Whether those who collide once do so for ever.
-  Word now_ = 0, backlog_ = 0;
+  Word now_ = 0, backlog_ = 0, barred_ = 0;
   // Who is due in each of a ring of slots; then who succeeds, and who gives up, in this one.
   std::vector<List> lists_;
   std::vector<Count> node_of_;  // By sender.

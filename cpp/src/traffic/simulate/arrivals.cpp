@@ -1,35 +1,15 @@
 // docs/traffic-simulation.md, "Arrivals". A burst's weights are differences of the incomplete beta
-// function. They decide draws, so they use + - * / and exact scaling alone: the last digits of
-// std::log and std::exp differ between platforms.
+// function. They decide draws, so they use + - * / and exact scaling alone.
 #include "traffic/simulate/arrivals.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
+#include "traffic/simulate/portable.hpp"
+
 namespace mpcta::detail::traffic {
 namespace {
-
-constexpr double log_2 = 0.6931471805599453;
-
-// By the series of 2 artanh s, of which 11 terms give 17 digits for |s| < 0.172.
-double portable_log(double x) {
-  int exponent = 0;
-  std::frexp(x * 1.4142135623730951, &exponent);
-  --exponent;
-  const double near_1 = std::ldexp(x, -exponent), s = (near_1 - 1) / (near_1 + 1);
-  double sum = 0;
-  for (int odd = 21; odd > 0; odd -= 2) sum = sum * s * s + 1.0 / odd;
-  return 2 * s * sum + exponent * log_2;
-}
-
-// By Taylor's series, of which 14 terms give 17 digits within log 2 / 2 of 0.
-double portable_exp(double x) {
-  const double exponent = std::floor(x / log_2 + 0.5), rest = x - exponent * log_2;
-  double sum = 1;
-  for (int order = 13; order > 0; --order) sum = 1 + sum * rest * (1.0 / order);
-  return std::ldexp(sum, static_cast<int>(exponent));
-}
 
 // The integral of t^(a-1) (1-t)^(b-1) up to x, over x^a (1-x)^b: the standard continued fraction,
 // by Lentz's method. It converges for x up to (a + 1) / (a + b + 2).

@@ -102,6 +102,22 @@ void Measured::steady(const Measured& spare) {
   }
 }
 
+void Measured::allow_for(double share, double most_attempts, double wait) {
+  // A 95% interval reaches two standard errors, or 3.7 over the units for a tail never seen.
+  const auto wider = [](double error, double shift) { return error + shift / 2; };
+  const auto widen = [&](SampledDistribution& law, double part, double range) {
+    if (law.empty()) return;
+    std::vector<double> errors = law.tail_errors();
+    for (double& error : errors) error = wider(error, part);
+    revise(law, std::min(law.effective_runs(), 3.7 / part), wider(law.mean_se(), part * range),
+           std::move(errors));
+  };
+  laws.outage_se = wider(laws.outage_se, share);
+  widen(laws.attempts, share, most_attempts);
+  // Few succeed in a jam, so a little of the flowing state is much of the delay's law.
+  widen(laws.delay, share / (share + (1 - laws.outage)), most_attempts * wait);
+}
+
 double units_in(const std::vector<Book>& books) {
   Word total = 0;
   simulation::Wide<2> squares;

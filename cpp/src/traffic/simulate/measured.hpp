@@ -15,6 +15,10 @@ struct Measured {
   /// Takes the errors and the effective units, but never the laws, from `spare` slots as well.
   void steady(const Measured& spare);
 
+  /// Widens the errors for a state that was not measured, and holds up to this `share` of the time.
+  /// A contender there has up to `most_attempts`, with `wait` slots between them in the mean.
+  void allow_for(double share, double most_attempts, double wait);
+
   Simulation laws;
   double slots = 0;  ///< That they rest on: those asked for, and the rest of the last units.
 };

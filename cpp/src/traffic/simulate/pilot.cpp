@@ -14,9 +14,7 @@ constexpr Word pilot_block = (Word{1} << 60) + 1;  // Past those of any measurem
 constexpr std::size_t samples = 512;               // Of the state, in a round.
 constexpr std::size_t least_units = 32;            // In a round that is to vouch for them.
 
-constexpr Word free_work = Word{1} << 25;  // Half a second, which any call may spend on the pilot.
-
-constexpr Word free_slots = Word{1} << 20;  // Likewise, where long waits outgrow the caches.
+constexpr Word free_slots = Word{1} << 20;  // As `free_work`, where long waits outgrow the caches.
 
 struct Round {
   std::vector<double> states;
@@ -84,10 +82,11 @@ void find_units(AnyCell& cell, const Call& call, World& world, Word slots, Plan&
     stride += static_cast<Word>(wait * least_units / samples);
     if (stride * samples > std::max(slots, free_slots)) refuse_slots(4);
   }
+  const Word allowed = call.aloha() != nullptr ? aloha_work : free_work;
   const auto step = [&] {
     cell.step(world);
     ++steps;
-    if (book.work < free_work || cell.now() < slots) return;
+    if (book.work < allowed || cell.now() < slots) return;
     refuse_slots(static_cast<double>(cell.now()) / static_cast<double>(steps));
   };
   const auto run = [&](std::size_t size) {
@@ -131,13 +130,14 @@ void find_units(AnyCell& cell, const Call& call, World& world, Word slots, Plan&
 
 }  // namespace
 
-Plan run_pilot(const Call& call, const AliasTable& arrivals, Word slots, Word least_work) {
+Plan run_pilot(const Call& call, const AliasTable& arrivals, const Cell& start, Word slots,
+               Word least_work) {
   Random random = call.random(pilot_block);
   Feed feed(arrivals, random);
   Book book(false, call.job);
   book.open();
   World world{random, feed, book};
-  Plan plan{call.empty_cell()};
+  Plan plan{start};
   plan.work = least_work;
   std::visit([&](auto& cell) { find_units(cell, call, world, slots, plan); }, plan.cell);
   plan.work = book.work;

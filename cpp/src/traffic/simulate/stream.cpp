@@ -4,6 +4,7 @@
 
 #include "traffic/limits.hpp"
 #include "traffic/simulate/arrivals.hpp"
+#include "traffic/simulate/jam.hpp"
 #include "traffic/simulate/measured.hpp"
 #include "traffic/simulate/pilot.hpp"
 #include "traffic/simulate/stability.hpp"
@@ -25,6 +26,7 @@ constexpr Word patient_pilots = 16, least_patience = Word{1} << 20;
 struct Measurement {
   const Call& call;
   const AliasTable& arrivals;
+  const Footing& footing;
   Plan plan;
   // Whether a block has moved to a state that the pilot did not see, and stayed. Then none counts.
   std::atomic<bool> strayed{false};
@@ -90,7 +92,8 @@ struct Measurement {
 // Returns whether it stands.
 bool measure(Measurement& measurement, Simulation& simulation) {
   const Call& call = measurement.call;
-  const auto slots = static_cast<Word>(simulation.runs);
+  const Footing& footing = measurement.footing;
+  const Word slots = std::max(static_cast<Word>(simulation.runs), footing.least_slots);
   const Plan& plan = measurement.plan;
   const auto unit_block = static_cast<Word>(block_units * plan.unit_slots);
   const Word block_slots = std::max(static_cast<Word>(block_work / plan.slot_work), unit_block);
@@ -116,6 +119,9 @@ bool measure(Measurement& measurement, Simulation& simulation) {
     const auto spare_slots = static_cast<std::int64_t>(spare[0].slots);
     measured.steady({std::move(spare), call.traffic.rules, spare_slots, worth, call.job});
   }
+  if (footing.doubt > 0) {
+    measured.allow_for(footing.doubt, call.rules.last_attempt, mean_wait(*call.aloha()));
+  }
   measured.laws.seed = simulation.seed;
   simulation = std::move(measured.laws);
   return true;
@@ -137,10 +143,16 @@ void simulate_stream(const Call& call, TrafficSimulation& simulation) {
   require_stable(call, rate);
 
   const AliasTable arrivals(poisson_weights(rate), call.job);
-  for (Word least_work = 0;;) {
-    Measurement measurement{
-        call, arrivals, run_pilot(call, arrivals, static_cast<Word>(simulation.runs), least_work)};
+  const auto slots = static_cast<Word>(simulation.runs);
+  const Footing footing = find_footing(call, arrivals, slots);
+  if (footing.plan) {
+    Measurement measurement{call, arrivals, footing, *footing.plan};
     if (measure(measurement, simulation)) return;
+  }
+  for (Word least_work = footing.least_work;;) {
+    Measurement measurement{call, arrivals, footing,
+                            run_pilot(call, arrivals, footing.start, slots, least_work)};
+    if (footing.holds(measurement.plan.cell) && measure(measurement, simulation)) return;
     least_work = std::max(4 * measurement.plan.work, least_patience);
   }
 }
