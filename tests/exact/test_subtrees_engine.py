@@ -195,8 +195,11 @@ def test_the_rest_is_left_to_simulation(tree, named):
     ],
 )
 def test_too_long_or_too_slow(contenders, options, named):
-    with pytest.raises(ValueError, match=f"^{re.escape(named)}.* too (long|slow).*simulate"):
-        analyze(Tree(contenders, 1, **{"order": "depth", **options}))
+    tree = Tree(contenders, 1, **{"order": "depth", **options})
+    with pytest.raises(ValueError, match=f"^{re.escape(named)}.* too (long|slow).*: use") as error:
+        analyze(tree)
+    if "simulate" in str(error.value):
+        assert simulate(tree, 2, rng=1).length.mean() > contenders
 
 
 @pytest.mark.parametrize(("packet_error", "best"), [(0.1, 1e-13), (0.999, 1e-12)])

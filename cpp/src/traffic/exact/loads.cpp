@@ -40,9 +40,8 @@ void analyze_loads(const Tree& rules, const std::vector<Load>& loads, double tol
   analyze_by_subtrees(rules, loads, tolerance, job, keep, LoadLimit::greatest);
 }
 
-[[noreturn]] void refuse_traffic(const Refusal& refusal, double load) {
-  std::vector<Part> parts{
-      to_part(message("this needs trees with a load of up to ", load, ", and "))};
+[[noreturn]] void refuse_traffic(const Refusal& refusal) {
+  std::vector<Part> parts{to_part("the stream's trees cannot be analyzed, since ")};
   for (const Part& part : refusal.parts()) {
     if (part.kind == Part::Kind::way_out) break;
     parts.push_back(part);
@@ -101,7 +100,7 @@ std::vector<Result> Loads::trees(const std::vector<double>& loads, double share)
       return trees;
     } catch (const Refusal& refusal) {  // Very deep trees have more rounding.
       if (refusal.parts().front().name == "tolerance" && inverse * loosest_tolerance > 1) continue;
-      refuse_traffic(refusal, *std::max_element(loads.begin(), loads.end()));
+      refuse_traffic(refusal);
     }
   }
 }
