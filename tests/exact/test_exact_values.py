@@ -12,7 +12,7 @@ from random_trees import random_tree
 from reference import EXACT_ROWS
 from scipy import stats
 
-from mpcta import Binomial, Poisson, Tree, analyze
+from mpcta import Binomial, Poisson, Tree, analyze, simulate
 
 
 @pytest.mark.parametrize(("tree", "row"), EXACT_ROWS)
@@ -159,3 +159,10 @@ def test_random_load_is_the_mixture_of_fixed_ones(load, law, order):
     assert result.delay.pmf(values) == pytest.approx(successes / successes.sum(), abs=1e-13)
     assert result.length.pmf(values) == pytest.approx(lengths, abs=1e-13)
     assert result.outage == pytest.approx(1 - successes.sum() / 8, abs=1e-13)
+
+
+@pytest.mark.parametrize("load", [Poisson(2e6), 2_000_000, Binomial(10**9, 0.004)], ids=repr)
+def test_very_wide_slots_where_no_tilt_bounds_the_last_levels(load):
+    exact = analyze(Tree(load, 10**6), tolerance=1e-13)
+    sample = simulate(exact.tree, 10, rng=1)
+    assert abs(exact.delay.mean() - sample.delay.mean()) < 0.01

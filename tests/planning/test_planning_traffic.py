@@ -263,7 +263,7 @@ def test_simulated_answers_are_safe_and_near_the_exact_ones():
         (max_rate, 4, ALOHA),
         (max_rate, 4, {"slots": 50}),
     ],
-    ids=str,
+    ids=lambda value: getattr(value, "__name__", None) or str(value),
 )
 def test_the_advised_sample_gives_an_answer(question, given, options):
     target = {"deadline": 25, "reliability": 0.95} | options

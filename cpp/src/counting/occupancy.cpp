@@ -100,7 +100,6 @@ double window_end(const Population& population, const CountedNodes& counted, dou
                   double sign) {
   if (!population.poisson && population.devices <= counted.capacity) return 0;
   const double fullest =  // The most collisions that the devices can make at one level.
-
       population.poisson
           ? infinity
           : std::floor(static_cast<double>(population.devices) / (counted.capacity + 1));
@@ -125,7 +124,8 @@ double window_end(const Population& population, const CountedNodes& counted, dou
 
 Range collision_window(const Population& fewest, const Population& most,
                        const CountedNodes& counted, double cut) {
-  const double high = window_end(most, counted, cut, 1), low = window_end(fewest, counted, cut, -1);
+  const double high = std::min(window_end(most, counted, cut, 1), no_bound);
+  const double low = window_end(fewest, counted, cut, -1);
   return {std::llround(std::clamp(low, 0.0, high)), std::llround(high)};
 }
 

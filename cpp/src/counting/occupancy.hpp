@@ -7,6 +7,9 @@
 
 namespace mpcta::detail {
 
+/// Where no tilt gives a useful bound, a window ends here, which an integer can still hold.
+inline constexpr double no_bound = 0x1p61;
+
 /// The integers from `low` to `high`.
 struct Range {
   std::int64_t low = 0;

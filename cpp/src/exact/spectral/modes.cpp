@@ -38,8 +38,9 @@ std::int64_t most_slots(const Levels& levels, const std::vector<Grid>& grids,
   std::size_t shallow = grids.size();
   for (; shallow > 0 && grids[shallow - 1].mean < seldom; --shallow) ++counted.deep_levels;
   const Range total = collision_window(levels.fewest, levels.most, counted, levels.cut);
-  return std::llround((levels.branching() * static_cast<double>(total.high) + unused[shallow]) /
-                      channels);
+  const auto collisions = static_cast<double>(total.high);
+  const double slots = (levels.branching() * collisions + unused[shallow]) / channels;
+  return std::llround(collisions < no_bound ? std::min(slots, no_bound) : no_bound);
 }
 
 // The range of each S_m. H S_m is Q times the collisions so far plus the channels left unused. So a

@@ -45,9 +45,8 @@ void refuse_too_near(const Flow& flow, const char* reason) {
     refuse_for_simulation(rate, " is below the greatest stable rate of ", stable_text(stable),
                           ", but ", reason, way_out);
   }
-  refuse_for_simulation(rate, " is so near the greatest stable rate of ", stable_text(stable),
-                        " that ", reason, way_out, "use ",
-                        setting("rate", rounded_down(safe_share * stable, 3)), ", or ");
+  refuse(rate, " is so near the greatest stable rate of ", stable_text(stable), " that ", reason,
+         way_out, "use ", setting("rate", rounded_down(safe_share * stable, 3)));
 }
 
 void refuse_tolerance(const Flow& flow, double tolerance, double best) {
