@@ -263,7 +263,7 @@ def test_the_bar_shows_points_and_time_left(monkeypatch, capsys):
 
 
 SHARING = [
-    {"contenders": [*range(40, 50), *range(300, 310)], "channels": [8, 3]},
+    {"contenders": [*range(140, 150), *range(300, 310)], "channels": [8, 3]},
     {"contenders": range(100, 116), "channels": 1, "order": "depth", "capture": [0.1, 0.2]},
 ]
 
@@ -283,3 +283,16 @@ def test_a_batch_is_bounded():
     sizes = [batch.slots for batch in batches.batches(trees, point.Recipe("exact", 1e-12))]
     assert max(sizes) <= 4_000_000
     assert sum(sizes) > 25_000_000
+
+
+def test_a_broken_pool_that_never_sets_a_future_ends_the_sweep():
+    class Breaking(Inline):
+        def submit(self, function, batch, *arguments):
+            if TREES[-1] not in batch.points:
+                return super().submit(function, batch, *arguments)
+            self._broken = "a worker died"
+            return Future()
+
+    with pytest.warns(RuntimeWarning, match="1 of 12 .* a worker died"):
+        results = simulated(TREES, executor=Breaking())
+    assert results[:-1] == simulated(TREES[:-1])

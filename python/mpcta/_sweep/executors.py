@@ -8,7 +8,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import CancelledError, Executor, Future
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from functools import partial
 from typing import Any, TypeVar
 
@@ -32,6 +32,17 @@ def shares_memory(executor: Executor) -> bool:
 
 def is_dask(executor: Executor) -> bool:
     return _is_a(executor, "distributed.cfexecutor", "ClientExecutor")
+
+
+def why_broken(executor: Executor) -> Exception | None:
+    """A pool that has lost a worker never sets a future that was submitted at that moment."""
+    if not (reason := getattr(executor, "_broken", None)):
+        return None
+    processes = sys.modules.get("concurrent.futures.process")
+    kind: type[Exception] = BrokenExecutor
+    if processes and isinstance(executor, processes.ProcessPoolExecutor):
+        kind = processes.BrokenProcessPool
+    return kind(reason)
 
 
 def why_cancelled(executor: Executor) -> Exception:

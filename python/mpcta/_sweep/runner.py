@@ -17,7 +17,7 @@ from .._support.execution import Watch, thread_count
 from .._support.interrupts import uninterrupted
 from .._tree import Scenario
 from .batches import Batch, batches, compute
-from .executors import Cluster, Threads, is_dask, shares_memory, why_cancelled
+from .executors import Cluster, Threads, is_dask, shares_memory, why_broken, why_cancelled
 from .point import Recipe, failure
 
 Keep: TypeAlias = Callable[[list[Outcome]], None]
@@ -61,6 +61,8 @@ class Runner:
                 if isinstance(executor, Cluster):
                     executor.check()
                 self._round(executor)
+                if (error := why_broken(executor)) is not None:
+                    self._abandon(error)
                 kept += self._keep_finished()
                 self._points_in_flight = sum(len(one.points) for one in self._running.values())
                 self._slots_in_flight = sum(one.slots for one in self._running.values())
@@ -125,7 +127,8 @@ class Runner:
 
     @uninterrupted()
     def _collect(self, executor: Executor, future: Future[list[Outcome]]) -> None:
-        batch = self._running[future]
+        if (batch := self._running.get(future)) is None:  # It was abandoned.
+            return
         error = why_cancelled(executor) if future.cancelled() else future.exception()
         if error is None:
             self._finished.append((batch, future.result()))
@@ -135,6 +138,11 @@ class Runner:
             self._waiting.extendleft(reversed(batch.retries()))
         del self._running[future]
         self._partly_done.pop(id(batch), None)
+
+    @uninterrupted()
+    def _abandon(self, error: Exception) -> None:
+        for future in [future for future in self._running if not future.done()]:
+            self._fail(self._running.pop(future), error)
 
     @uninterrupted()
     def _wind_up(self) -> None:
