@@ -77,12 +77,13 @@ def test_a_dask_worker_killed_midway_changes_nothing(client):
 
 def test_a_broken_pool_fails_the_rest_and_the_store_resumes(pool, tmp_path):
     trees = mpcta.grid(contenders=range(100, 300), frames=[1, 4])
-    options = {"method": "simulate", "runs": 1000, "rng": 1}
-    victims = [pool.submit(os.getpid).result()]
+    options = {"method": "simulate", "runs": 4000, "rng": 1}
+    deaths = []
 
+    # One that is killed as it writes a result would leave Python unable to shut the pool down.
     def kill_once(done):
-        if done > 0 and victims:
-            os.kill(victims.pop(), signal.SIGKILL)
+        if done > 0 and not deaths:
+            deaths.append(pool.submit(os._exit, 1))
 
     with pytest.warns(RuntimeWarning, match="BrokenProcessPool"):
         broken = mpcta.sweep(

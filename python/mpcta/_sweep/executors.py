@@ -35,14 +35,19 @@ def is_dask(executor: Executor) -> bool:
 
 
 def why_broken(executor: Executor) -> Exception | None:
-    """A pool that has lost a worker never sets a future that was submitted at that moment."""
-    if not (reason := getattr(executor, "_broken", None)):
-        return None
-    processes = sys.modules.get("concurrent.futures.process")
-    kind: type[Exception] = BrokenExecutor
-    if processes and isinstance(executor, processes.ProcessPoolExecutor):
-        kind = processes.BrokenProcessPool
-    return kind(reason)
+    """A pool that has lost a worker may never set some futures, nor notice that it is broken.
+
+    That befalls one submitted at that moment, and all if the worker was writing a result.
+    """
+    reason = getattr(executor, "_broken", None)
+    if not _is_a(executor, "concurrent.futures.process", "ProcessPoolExecutor"):
+        return BrokenExecutor(reason) if reason else None
+    from concurrent.futures.process import BrokenProcessPool
+
+    workers = list((getattr(executor, "_processes", None) or {}).values())
+    if reason or any(worker.exitcode for worker in workers):
+        return BrokenProcessPool(reason or "a worker of the pool has died")
+    return None
 
 
 def why_cancelled(executor: Executor) -> Exception:
