@@ -28,7 +28,8 @@ class NodeCounts(NamedTuple):
 
     @classmethod
     def _of(cls, laws: _core.Result | _core.Simulation) -> NodeCounts | None:
-        counts = cls(laws.nodes.idle, laws.nodes.successful, laws.nodes.collided)
+        nodes = laws.nodes
+        counts = cls(nodes.idle, nodes.successful, nodes.collided)
         return counts if any(counts) else None
 
 

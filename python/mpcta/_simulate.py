@@ -29,9 +29,8 @@ def seed_of(rng: checks.Rng) -> int:
 
 def sample_size(point: Scenario, runs: object, slots: object) -> int:
     """The one of ``runs`` and ``slots`` that ``point`` is measured in."""
-    sizes, name = {"runs": runs, "slots": slots}, point._source._measure
-    size = sizes.pop(name)
-    ((other, unwanted),) = sizes.items()
+    name = point._source._measure
+    size, other, unwanted = (runs, "slots", slots) if name == "runs" else (slots, "runs", runs)
     if unwanted is not None:
         raise refusal(
             setting(other, unwanted),

@@ -11,7 +11,6 @@ from .._support.words import counted, number
 from .options import REAL, SLOTS, Described, option
 
 
-@dataclass(frozen=True, repr=False)
 class AccessRule(Described):
     _grows_trees: ClassVar[bool] = True
 
@@ -29,7 +28,6 @@ class AccessRule(Described):
         return access
 
 
-@dataclass(frozen=True, repr=False)
 class _Gated(AccessRule):
     _tag = "gated"
 
@@ -37,7 +35,6 @@ class _Gated(AccessRule):
         return _core.Gated()
 
 
-@dataclass(frozen=True, repr=False)
 class _Free(AccessRule):
     _tag = "free"
 

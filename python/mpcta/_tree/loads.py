@@ -13,7 +13,6 @@ from .._support.words import counted, number
 from .options import COUNT, REAL, Described, option
 
 
-@dataclass(frozen=True, repr=False)
 class Source(Described):
     """Where contenders come from: a tree's load, or the arrivals of traffic."""
 
@@ -76,7 +75,6 @@ class Fixed(Source):
         return self.contenders, self.contenders
 
 
-@dataclass(frozen=True, repr=False)
 class _RandomLoad(Source):
     def _law(self) -> str:
         return f"{type(self).__name__}({', '.join(number(value) for _, value in self._settings())})"

@@ -117,7 +117,7 @@ def _own_options(kind: Any) -> dict[str, Option]:
     }
 
 
-@dataclasses.dataclass(frozen=True, repr=False)
+@dataclasses.dataclass(frozen=True, init=False, eq=False, repr=False)
 class Described:
     """A frozen description whose options are checked when it is built."""
 

@@ -82,7 +82,7 @@ _PERFECT = Receiver()
 _ORDERS = {"breadth": "breadth first", "depth": "depth first", "queue": "queue order"}
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, init=False, eq=False, repr=False)
 class Rules(Described):
     """A new option is a field here or in ``Receiver``; see docs/building.md."""
 

@@ -14,7 +14,6 @@ from .rules import Rules
 S = TypeVar("S", bound="Scenario")
 
 
-@dataclasses.dataclass(frozen=True, repr=False)
 class Scenario(Rules):
     """A ``Tree`` or ``Traffic``: contenders from some source, and rules."""
 

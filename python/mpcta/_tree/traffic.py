@@ -11,9 +11,11 @@ from .arrivals import Arrivals
 from .scenario import Scenario
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, init=False, eq=False, repr=False)
 class _Arrivals:
-    arrivals: Arrivals  # As the last base of a class, it gives that class its first field.
+    """As the last base of a class, it gives that class its first field."""
+
+    arrivals: Arrivals
 
 
 @dataclass(frozen=True, repr=False)

@@ -13,9 +13,11 @@ from .rules import channels_of
 from .scenario import Scenario
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, init=False, eq=False, repr=False)
 class _Contenders:
-    contenders: Load  # As the last base of a class, it gives that class its first field.
+    """As the last base of a class, it gives that class its first field."""
+
+    contenders: Load
 
 
 @dataclass(frozen=True, repr=False)
