@@ -249,7 +249,10 @@ def test_new_files_have_the_layout_keys_and_seeds_of_the_fixture(tmp_path):
         return (
             sql(path, "SELECT sql FROM sqlite_master"),
             sql(path, "SELECT * FROM pragma_application_id, pragma_user_version"),
-            {key: (one.keys() - {"nodes"}, list(one["delay"]), one.get("seed")) for key, one in points.items()},
+            {
+                key: (one.keys() - {"nodes"}, list(one["delay"]), one.get("seed"))
+                for key, one in points.items()
+            },
         )
 
     for options in FIXTURE_SETTINGS:

@@ -111,8 +111,9 @@ Census Listener::amend(Size* nodes, std::size_t size, bool are_roots, const Leve
     for_each_one(successes & collisions, [&](Word node) { --nodes[first + node]; });
     if (part.decoded != nullptr) {
       Byte* const decoded = part.decoded + first;
-      for_each_one((successes ^ truth.successes) & sent,
-                   [&](Word node) { decoded[node] = static_cast<Byte>(successes >> node & 1); });
+      for_each_one((successes ^ truth.successes) & sent, [decoded, heard = successes](Word node) {
+        decoded[node] = static_cast<Byte>(heard >> node & 1);
+      });
     }
     excess.sent += ones(left_out);
     excess.successful += ones(successes & (collisions | left_out));

@@ -1,7 +1,7 @@
 // docs/traffic-simulation.md, "Intervals".
 #include "traffic/simulate/measured.hpp"
 
-#include <array>
+#include <algorithm>
 #include <cmath>
 
 #include "simulate/estimate.hpp"
@@ -12,7 +12,6 @@ namespace {
 constexpr double many_units = 60;  // From here on, more would narrow Student's interval by 2% only.
 // With none, 95% intervals of a short sample's tails cover about 93%, and with all of it 99%.
 constexpr double share_rise = 0.125;
-constexpr std::array each_law{&Simulation::delay, &Simulation::length, &Simulation::attempts};
 
 void revise(SampledDistribution& law, double most_units, double mean_error,
             std::vector<double> tail_errors) {
@@ -84,7 +83,7 @@ void Measured::steady(const Measured& spare) {
   };
   laws.outage_se =
       share_error(laws.outage, laws.outage_se, spare.laws.outage, spare.laws.outage_se);
-  for (const auto member : each_law) {
+  for (const auto member : {&Simulation::delay, &Simulation::length, &Simulation::attempts}) {
     SampledDistribution& law = laws.*member;
     const SampledDistribution& other = spare.laws.*member;
     if (law.empty() || other.empty() || std::isinf(law.mean_se() + other.mean_se())) continue;
