@@ -77,7 +77,8 @@ class Resolver:
 
     Call ``next_slot`` and ``report`` in turn until ``done``. It takes the rules of ``tree``,
     ignores its contenders, and believes what it is told: the host plays the tree's receiver.
-    Cancellation is refused. A call out of order raises RuntimeError. A refused call changes nothing.
+    Cancellation is refused. A call out of order raises RuntimeError. A refused call changes
+    nothing.
     """
 
     def __init__(self, tree: Tree) -> None:
