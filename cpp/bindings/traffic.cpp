@@ -2,11 +2,13 @@
 
 #include "bindings.hpp"
 #include "traffic/limits.hpp"
+#include "traffic/simulate/landscape.hpp"
 
 namespace mpcta::bindings {
 
 void bind_traffic(py::module_& module) {
   module.attr("most_recorded_slots") = detail::traffic::most_slots;
+  module.attr("most_devices") = detail::traffic::most_devices;
   module.attr("aloha_options") = detail::traffic::aloha_options;
   py::class_<Stream>(module, "Stream").def(py::init<double>());
   py::class_<Burst>(module, "Burst")
@@ -35,6 +37,12 @@ void bind_traffic(py::module_& module) {
       });
   module.def("analyze_traffic", &analyze_traffic, WithoutGil());
   module.def("simulate_traffic", &simulate_traffic, WithoutGil());
+  module.def("aloha_state", [](const Traffic& traffic) -> const char* {
+    const auto* stream = std::get_if<Stream>(&traffic.arrivals);
+    const auto states = stream ? detail::traffic::two_states(traffic, stream->rate) : std::nullopt;
+    if (!states) return nullptr;
+    return states->mostly_jammed ? "jammed" : "flowing";
+  });
   module.def("max_rate", &max_rate, WithoutGil());
 }
 

@@ -17,6 +17,16 @@ install(
   INCLUDES
   DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY cpp/include/mpcta DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+if(MPCTA_IS_TOP_LEVEL)
+  include(CheckCXXSourceCompiles)
+  set(CMAKE_TRY_COMPILE_CONFIGURATION ${CMAKE_BUILD_TYPE})
+  foreach(macro _GLIBCXX_DEBUG _LIBCPP_VERSION)
+    check_cxx_source_compiles(
+      "#include <cstddef>\n#ifndef ${macro}\n#error\n#endif\nint main() {}" MPCTA_WITH${macro})
+  endforeach()
+  configure_file(cpp/cmake/built_with.hpp.in built_with.hpp)
+  install(FILES ${PROJECT_BINARY_DIR}/built_with.hpp DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/mpcta)
+endif()
 install(
   EXPORT mpctaTargets
   NAMESPACE mpcta::

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 from ._advice import Origin
 from ._support import checks
+from ._support.containers import by_position
 from ._support.messages import WAY_OUT, Message, Setting, refusal
 
 D = TypeVar("D", bound="Distribution")
@@ -46,7 +47,7 @@ class Distribution:
     _origin: Origin | None = None  # Its result sets it. It serves only to advise.
 
     def __init__(self, first: int, probabilities: ArrayLike, error: float = 0.0) -> None:
-        masses = checks.reals("probabilities", probabilities)
+        masses = checks.reals("probabilities", by_position("probabilities", probabilities))
         if masses.ndim != 1:
             raise ValueError("probabilities must have one dimension")
         self._law = _core.Distribution(
@@ -144,7 +145,7 @@ class Distribution:
         return self._quantile(self._law.isf, q)
 
     def _quantile(self, find: Callable[[ArrayLike], Any], q: ArrayLike, advise: bool = True) -> Any:
-        levels = checks.reals("q", q)
+        levels = checks.chances("q", q)
         tails = np.minimum(levels, 1 - levels)
         if advise and self._origin is not None and tails.any() and self.probabilities.size:
             # The finest level goes first, since what gives it gives them all.
@@ -185,7 +186,7 @@ class Distribution:
 
     def interval(self, confidence: ArrayLike) -> tuple[Any, Any]:
         """The range that holds ``confidence`` of the mass, with equal tails left out."""
-        level = checks.reals("confidence", confidence)
+        level = checks.chances("confidence", confidence)
         if ((level < 0) | (level > 1)).any():
             raise refusal(Setting("confidence", str(level)), " must be between 0 and 1")
         return self.ppf((1 - level) / 2), self.isf((1 - level) / 2)

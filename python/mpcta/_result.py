@@ -156,6 +156,13 @@ class Simulation(Result):
     backlog: NDArray[np.float64] | None = field(default=None, compare=False)
     successes: NDArray[np.float64] | None = field(default=None, compare=False)
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in "backlog", "successes":  # A pickle or a copy of an array is writable.
+            if (profile := getattr(self, name)) is not None:
+                vars(self)[name] = view = np.asarray(profile).view()
+                view.flags.writeable = False
+
     def outage_ci(self, confidence: float = 0.95) -> tuple[float, float]:
         """A confidence interval for the true outage, also when none was seen."""
         trees, level = self.attempts._law.effective_runs, confidence_level(confidence)

@@ -12,11 +12,12 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._distribution import Distribution, floor_values
 from ._support import checks
+from ._support.containers import by_position
 from ._support.messages import WAY_OUT, Message, refusal, setting
 
 
 def confidence_level(confidence: float) -> float:
-    level = checks.real("confidence", confidence)
+    level = checks.chance("confidence", confidence)
     if not 0 < level < 1:
         raise ValueError(f"confidence={confidence} must be above 0 and below 1, such as 0.95")
     return level
@@ -51,7 +52,7 @@ class SampledDistribution(Distribution):
         mean_error: float,
         tail_errors: ArrayLike,
     ) -> None:
-        masses = checks.reals("probabilities", probabilities)
+        masses = checks.reals("probabilities", by_position("probabilities", probabilities))
         errors = checks.reals("tail_errors", tail_errors)
         if masses.ndim != 1 or errors.ndim != 1:
             raise ValueError("probabilities and tail_errors must have one dimension")
@@ -122,7 +123,7 @@ class StreamDistribution(SampledDistribution):
         return min(self._slots_per_draw / self.runs, 1)
 
     def _quantile(self, find: Callable[[ArrayLike], Any], q: ArrayLike, advise: bool = True) -> Any:
-        levels = checks.reals("q", q)
+        levels = checks.chances("q", q)
         tails = np.minimum(levels, 1 - levels)
         tail = float(tails[tails > 0].min(initial=0.5))
         if tail < min(self._resolution, 0.5):

@@ -11,7 +11,7 @@ import time
 from pathlib import Path
 
 import pytest
-from command_helpers import run, succeed
+from command_helpers import follow_flags, run, succeed
 
 import mpcta
 from mpcta import Binomial, Poisson, Tree
@@ -113,7 +113,7 @@ def test_a_dash_comes_with_a_remedy_that_works(command, level, remedy):
     done = succeed(command)
     assert done.row(level) == ["-", "-", "-"]
     assert f"For {level}, use {remedy}" in done.out
-    assert "-" not in succeed(f"{command} {remedy}").row(level)
+    assert "-" not in follow_flags(command, remedy).row(level)
 
 
 def test_a_result_displays_itself():

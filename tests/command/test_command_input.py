@@ -38,7 +38,13 @@ TRAFFIC = {
     "--access": ["gated", "free", "window", "aloha"],
     "--window": ["1", "3"],
     "--backoff": ["3"],
-    "--barring": ["0.5"],
+    "--barring": ["0.5", "10%"],
+    "--times": ["nowhere.csv"],
+    "--column": ["0"],
+    "--unit": ["s"],
+    "--time-format": ["%H"],
+    "--decimal": ["comma"],
+    "--max-gap": ["3"],
 }
 TREE |= RULES
 TIME = {"--slot": ["125us", "1s", "0.5 ms"], "--deadline": ["0", "12", "1e9", "5ms", "20s"]}
@@ -121,7 +127,7 @@ def test_random_flags(command, tmp_path, monkeypatch):
     for _ in range(160):
         chosen = usual(command)
         for flag, texts in FLAGS[command].items():
-            if rng.random() < (0.9 if flag in chosen else 0.04 if flag in rare else 0.17):
+            if rng.random() < (0.9 if flag in chosen else 0.03 if flag in rare else 0.17):
                 chosen[flag] = rng.choice(texts)
         if "--frames" in chosen:
             del chosen["--channels"]
@@ -146,7 +152,7 @@ def test_odd_text_in_each_flag(command, tmp_path, monkeypatch):
             del chosen["--channels"]
         taken = [text for text in ODD if check(command, chosen | {flag: text})]
         if flag not in ("--json", "--csv"):  # Nearly any text names a file.
-            assert set(taken) <= {"0", "inf", "1e18", "1e-999"}, flag
+            assert set(taken) <= {"0", "inf", "1e18", "1e-999", "100%"}, flag
 
 
 @pytest.mark.parametrize(
@@ -158,7 +164,7 @@ def test_odd_text_in_each_flag(command, tmp_path, monkeypatch):
         ("analyze -N 6.5 -G 4", "--contenders 6.5 must be a whole number"),
         ("", "reproduce"),
         ("analyze -N 6 -H 8 --span 5", "estimate it with mpcta simulate --runs 1000"),
-        ("analyze -H 8", "give -N, --rate or --counts"),
+        ("analyze -H 8", "give -N, --rate, --counts or --times"),
         ("analyze -N 6 -H -1", "--channels -1 must be at least 1"),
         ("analyze -N 6 -G -1", "--frames -1 must be at least 1"),
         ("analyze -N 6 -H 8 -Q -1", "--branching -1 must be at least 2"),

@@ -103,6 +103,11 @@ TEST_CASE("a quota of cgroup v2 is the least on the way down, rounded up") {
   CHECK(quota("", "", {}) == 0);
 }
 
+TEST_CASE("a mount's paths may hold spaces and backslashes") {
+  const std::string mount = R"(30 22 0:26 /a\134x2db /cg/my\040groups\040 rw - cgroup2 none rw)";
+  CHECK(quota(mount, R"(0::/a\x2db/c d)", {{"my groups /c d/cpu.max", "300000 100000"}}) == 3);
+}
+
 TEST_CASE("a quota of cgroup v1 is found where its controller is mounted") {
   const auto mounts = [](const std::string& top) {
     return "31 22 0:27 / /cg/set rw - cgroup cgroup rw,cpuset\n32 22 0:28 " + top +

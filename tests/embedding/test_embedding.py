@@ -159,3 +159,27 @@ def test_draws_use_the_hosts_generator_alone():
     uniforms = twin.random(20_000)
     assert (draws == delay.values[np.searchsorted(delay.probabilities.cumsum(), uniforms)]).all()
     assert host.random() == twin.random()
+
+
+@linux_only
+@pytest.mark.parametrize(
+    ("flag", "headers", "message"),
+    [
+        ("-D_GLIBCXX_DEBUG", include_dir(), "must agree on _GLIBCXX_DEBUG"),
+        ("-D_GLIBCXX_DEBUG", ROOT / "cpp" / "include", "needs_mpcta_built_with_GLIBCXX_DEBUG"),
+        ("-fpack-struct", include_dir(), "leave out -fpack-struct"),
+        ("-D_GLIBCXX_USE_CXX11_ABI=0", include_dir(), None),
+        ("-D_GLIBCXX_ASSERTIONS", include_dir(), None),
+    ],
+    ids=["debug", "debug with the checkout's headers", "packed", "old strings", "assertions"],
+)
+def test_another_layout_works_or_stops_the_build(flag, headers, message, library, tmp_path):
+    source, host = tmp_path / "host.cpp", tmp_path / "host"
+    source.write_text(blocks("cpp")[0])
+    flags = ["-std=c++17", flag, f"-I{headers}", "-pthread"]
+    done = attempt(program("g++"), source, library, *flags, "-o", host)
+    if message:
+        assert done.returncode != 0
+        assert message in done.stderr
+    else:
+        assert run(host) == blocks("text")[0]

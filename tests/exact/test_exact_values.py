@@ -12,7 +12,7 @@ from random_trees import random_tree
 from reference import EXACT_ROWS
 from scipy import stats
 
-from mpcta import Binomial, Poisson, Tree, analyze, simulate
+from mpcta import Binomial, Poisson, Tree, analyze, simulate, trace
 
 
 @pytest.mark.parametrize(("tree", "row"), EXACT_ROWS)
@@ -166,3 +166,24 @@ def test_very_wide_slots_where_no_tilt_bounds_the_last_levels(load):
     exact = analyze(Tree(load, 10**6), tolerance=1e-13)
     sample = simulate(exact.tree, 10, rng=1)
     assert abs(exact.delay.mean() - sample.delay.mean()) < 0.01
+
+
+@pytest.mark.parametrize(
+    ("channels", "options"),
+    [
+        (3, {"branching": 6}),
+        (2, {"branching": 4, "roots": 2}),
+        (2, {"branching": 4, "roots": 6}),
+        (3, {"roots": 6, "max_attempts": 2}),
+        (3, {"roots": 7, "max_attempts": 1}),
+    ],
+)
+def test_a_queue_that_cannot_mix_levels_has_the_breadth_first_laws(channels, options):
+    queue, breadth = (Tree(40, channels, order=order, **options) for order in ("queue", "breadth"))
+    exact = analyze(queue)
+    assert (exact.delay, exact.length) == (
+        analyze(breadth).delay,
+        analyze(breadth).length,
+    )
+    for seed in range(20):
+        assert trace(queue, rng=seed).delays == trace(breadth, rng=seed).delays

@@ -37,3 +37,11 @@ def succeed(arguments):
     done = run(arguments)
     assert (done.status, done.err) == (0, "")
     return done
+
+
+def follow_flags(command, advice):
+    """Adds the advised flags. They may repeat some, which brings a note."""
+    done = run(f"{command} {advice}")
+    assert done.status == 0, done.err
+    assert all(": note: " in line or ": read " in line for line in done.err.splitlines())
+    return done

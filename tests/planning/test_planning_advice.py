@@ -6,7 +6,7 @@ import re
 from fractions import Fraction
 
 import pytest
-from command_helpers import run, succeed
+from command_helpers import follow_flags, run, succeed
 
 import mpcta
 from mpcta import Tree, max_contenders, min_channels
@@ -93,7 +93,7 @@ def test_the_flags_that_plan_advises_work(given, count):
     ways = re.search(r"use (--.*)\.$", done.out, re.MULTILINE)[1].split(" or ")
     assert (done.status, len(ways)) == (1, count)
     for way in ways:
-        succeed(f"{command} {way.replace(' with ', ' ')}")
+        follow_flags(command, way.replace(" with ", " "))
 
 
 @pytest.mark.parametrize("given", ["-H 8", "-H 8 --deadline 40", "--deadline 40"])

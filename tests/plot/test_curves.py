@@ -137,3 +137,17 @@ def test_points_with_no_place_on_the_axis_are_named(ax):
     assert (
         ax.texts[0].get_text() == "Not drawn: 1 point with no finite branching (ALOHA, backoff 2)"
     )
+
+
+@pytest.mark.parametrize(("y", "deadline"), [("miss", 200), ("outage", None)])
+def test_a_chance_that_was_never_seen_is_drawn_as_its_upper_bound(y, deadline):
+    streams = [mpcta.Stream(rate) for rate in (1, 2, 16)]
+    points = mpcta.grid(arrivals=streams, channels=54, access=mpcta.Aloha(4), max_attempts=20)
+    results = mpcta.sweep(points, method="simulate", slots=2000, rng=1)
+    highs = [(one.miss_ci(200) if deadline else one.outage_ci())[1] for one in results]
+    for shown in results, results[:2]:
+        ax = mpcta.plot.curves(shown, y=y, deadline=deadline, ax=Figure().subplots())
+        marks = {one.get_label(): one.get_offsets().tolist() for one in ax.collections}
+        assert marks["upper bound"] == [[1, highs[0]], [2, highs[1]]]
+        assert [at for at, _ in marks.get("jammed", [])] == [16] * (len(shown) - 2)
+        assert ax.get_ylim()[0] < min(highs)

@@ -5,7 +5,7 @@ import platform
 import sys
 
 import pytest
-from toolchain import COMPILER, ROOT, program, run
+from toolchain import COMPILER, ROOT, attempt, program, run
 
 import mpcta
 from mpcta import _core
@@ -82,3 +82,19 @@ def test_python_warns_once_of_a_faulty_kernel(wanted, monkeypatch):
     with pytest.warns(RuntimeWarning, match="avx512 kernel disagrees.*portable is used") as caught:
         assert [mpcta.simulate(TREE, 100, rng=1) for _ in range(2)] == [expected] * 2
     assert len(caught) == 1
+
+
+@pytest.mark.parametrize("own", ["", "1"])
+def test_a_local_dask_cluster_leaves_the_default_as_it_was(own, cores, monkeypatch, tmp_path):
+    if own:
+        monkeypatch.setenv("OMP_NUM_THREADS", own)
+    (script := tmp_path / "cluster.py").write_text("""
+import distributed
+from mpcta._support.execution import thread_count
+if __name__ == "__main__":
+    local = dict(host="127.0.0.1", dashboard_address="127.0.0.1:0", silence_logs=60)
+    with distributed.LocalCluster(n_workers=1, **local) as cluster, cluster.get_client() as client:
+        print(client.submit(thread_count, None).result(), thread_count(None))
+    print(thread_count(None))
+""")
+    assert attempt(sys.executable, script).stdout.split() == ["1", *[own or str(cores)] * 2]

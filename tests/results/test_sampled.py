@@ -150,7 +150,7 @@ def test_an_inconsistent_state_is_refused(change):
         SampledDistribution(**coin(3, 10).__getstate__() | change)
 
 
-@pytest.mark.parametrize("confidence", [0, 1, 95, -0.5, math.nan, True, "95%"])
+@pytest.mark.parametrize("confidence", [0, 1, 95, -0.5, math.nan, True, "95", "100%"])
 def test_a_bad_confidence_is_refused(confidence):
     sample = simulate(Tree(5, 2), 10, rng=1)
     for method in (sample.outage_ci, sample.delay.mean_ci, lambda c: sample.delay.sf_ci(3, c)):

@@ -13,7 +13,7 @@ from mpcta._tree import OPTIONS, RULES
 from mpcta._tree.rules import nested
 
 DOCS = Path(__file__).parents[2] / "docs"
-OTHER_VALUE = {"word": "depth", "reals": (0.25, 0.75), "real": 0.125, "switch": True}
+OTHER_VALUE = {"word": "depth", "reals": (0.25, 0.75), "chance": 0.125, "switch": True}
 
 
 def row_of(page, name):

@@ -97,7 +97,12 @@ def test_a_failed_point_is_reported_and_the_rest_are_given(run, tmp_path):
     assert output.splitlines()[3].endswith("failed")
     rows = list(csv.DictReader((tmp_path / "out.csv").read_text().splitlines()))
     assert [(bool(row["failure"]), bool(row["delay_mean"])) for row in rows] == [(1, 0), (0, 1)]
-    assert run("-N 1e9 -G 1:25")[2].endswith("5 more failed; --csv gives each reason\n")
+
+
+def test_points_that_fail_alike_share_a_message(run):
+    [line] = run("-N 1e9,2e9 -G 1:10")[2].splitlines()
+    assert "and 19 points like it failed: --contenders 1000000000 is past" in line
+    assert len(run("-N 1e9 -H 3:9 --packet-error 0,0.1")[2].splitlines()) == 2
 
 
 @pytest.mark.parametrize(

@@ -77,9 +77,9 @@ def test_the_command_ends_when_the_scheduler_is_killed(tmp_path):
     assert_kept(store)
 
 
-@pytest.mark.parametrize("death", ["SIGKILL", "SIGTERM"])
+@pytest.mark.parametrize("death", ["SIGKILL", "SIGTERM", "SIGSTOP"])
 def test_a_sweep_ends_however_long_the_client_would_wait(death, tmp_path, monkeypatch):
-    monkeypatch.setattr(executors, "_PATIENCE_SECONDS", 0.5)
+    monkeypatch.setattr(executors, "_PATIENCE_SECONDS", 3)
     store = tmp_path / "s.db"
     with (
         cluster() as (scheduler, address),
@@ -94,6 +94,7 @@ def test_a_sweep_ends_however_long_the_client_would_wait(death, tmp_path, monkey
             results = mpcta.sweep(
                 TREES, executor=client.get_executor(), store=store, progress=kill, **OPTIONS
             )
+        scheduler.send_signal(signal.SIGCONT)
     assert all("scheduler was lost" in str(failure) for failure in results.failures)
     assert stored_count(store) == len(TREES) - len(results.failures)
     assert_kept(store)

@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 import pytest
+from command_helpers import succeed
 
 from mpcta import Aloha, Receiver, Stream, Traffic, analyze, simulate
 
@@ -88,3 +89,14 @@ def test_nor_are_roots_past_both_methods():
     with pytest.raises(ValueError, match=r"use fewer roots$"):
         analyze(Traffic(Stream(0.1), 1, roots=2 * 10**6))
     assert analyze(Traffic(Stream(0.1), 1, roots=20)).length.mean() > 20
+
+
+def test_the_jam_is_named_wherever_its_figures_show():
+    flags = "-H 54 --backoff 4 --max-attempts 20 --slots 2000 --seed 1"
+    for command in "simulate", "compare":
+        assert "Jammed: ALOHA has two states" in succeed(f"{command} --rate 16 {flags}").out
+        assert "jam" not in succeed(f"{command} --rate 5 {flags}").out.lower()
+    sweep = f"sweep --method simulate --rate 5,16 {flags}"
+    table = succeed(sweep)
+    assert ("jammed" in table.row("5"), "jammed" in table.row("16")) == (False, True)
+    assert [row.get("state") for row in succeed(f"{sweep} --json").json()] == [None, "jammed"]

@@ -9,7 +9,7 @@ namespace mpcta {
 
 inline constexpr double default_tolerance = 1e-12;
 
-struct Result {
+struct MPCTA_LAYOUT Result {
   Distribution delay;     ///< The slot in which a contender succeeds, among those that do.
   Distribution length;    ///< All slots of the tree, the root's included.
   Distribution attempts;  ///< A contender's transmissions, whether it succeeds or not.

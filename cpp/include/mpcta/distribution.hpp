@@ -7,13 +7,15 @@
 #include <random>
 #include <vector>
 
+#include <mpcta/layout.hpp>
+
 namespace mpcta {
 
 /// Immutable, so any number of threads may read and draw from one at once.
 ///
 /// A distribution is empty when there is nothing to describe: the delay where nobody succeeds.
 /// Its probabilities, moments and quantiles then throw std::domain_error.
-class Distribution {
+class MPCTA_LAYOUT Distribution {
  public:
   Distribution() = default;
 

@@ -29,7 +29,7 @@ struct Node {
 };
 
 /// The broadcast that ends a slot: all that a `Device` needs from the receiver.
-struct Feedback {
+struct MPCTA_LAYOUT Feedback {
   std::int64_t slot = 0;          ///< The slot that it ends.
   std::int64_t level = 0;         ///< The level of the node on channel 0.
   std::vector<Outcome> outcomes;  ///< One for each channel that was in use.
@@ -60,7 +60,7 @@ struct Line {
 ///
 /// It believes what it is told, and a slot costs time in proportion to its channels in use. A call
 /// out of order throws std::logic_error. A refused call changes nothing. Copies are independent.
-class Resolver {
+class MPCTA_LAYOUT Resolver {
  public:
   /// Limits that stop a tree which false collisions make grow for ever.
   static constexpr std::int64_t most_nodes_in_slot = 4'000'000;

@@ -19,7 +19,7 @@ struct Interval {
 /// An estimated law. Its standard errors take the tree as the unit, since the delays within one
 /// tree are correlated, and are infinite when only one tree was seen. `error()` bounds the error
 /// of the whole cdf with 95% confidence.
-class SampledDistribution : public Distribution {
+class MPCTA_LAYOUT SampledDistribution : public Distribution {
  public:
   SampledDistribution() = default;
 
@@ -46,7 +46,7 @@ class SampledDistribution : public Distribution {
   std::vector<double> tail_errors_;
 };
 
-struct Simulation {
+struct MPCTA_LAYOUT Simulation {
   SampledDistribution delay;     ///< Among those that succeed; empty if all ran out of attempts.
   SampledDistribution length;    ///< All slots of the tree, the root's included.
   SampledDistribution attempts;  ///< A contender's transmissions, whether it succeeds or not.

@@ -27,7 +27,7 @@ struct Burst {
 };
 
 /// `counts[t]` are ready in slot t.
-struct Recorded {
+struct MPCTA_LAYOUT Recorded {
   std::vector<std::int64_t> counts;
 };
 
@@ -54,7 +54,7 @@ struct Aloha {
 using Access = std::variant<Gated, Window, Free, Aloha>;
 
 /// Many resolutions in a row. `Traffic{Stream{1.5}, Tree{0, 8}, Window{4}}` has 8 channels.
-struct Traffic {
+struct MPCTA_LAYOUT Traffic {
   Arrivals arrivals = Stream{};
   Tree rules = {};  ///< The channels and the options of every tree. Its contenders must be 0.
   Access access = Gated{};
@@ -72,7 +72,7 @@ Result analyze_traffic(const Traffic& traffic, double tolerance = default_tolera
 double max_rate(const Tree& rules, const Access& access = Gated{}, const Execution& execution = {});
 
 /// Its `tree` is the traffic's `rules`, and its `runs` the `count` that was asked for.
-struct TrafficSimulation : Simulation {
+struct MPCTA_LAYOUT TrafficSimulation : Simulation {
   /// For a burst or a record, by slot from 0: the mean number that are ready by that slot and have
   /// neither succeeded nor given up by its end, and the mean number that succeed in it.
   std::vector<double> backlog = {};

@@ -8,6 +8,8 @@
 #include <limits>
 #include <variant>
 
+#include <mpcta/layout.hpp>
+
 namespace mpcta {
 
 /// Stands for "no limit" in `Tree::channels` and `Tree::max_attempts`.

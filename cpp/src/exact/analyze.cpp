@@ -65,11 +65,7 @@ void require_reachable(const Population& population, double tolerance) {
 
 // The tree as the level engines know it, if they model it.
 std::optional<Tree> by_levels(Tree tree) {
-  // A queue never mixes levels in a slot where a slot holds one node, one frame or a whole level.
-  const bool unmixed = tree.channels == 1 || tree.channels == unlimited ||
-                       (tree.channels == tree.branching &&
-                        (tree.roots <= tree.channels || tree.roots % tree.channels == 0));
-  if (tree.order == Order::queue && unmixed) tree.order = Order::breadth;
+  tree.order = order_in_effect(tree);
   if (tree.order == Order::queue ||
       unsupported(tree, {"channels", "branching", "roots", "max_attempts", "order", "capacity"})) {
     return std::nullopt;

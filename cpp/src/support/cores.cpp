@@ -69,6 +69,20 @@ std::optional<int> quota_of(const std::string& folder, bool version_2) {
   return static_cast<int>(std::min<std::int64_t>((quota - 1) / period + 1, most_threads));
 }
 
+// The kernel writes a space, a tab, a line feed or a backslash in a path as three octal digits.
+std::string unescaped(Text path) {
+  std::string plain;
+  for (std::size_t at = 0; at < path.size(); ++at) {
+    int code = 0;
+    const char* const digits = path.data() + at + 1;
+    const bool escaped = path[at] == '\\' && at + 3 < path.size() &&
+                         std::from_chars(digits, digits + 3, code, 8).ptr == digits + 3;
+    plain += escaped ? static_cast<char>(code) : path[at];
+    if (escaped) at += 3;
+  }
+  return plain;
+}
+
 // This process's group. Each line of `groups` is "number:controllers:path".
 std::optional<Text> group_in(Text groups, bool version_2) {
   for (const Text line : split(groups, '\n')) {
@@ -127,10 +141,10 @@ std::optional<int> quota_in_cores(const std::string& root) {
     const std::optional<Text> group = group_in(groups, version_2);
     if (place.size() < 5 || !group || !(version_2 || lists(kind.back(), "cpu"))) continue;
 
-    const std::string top = place[3] == "/" ? "/" : std::string(place[3]) + '/';
+    const std::string top = place[3] == "/" ? "/" : unescaped(place[3]) + '/';
     const std::string path = std::string(*group) + '/';
     if (path.compare(0, top.size(), top) != 0) continue;
-    std::string folder = root + std::string(place[4]);
+    std::string folder = root + unescaped(place[4]);
     for (const Text step : split(Text(path).substr(top.size()), '/')) {
       if (step == "..") break;  // The group is outside what this process can see.
       const std::optional<int> quota = quota_of(folder, version_2);
@@ -141,10 +155,11 @@ std::optional<int> quota_in_cores(const std::string& root) {
   return least;
 }
 
-int available_cores() {
+int available_cores(bool heed_openmp) {
   if (const Text asked = variable("MPCTA_THREADS"); !asked.empty()) return threads_asked_for(asked);
   std::int64_t cores = std::min(cores_in_affinity(), recent_quota());
   for (const char* name : {"OMP_NUM_THREADS", "SLURM_CPUS_PER_TASK"}) {
+    if (!heed_openmp && name == Text("OMP_NUM_THREADS")) continue;
     const Text value = variable(name);  // OpenMP's may be a list, with the outermost level first.
     if (const auto limit = positive(value.substr(0, value.find(','))))
       cores = std::min(cores, limit);

@@ -12,7 +12,7 @@
 namespace mpcta::detail {
 
 /// The default number of threads: see "Threads" in docs/building.md. Refuses a bad MPCTA_THREADS.
-int available_cores();
+int available_cores(bool heed_openmp = true);
 
 class Job {
  public:

@@ -51,6 +51,16 @@ std::optional<Part> unsupported(const Tree& tree, Supported supported) {
   return found;
 }
 
+Order order_in_effect(const Tree& tree) {
+  if (tree.order != Order::queue) return tree.order;
+  // Children cannot join their parents' slot, and whole frames leave no channel to the next level.
+  const bool roots_apart = tree.roots <= tree.channels || tree.roots % tree.channels == 0;
+  const bool unmixed =
+      tree.channels == unlimited || tree.max_attempts == 1 ||
+      (roots_apart && (tree.branching % tree.channels == 0 || tree.max_attempts == 2));
+  return unmixed ? Order::breadth : Order::queue;
+}
+
 bool is_uniform(const Split& split) {
   for (std::size_t child = 1; child < std::min(split.size(), Split::most_children); ++child) {
     if (split[child] != split[0]) return false;

@@ -82,6 +82,9 @@ void require_supported(const Tree& tree, const char* engine, Supported supported
 /// Whether contenders can end in outage.
 inline bool can_give_up(const Tree& tree) { return tree.max_attempts != unlimited; }
 
+/// The order of `tree`, but breadth first for a queue in which no slot can mix two levels.
+Order order_in_effect(const Tree& tree);
+
 /// Whether all children are equally likely.
 bool is_uniform(const Split& split);
 

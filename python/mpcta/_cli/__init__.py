@@ -9,13 +9,15 @@ from __future__ import annotations
 
 import argparse
 import os
+import re
 import sys
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from .. import __version__
 from .._support.messages import Message
 from . import analyze, compare, config, plan, reproduce, simulate, sweep, trace
+from .actions import Last
 from .messages import in_flags
 
 _COMMANDS = (analyze, simulate, compare, trace, plan, sweep, reproduce, config)
@@ -27,7 +29,13 @@ _PIPE_CLOSED = 141
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        self.register("action", None, Last)
+
     def error(self, message: str) -> NoReturn:
+        if re.match(r"unrecognized arguments: [\d.,]+( |$)", message):
+            message += " (only sweep takes several values for a flag)"
         self.exit(_BAD_INPUT, _error_line(self.prog, message))
 
 

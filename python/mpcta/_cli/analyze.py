@@ -25,8 +25,8 @@ def add_flags(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    point, timing = scenarios.scenario(args), flags.timing(args)
     report.check(args, sampled=False)
+    point, timing = scenarios.scenario(args), flags.timing(args)
     result = analyze(
         point,
         method=args.method,

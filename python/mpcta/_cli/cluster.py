@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from .._support import checks
@@ -22,6 +22,7 @@ def executor(scheduler: str | None) -> Iterator[Any]:
     advice = "give the address of a running Dask scheduler, such as tcp://HOST:8786"
     if not scheduler.strip():
         raise refusal(Setting("scheduler"), " is empty", WAY_OUT, advice)
+    import asyncio
     import logging
 
     # It logs a traceback when the scheduler is lost, which the sweep reports in its own words.
@@ -31,7 +32,10 @@ def executor(scheduler: str | None) -> Iterator[Any]:
     except (OSError, ValueError) as error:
         named = Setting("scheduler", scheduler)
         raise refusal(named, f" cannot be reached ({error})", WAY_OUT, advice) from None
-    with client:
-        if not client.nthreads():
+    try:
+        if not client.scheduler_info().get("workers"):
             print(f"mpcta sweep: waiting for {scheduler} to get a worker", file=sys.stderr)
         yield client.get_executor()
+    finally:
+        with suppress(TimeoutError, asyncio.TimeoutError):  # A frozen scheduler never answers.
+            client.close(timeout=_CONNECT_SECONDS)

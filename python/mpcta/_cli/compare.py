@@ -39,10 +39,10 @@ def add_flags(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    report.check(args, sampled=False)
     point, timing = scenarios.scenario(args), flags.timing(args)
     sizes = flags.sizes(args, point)
     sample_size(point, **sizes)
-    report.check(args, sampled=False)
     results: list[Result] = []
     left_out = []
     settings = {"tolerance": args.tolerance, "threads": args.threads}
@@ -111,6 +111,7 @@ def _text(
     if results[0].scenario._can_give_up:
         notes.append("Outage, which the delay leaves out:")
         notes += [f"  {result.method}: {summary.outage_text(result)}" for result in results]
+        notes += summary.state_notes(results[-1])
     if timing.deadline is not None:
         notes.append(f"{summary.missing_text(timing.deadline, timing.slot)}:")
         for result in results:

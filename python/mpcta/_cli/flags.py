@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias
 
 from .._analyze import DEFAULT_TOLERANCE
+from .._support.units import UNITS
 from .._support.units import Timing as Timing
 from .._tree import (
     OPTIONS,
@@ -16,10 +17,11 @@ from .._tree import (
 )
 from .._tree.access import NAMED
 from . import numbers
+from .actions import Extend, LastTuple, Tuples
 from .messages import flag_of
+from .numbers import Reader
 from .scenarios import TRAFFIC, TREE, WITH_OPTIONS
 
-Reader: TypeAlias = Callable[[str], Any]
 Each: TypeAlias = Callable[[Reader], Reader]
 
 DEFAULT_SIZES = {"runs": 10_000, "slots": 1_000_000}
@@ -30,35 +32,39 @@ _READERS: dict[str, tuple[Reader, str]] = {
     "count or all": (numbers.count_or_all, "COUNT"),
     "slots": (numbers.slots_or_time, "SLOTS"),
     "rate": (numbers.rate, "RATE"),
-    "real": (numbers.real, "P"),
+    "chance": (numbers.chance, "P"),
 }
 
 
-def _add_option(add: Any, one: Option, each: Each | None, **changes: Any) -> None:
+def _reading(read: Reader, each: Each | None) -> dict[str, Any]:
     """``each`` turns the reader of a value into that of a list."""
+    return {"action": Extend, "read": each(read)} if each else {"type": read}
+
+
+def _add_option(add: Any, one: Option, each: Each | None, **changes: Any) -> None:
     names = [f"-{one.symbol}"] * bool(one.symbol) + [flag_of(one.name)]
     form, text = one.kind.form, one.help
     if isinstance(one.default, int | float | str) and form != "switch":
         text += f" (default: {one.default})"
     how: dict[str, Any]
     if form == "switch" and each:
-        read = each(numbers.one_of({"no": False, "yes": True}))
-        how = {"type": read, "nargs": "?", "const": [True], "metavar": "no,yes"}
+        how = _reading(numbers.one_of({"no": False, "yes": True}), each)
+        how |= {"nargs": "*", "const": [True], "metavar": "no,yes"}
     elif form == "switch":
         how = {"action": "store_true", "default": None}
-    elif form == "reals":  # Its commas are taken, so a sweep repeats the flag.
-        how = {"type": numbers.reals, "action": "append" if each else "store", "metavar": "A,B"}
+    elif form == "reals":
+        how = {"action": Tuples if each else LastTuple, "read": numbers.reals, "metavar": "A,B"}
     elif form == "word":
         how = _words(one.kind.choices, each)
     else:
         read, metavar = _READERS[form]
-        how = {"type": each(read) if each else read, "metavar": one.symbol or metavar}
+        how = _reading(read, each) | {"metavar": one.symbol or metavar}
     add(*names, **how | {"help": text} | changes)
 
 
 def _words(choices: Iterable[str], each: Each | None) -> dict[str, Any]:
     read = numbers.one_of({word: word for word in choices})
-    return {"type": each(read) if each else read, "metavar": f"{{{','.join(choices)}}}"}
+    return _reading(read, each) | {"metavar": f"{{{','.join(choices)}}}"}
 
 
 def add_tree(
@@ -66,32 +72,28 @@ def add_tree(
     *,
     required: bool = True,
     each: Each | None = None,
-    branching: tuple[Reader, str] | None = None,
+    branching: tuple[Each, str] | None = None,
 ) -> None:
     """``each`` wraps the reader of every value, for a subcommand that takes lists of them.
 
-    ``required`` is about the channels. ``branching`` is another reader and help for that flag.
+    ``required`` is about the channels. ``branching`` is another ``each`` and help for that flag.
     """
-    count_or_inf, real = (
-        each(one) if each else one for one in (numbers.count_or_inf, numbers.real)
-    )
     group = parser.add_argument_group("the tree")
-    group.add_argument(
-        "-N", "--contenders", type=real, metavar="N", help="a count such as 60 or 1e6"
-    )
+    text = "a count such as 60, 30k or 1e6"
+    group.add_argument("-N", "--contenders", **_reading(numbers.real, each), metavar="N", help=text)
     add = group.add_mutually_exclusive_group(required=required).add_argument
     _add_option(add, RULES["channels"], each)
-    add("-G", "--frames", type=count_or_inf, metavar="G", help="frames in a slot: H = G * Q")
+    text = "frames in a slot: H = G * Q"
+    add("-G", "--frames", **_reading(numbers.count_or_inf, each), metavar="G", help=text)
     for name in TREE:
-        own = (
-            {"type": branching[0], "help": branching[1]}
-            if branching and name == "branching"
-            else {}
-        )
-        _add_option(group.add_argument, RULES[name], each, **own)
+        if branching and name == "branching":
+            _add_option(group.add_argument, RULES[name], branching[0], help=branching[1])
+        else:
+            _add_option(group.add_argument, RULES[name], each)
     add = group.add_mutually_exclusive_group().add_argument
     add("--poisson", action="store_true", help="a Poisson load with mean N")
-    add("--binomial", type=real, metavar="P", help="each of N devices contends with probability P")
+    text = "each of N devices contends with probability P"
+    add("--binomial", **_reading(numbers.chance, each), metavar="P", help=text)
 
 
 def add_traffic(parser: ArgumentParser, *, each: Each | None = None) -> None:
@@ -100,7 +102,18 @@ def add_traffic(parser: ArgumentParser, *, each: Each | None = None) -> None:
     add("--access", **_words([*NAMED, *WITH_OPTIONS], each), help=text)
     for name in TRAFFIC:
         _add_option(add, OPTIONS[name], each)
-    add("--counts", type=numbers.counts, metavar="LIST", help="a record: arrivals slot by slot")
+    add = parser.add_argument_group("a record of arrivals").add_argument
+    text = "the arrivals slot by slot: a list such as 3,0,2, or a file"
+    add("--counts", action=Extend, read=numbers.counts, metavar="LIST", help=text)
+    text = "a log with a row for each arrival: CSV, TSV or JSON Lines; it needs --slot"
+    add("--times", metavar="FILE", help=text)
+    text = "the file's column, by name or position from 0; twice for a date and a time of day"
+    add("--column", action="extend", nargs="+", help=text)
+    add("--unit", help=f"of times that are plain numbers: {UNITS}")
+    add("--time-format", metavar="FORMAT", help="of dates, such as '%%d/%%m/%%Y %%H:%%M:%%S'")
+    add("--decimal", choices=("point", "comma"), help="the decimal mark, where it is in doubt")
+    text = "cut longer runs of empty slots to this: slots, or a time"
+    add("--max-gap", type=numbers.slots_or_time, metavar="GAP", help=text)
 
 
 def add_analysis(parser: ArgumentParser, tolerance: float | None = DEFAULT_TOLERANCE) -> None:
@@ -146,7 +159,7 @@ def add_threads(parser: ArgumentParser) -> None:
 
 def add_timing(parser: ArgumentParser, *, required: bool = False) -> None:
     add = parser.add_argument_group("time").add_argument
-    add("--slot", metavar="TIME", help="the duration of a slot, such as 125us (s, ms, us or ns)")
+    add("--slot", metavar="TIME", help=f"the duration of a slot, such as 125us ({UNITS})")
     add(
         "--deadline",
         type=numbers.slots_or_time,

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from typing import Any, TextIO, TypeAlias
 
 from .._support import checks
-from .._support.files import export_path, replacing
+from .._support.files import export_path, open_descriptor, replacing
 
 Writer: TypeAlias = Callable[[TextIO], None]
 
@@ -45,11 +45,17 @@ def check(args: Namespace) -> None:
         if not picture.lower().endswith(_PICTURES):
             raise ValueError(f"--plot {picture} must end in .png, .svg or .pdf")
         checks.optional_module("matplotlib", "mpcta[plot]")
-    seen: dict[str, str] = {}
+    read = [("times", getattr(args, "times", None))]
+    read += [("counts", one) for one in getattr(args, "counts", None) or ()]
+    seen = {
+        os.path.realpath(os.path.expanduser(path)): name
+        for name, path in read
+        if isinstance(path, str) and os.path.isfile(os.path.expanduser(path))
+    }
     for name, path in given.items():
         if path is not None and path != STDOUT:
             require_writable(name, path)
-            if (other := seen.setdefault(os.path.realpath(path), name)) != name:
+            if (other := seen.setdefault(str(export_path(name, path)), name)) != name:
                 raise ValueError(f"--{other} and --{name} name the same file")
 
 
@@ -58,6 +64,8 @@ def require_writable(name: str, path: str) -> None:
 
     try:
         target = export_path(name, path)
+        if open_descriptor(path) is not None:
+            return
         if os.path.exists(path) and not os.access(path, os.W_OK):
             raise ValueError(f"--{name} {path} cannot be written: it is read-only")
         if os.path.isfile(path) or not os.path.exists(path):

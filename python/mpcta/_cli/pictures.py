@@ -8,8 +8,11 @@ from collections.abc import Callable
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from .._support.files import replacing_bytes
+
 
 def save(path: str | os.PathLike[str], draw: Callable[[Axes], object]) -> None:
     figure = Figure(figsize=(6.4, 4.0), layout="constrained")
     draw(figure.add_subplot())
-    figure.savefig(os.path.expanduser(path), dpi=200)
+    with replacing_bytes(path) as file:
+        figure.savefig(file, format=os.fspath(path)[-3:].lower(), dpi=200)

@@ -6,7 +6,7 @@ It finds what you leave out, for each branching factor:
   a load and -H           the shortest deadline, for one wide tree and for narrow ones
   -H and an access rule   the greatest stable rate; with --deadline, the greatest that meets it
 
-A load is -N, -N with --span, --rate or --counts. With --runs or --slots each candidate is
+A load is -N, -N with --span, --rate, --counts or --times. With --runs or --slots each candidate is
 simulated, and the cautious end of its 95% interval decides.
 
 example: mpcta plan -N 60 --slot 125us --deadline 5ms --reliability 99.999%
@@ -25,7 +25,7 @@ _BRANCHINGS = [2, 3, 4, 8]
 
 
 def add_flags(parser: ArgumentParser) -> None:
-    factors = (ranges.several(numbers.count), "factors to compare (default: 2,3,4,8)")
+    factors = (ranges.several, "factors to compare (default: 2,3,4,8)")
     flags.add_tree(parser, required=False, branching=factors)
     flags.add_traffic(parser)
     flags.add_timing(parser)
@@ -66,6 +66,8 @@ def run(args: Namespace) -> int:
             "or -H and --access for the greatest rate"
         )
     output.check(args)
+    if has_load:
+        scenarios.sources(args)  # Reads any file before the flags are copied.
     if seeks_rate:
         if args.poisson or args.binomial is not None:
             flag = "--poisson" if args.poisson else "--binomial"

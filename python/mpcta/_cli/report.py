@@ -29,8 +29,8 @@ def add_flags(parser: ArgumentParser) -> None:
 
 
 def check(args: Namespace, sampled: bool) -> None:
-    if args.plot_kind == "backlog" and not (sampled and (args.span or args.counts)):
-        raise ValueError("--plot-kind backlog is for simulate, with --span or --counts")
+    if args.plot_kind == "backlog" and not (sampled and (args.span or args.counts or args.times)):
+        raise ValueError("--plot-kind backlog is for simulate, with --span, --counts or --times")
     if args.plot_kind is not None and args.plot is None:
         raise ValueError("--plot-kind needs --plot")
     output.check(args)

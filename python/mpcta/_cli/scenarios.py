@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+import sys
 from argparse import Namespace
 from collections.abc import Iterable
 from typing import Any
@@ -34,8 +35,10 @@ from .messages import flag_of
 WITH_OPTIONS = {kind._tag: kind for kind in (Window, Aloha)}
 TREE = [name for name in RULES if name != "channels"]
 TRAFFIC = [name for name in OPTIONS if name not in (*RULES, "devices", "probability")]
-LOAD_FLAGS = ("contenders", "rate", "counts")
+LOAD_FLAGS = ("contenders", "rate", "counts", "times")
+_FILE_FLAGS = ("column", "decimal", "unit", "time_format", "max_gap")
 SCENARIO_FLAGS = (*LOAD_FLAGS, "poisson", "binomial", "frames", "access", *RULES, *TRAFFIC)
+SCENARIO_FLAGS += _FILE_FLAGS
 
 
 def _values(args: Namespace, name: str) -> list[Any]:
@@ -88,22 +91,44 @@ def load(contenders: Any, poisson: bool, binomial: float | None) -> Load:
     return checks.integer("contenders", contenders, 0)
 
 
+def _record(args: Namespace) -> Recorded:
+    """A file is read once, however often the command asks."""
+    if args.times is None and not _has_counts_file(args):
+        return Recorded(args.counts)
+    if "record_read" not in args:
+        from . import logs
+
+        args.record_read, place = (logs.from_times if args.times is not None else logs.from_counts)(
+            args
+        )
+        read = logs.description(args.record_read, place, args.slot)
+        print(f"mpcta {args.command}: {read}", file=sys.stderr)
+    return checks.instance("the record", args.record_read, Recorded)
+
+
+def _has_counts_file(args: Namespace) -> bool:
+    return any(isinstance(one, str) for one in _values(args, "counts"))
+
+
 def sources(args: Namespace) -> list[Load | Arrivals]:
     """The loads or the arrivals."""
     given = [name for name in (*LOAD_FLAGS, "span") if _values(args, name)]
     _require(args, "span", "contenders")
     _require(args, "shape", "span")
+    for flag in _FILE_FLAGS:
+        if not (flag in ("column", "decimal") and _has_counts_file(args)):
+            _require(args, flag, "times")
     timed = [name for name in given if name != "contenders"]
     if len(given) > 1 + ("span" in given):
-        raise ValueError("give one of -N, --rate and --counts")
+        raise ValueError("give one of -N, --rate, --counts and --times")
     if timed and (args.poisson or args.binomial is not None):
         raise ValueError(f"--poisson and --binomial do not go with {flag_of(timed[0])}")
     if "rate" in given:
         return _built(args, Stream)
     if "span" in given:
         return _built(args, Burst, devices=_values(args, "contenders"))
-    if "counts" in given:
-        return [Recorded(args.counts)]
+    if timed:
+        return [_record(args)]
     counts, chances = _values(args, "contenders"), _values(args, "binomial") or [None]
     require_few("the flags", len(counts) * len(chances))
     return [load(count, args.poisson, chance) for count in counts for chance in chances]
@@ -146,7 +171,7 @@ def scenarios(args: Namespace) -> list[Scenario]:
     """One for each combination of the flags, with the load or the arrivals varying slowest."""
     found, rules = sources(args), accesses(args)
     if not found:
-        raise ValueError("give -N" + ", --rate or --counts" * hasattr(args, "rate"))
+        raise ValueError("give -N" + ", --rate, --counts or --times" * hasattr(args, "rate"))
     if not isinstance(found[0], Arrivals):
         if rules:
             raise ValueError("--access and its flags need arrivals: give --rate, or -N with --span")

@@ -21,7 +21,7 @@ def add_flags(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    point, timing = scenarios.scenario(args), flags.timing(args)
     report.check(args, sampled=True)
+    point, timing = scenarios.scenario(args), flags.timing(args)
     sample = simulate(point, **flags.sizes(args, point), rng=args.seed, threads=args.threads)
     report.show(args, sample, timing)

@@ -1,22 +1,26 @@
 """Compute many trees or much traffic, and resume from a store.
 
-Each value may be a list such as 1,2,4, or a range FIRST:LAST[:STEP] that
-includes its end. For several splits or shapes, repeat the flag. With --store
-alone, it shows or exports what the store holds.
+Each value may be a list such as 1,2,4, a range FIRST:LAST[:STEP] that includes
+its end, or one in equal ratios such as 10:1M:x10. A repeated flag adds to its
+list. With --store alone, it shows or exports what the store holds.
 
 example: mpcta sweep -N 1000:30000:1000 -G 1,2,4,8 --store study.db
 """
 
 from __future__ import annotations
 
+import re
 import sys
 import warnings
 from argparse import ArgumentParser, Namespace
+from collections import defaultdict
 from typing import Any
 
 from .. import plot
 from .._report import export
+from .._result import Failure
 from .._support.files import checked_path
+from .._support.words import counted
 from .._sweep import Sweep, load, sweep
 from ..plot._curves import AXES, FIGURES, read_figure
 from ..plot._style import shared_words
@@ -127,10 +131,13 @@ def _draw(results: Sweep, args: Namespace, ax: Any) -> None:
 
 
 def _report_failures(results: Sweep, args: Namespace) -> None:
-    failures = results.failures
-    for failure in failures[:_FAILURES_SHOWN]:
-        reason = in_flags(failure.reason, args)
-        print(f"mpcta sweep: {failure.scenario} failed: {reason}", file=sys.stderr)
-    if len(failures) > _FAILURES_SHOWN:
-        more = len(failures) - _FAILURES_SHOWN
-        print(f"mpcta sweep: {more:,} more failed; --csv gives each reason", file=sys.stderr)
+    """Points whose reasons differ only in numbers share a line."""
+    kinds: dict[str, list[Failure]] = defaultdict(list)
+    for failure in results.failures:
+        kinds[re.sub(r"\d[\d.,e+-]*", "0", failure.reason)].append(failure)
+    for first, *others in list(kinds.values())[:_FAILURES_SHOWN]:
+        more = f" and {counted(len(others), 'point')} like it" * bool(others)
+        reason = in_flags(first.reason, args)
+        print(f"mpcta sweep: {first.scenario}{more} failed: {reason}", file=sys.stderr)
+    if more_failed := sum(map(len, list(kinds.values())[_FAILURES_SHOWN:])):
+        print(f"mpcta sweep: {more_failed:,} more failed; --csv gives each reason", file=sys.stderr)

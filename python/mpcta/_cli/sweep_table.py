@@ -6,7 +6,7 @@ from collections import defaultdict
 from typing import Any
 
 from .._report.export import summary_row
-from .._report.summary import missing_text, outage_share
+from .._report.summary import STATE_NOTES, missing_text, outage_share
 from .._report.table import DASH, Table
 from .._support import units
 from .._support.chance import Chance, chance_text, share_text
@@ -63,6 +63,7 @@ def table(results: Sweep, timing: units.Timing) -> Table:
             *_SETTINGS,
             *_FIGURES,
             "outage",
+            "state",
             "miss",
             "throughput",
             "failure",
@@ -98,6 +99,9 @@ def table(results: Sweep, timing: units.Timing) -> Table:
     if gives_up := any(columns["gives up"]):
         show("outage", "outage")
         notes.append("Every delay counts successes only. The outage is the share that fails.")
+    if any(columns["state"]):
+        shown.append(["state", *(state or "" for state in columns["state"])])
+        notes += [note for state, note in STATE_NOTES.items() if state in columns["state"]]
     for name, (heading, layout) in _FIGURES.items():
         if any(columns[name]) or name == "delay_mean":
             whose = " of successes" * (gives_up and name == "delay_mean")

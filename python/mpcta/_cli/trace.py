@@ -15,6 +15,7 @@ from .._support.messages import WAY_OUT, Setting, refusal
 from .._trace import Trace, has_random_receiver, trace
 from .._tree import Receiver
 from . import flags, output, scenarios
+from .actions import Extend
 
 _COLUMNS = ("slot", "channel", "level", "label", "outcome")
 
@@ -24,7 +25,8 @@ def add_flags(parser: ArgumentParser) -> None:
     flags.add_seed(parser)
     parser.add_argument(
         "--paths",
-        type=lambda text: [path.strip() for path in text.split(",")],
+        action=Extend,
+        read=lambda text: [path.strip() for path in text.split(",")],
         metavar="LIST",
         help="each contender's choices, such as 10,11,000,001, in place of -N",
     )

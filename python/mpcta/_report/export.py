@@ -42,6 +42,7 @@ _LATER_COLUMNS = (
 )
 
 _NO_NUMBERS: tuple[str, ...] = ("load", "method", "quantity", "failure", "record", "access")
+_NO_NUMBERS += ("state",)
 _NO_NUMBERS += tuple(name for name, one in OPTIONS.items() if one.kind.form in ("word", "reals"))
 _COUNTS = ("runs", "seed", "slots", "max_attempts")
 _ROWS_AT_ONCE = 10_000
@@ -50,12 +51,14 @@ _ROWS_AT_ONCE = 10_000
 def _columns(pmfs: bool, timing: Timing) -> list[str]:
     figures, later = (_PMF_COLUMNS, ("outage",)) if pmfs else (_SUMMARY_COLUMNS, _LATER_FIGURES)
     timed = _TIMING_COLUMNS * (timing != NO_TIMING)
-    return [*_FIRST_COLUMNS, *figures, "failure", *later, *_LATER_COLUMNS, *timed]
+    return [*_FIRST_COLUMNS, *figures, "failure", *later, *_LATER_COLUMNS, *timed, "state"]
 
 
 def _describe(point: Any) -> dict[str, Any]:
     """The columns that say which point this is. One that does not apply is left out."""
     row: dict[str, Any] = point.scenario._columns()
+    if point and (state := point.scenario._aloha_state()):
+        row["state"] = state
     return row | (point._recipe() if point else {"failure": point.reason})
 
 

@@ -28,6 +28,16 @@ TAILS = {
 
 ANALYSES = {"exact": "exact analysis", "paper": "the paper's approximation"}
 THROUGHPUT = "Throughput, in successes per slot and channel"
+STATE_NOTES = {
+    "jammed": "Jammed: ALOHA has two states at this rate, and these figures are of the long run, "
+    "which is mostly the jam.\nAn empty cell may flow for long before it jams. Simulate a burst "
+    "to see that.",
+    "flowing": "ALOHA can jam at this rate. These figures are of the long run, which mostly flows.",
+}
+
+
+def state_notes(result: Laws) -> list[str]:
+    return STATE_NOTES.get(result.scenario._aloha_state(), "").splitlines()
 
 
 def slots_text(slots: int, slot: Fraction | None) -> str:
@@ -142,6 +152,7 @@ def summary(
     if can_give_up:
         rows.insert(1, ("outage", outage_cell(result), *[""] * (len(columns) - 2)))
         notes.append(f"Outage, which the delay leaves out: {outage_text(result)}")
+        notes += state_notes(result)
     if deadline is not None:
         chance = chance_text(result._miss(deadline), sampled)
         notes.append(f"{missing_text(deadline, slot)}: {chance}")

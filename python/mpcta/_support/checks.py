@@ -5,13 +5,16 @@ from __future__ import annotations
 import importlib
 import math
 import numbers
+import re
 from collections.abc import Sequence
+from decimal import Decimal
 from types import ModuleType
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .containers import as_array
 from .messages import Message, Setting, refusal, setting
 
 T = TypeVar("T")
@@ -21,6 +24,7 @@ Rng: TypeAlias = (
 )
 
 _LARGEST = 2**62  # The core takes 64-bit integers and has its own, tighter limits.
+_PERCENT = re.compile(r"\s*([+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?)\s*%\s*")
 
 
 def real(name: str, value: object) -> float:
@@ -36,12 +40,28 @@ def real(name: str, value: object) -> float:
     return number
 
 
+def from_percent(value: T) -> T | float:
+    """0.1 for ``"10%"``. Anything else stays as it is."""
+    typed = _PERCENT.fullmatch(value) if isinstance(value, str) else None
+    return float(Decimal(typed[1]).scaleb(-2)) if typed else value
+
+
+def chance(name: str, value: object) -> float:
+    """A real number, or text such as ``"10%"``. The core checks its range."""
+    return real(name, from_percent(value))
+
+
+def is_nearly_whole(number: Any) -> Any:
+    """Whether only rounding parts finite numbers from whole ones, as in ``numpy.geomspace``."""
+    return abs(number - np.rint(number)) <= np.minimum(1e-13 * abs(number), 1e-3)
+
+
 def integer(name: str, value: object, least: int = -_LARGEST, most: int = _LARGEST) -> int:
-    """A whole number: 3, numpy.int64(3) or 1e6."""
+    """A whole number: 3, numpy.int64(3), 1e6 or 7.999999999999999."""
     number = real(name, value)
-    if not number.is_integer():
+    if not (number.is_integer() or (math.isfinite(number) and is_nearly_whole(number))):
         raise refusal(setting(name, value), " must be a whole number")
-    whole = int(value) if isinstance(value, numbers.Integral) else int(number)
+    whole = int(value) if isinstance(value, numbers.Integral) else round(number)
     if whole < least:
         raise refusal(setting(name, value), f" must be at least {least}")
     if whole > most:
@@ -55,7 +75,7 @@ def reals(name: str, values: object) -> NDArray[np.float64]:
     if isinstance(values, numbers.Real):
         return np.array(real(name, values))
     try:
-        array = np.asarray(values)
+        array: NDArray[Any] = as_array(values)
     except ValueError:
         raise ValueError(f"{name} must be a number or a rectangular array of numbers") from None
     if array.dtype.kind not in "iuf":
@@ -63,6 +83,13 @@ def reals(name: str, values: object) -> NDArray[np.float64]:
     if np.isnan(array).any():
         raise ValueError(f"{name} must not contain nan")
     return array.astype(np.float64, copy=False)
+
+
+def chances(name: str, values: object) -> NDArray[np.float64]:
+    """``reals``, of which each may be text such as ``"10%"``."""
+    if isinstance(values, list | tuple):
+        return reals(name, list(map(from_percent, values)))
+    return reals(name, from_percent(values))
 
 
 def choice(name: str, value: object, options: Sequence[str]) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,6 +15,9 @@ from .progress import Watch as Watch
 from .progress import watching
 
 _warned: set[str] = set()
+_OPENMP = "OMP_NUM_THREADS"
+_LEFT_BY_DASK = ("MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS", "PYTHONHASHSEED")
+_USER_SET_OPENMP = _OPENMP in os.environ and "distributed" not in sys.modules
 
 
 def kernel() -> str:
@@ -38,10 +42,25 @@ def kernel() -> str:
     return wanted
 
 
+def _dask_set_openmp() -> bool:
+    """A ``LocalCluster`` sets its workers' variables in its own process, and leaves them there."""
+    if _USER_SET_OPENMP or "distributed" not in sys.modules or os.environ.get(_OPENMP) != "1":
+        return False
+    import multiprocessing
+
+    if multiprocessing.parent_process() or not all(name in os.environ for name in _LEFT_BY_DASK):
+        return False
+    try:
+        with open("/proc/self/environ", "rb") as at_start:
+            return b"\0OMP_NUM_THREADS=" not in b"\0" + at_start.read()
+    except OSError:
+        return True
+
+
 def thread_count(threads: int | None) -> int:
     """``None`` means the default, which "Threads" in docs/building.md describes."""
     if threads is None:
-        return _core.available_cores()
+        return _core.available_cores(not _dask_set_openmp())
     return checks.integer("threads", threads, 1, 1024)
 
 

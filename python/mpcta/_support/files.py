@@ -5,8 +5,10 @@ from __future__ import annotations
 import importlib
 import io
 import os
+import re
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, TextIO, TypeAlias
 
@@ -30,6 +32,16 @@ def checked_path(name: str, path: object) -> Path:
     if not text or "\0" in text:
         raise refusal(setting(name, text), " must name a file")
     return Path(os.path.realpath(os.path.expanduser(text)))
+
+
+def open_descriptor(path: PathLike) -> int | None:
+    """The open stream that ``path`` stands for, as ``/dev/stdout`` or the file behind it does."""
+    numbered = re.fullmatch(r"/(?:dev|proc/self)/fd/(\d{1,9})", os.path.abspath(path))
+    for descriptor in [int(numbered[1])] if numbered else [1, 2]:
+        with suppress(OSError):
+            if os.path.samestat(os.fstat(descriptor), os.stat(os.path.expanduser(path))):
+                return descriptor
+    return None
 
 
 def export_path(name: str, path: object) -> Path:
@@ -71,18 +83,22 @@ def _as_text(file: BinaryIO, path: PathLike) -> Iterator[TextIO]:
 
 
 @contextmanager
-def replacing(path: PathLike) -> Iterator[TextIO]:
-    """A text file that takes the place of ``path`` once it is complete."""
-    target = export_path("path", path)
-    if os.path.exists(path) and not os.path.isfile(path):  # A pipe or a device is written into.
-        with open(path, "wb") as file, _as_text(file, path) as text:
-            yield text
+def replacing_bytes(path: PathLike) -> Iterator[BinaryIO]:
+    """A file that takes the place of ``path`` once it is complete.
+
+    An open stream, a pipe or a device is written into instead.
+    """
+    target, descriptor = export_path("path", path), open_descriptor(path)
+    if descriptor is not None or (os.path.exists(path) and not os.path.isfile(path)):
+        for stream in filter(None, (sys.stdout, sys.stderr)):
+            stream.flush()
+        with open(path if descriptor is None else os.dup(descriptor), "wb") as file:
+            yield file
         return
     draft = target.with_name(f".mpcta-{os.urandom(6).hex()}.part")
     try:
         with draft.open("xb") as file:
-            with _as_text(file, path) as text:
-                yield text
+            yield file
             file.flush()
             os.fsync(file.fileno())
         if target.exists():
@@ -90,3 +106,10 @@ def replacing(path: PathLike) -> Iterator[TextIO]:
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[TextIO]:
+    """The same for text."""
+    with replacing_bytes(path) as file, _as_text(file, path) as text:
+        yield text

@@ -7,7 +7,7 @@ import re
 from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -23,54 +23,85 @@ SECONDS = {
     "us": Fraction(1, 10**6),
     "ns": Fraction(1, 10**9),
 }
+"""The units in which times are shown."""
+_TYPED = {
+    **SECONDS,
+    **dict.fromkeys(("sec", "second", "seconds"), Fraction(1)),
+    **dict.fromkeys(("min", "minute", "minutes"), Fraction(60)),
+    **dict.fromkeys(("h", "hr", "hour", "hours"), Fraction(3600)),
+    **dict.fromkeys(("d", "day", "days"), Fraction(86400)),
+}
 _NUMPY_SECONDS = SECONDS | {
     **{unit: Fraction(1, 10**places) for unit, places in (("ps", 12), ("fs", 15), ("as", 18))},
-    **{
-        unit: Fraction(size) for unit, size in (("m", 60), ("h", 3600), ("D", 86400), ("W", 604800))
-    },
+    **{"m": _TYPED["min"], "h": _TYPED["h"], "D": _TYPED["d"], "W": 7 * _TYPED["d"]},
 }
+UNITS = "h, min, s, ms, us or ns"
+_UNIT = re.compile(rf"({'|'.join(_TYPED)})$")
+_MICRO = str.maketrans("\N{MICRO SIGN}\N{GREEK SMALL LETTER MU}", "uu")
+_MULTIPLES = {"k": 10**3, "K": 10**3, "M": 10**6}
 _MOST_SLOTS = 10**15
 _LONGEST_NUMBER = 100
 _NUMBER = r"[+-]?(\d+(_\d+)*\.?|\.\d)(\d+(_\d+)*)?([eE][+-]?\d{1,3})?"
 
 
 def exact(text: str) -> Fraction | None:
-    """The value of ``26_500``, ``1e6`` or ``0.125``; ``None`` for anything else."""
+    """The value of ``26_500``, ``1e6``, ``30k``, ``2M`` or ``0.125``; else ``None``."""
     text = text.strip()
+    multiple = _MULTIPLES.get(text[-1:], 1)
+    text = text[:-1] if multiple > 1 else text
     if len(text) > _LONGEST_NUMBER or not re.fullmatch(_NUMBER, text, re.ASCII):
         return None
-    return Fraction(Decimal(text))
+    return Fraction(Decimal(text)) * multiple
+
+
+def split_unit(text: str) -> tuple[str, str]:
+    """``("5", "ms")`` for ``5ms``. The unit is empty if there is none."""
+    text = text.strip().translate(_MICRO)
+    unit = _UNIT.search(text)
+    return (text[: unit.start()], unit[0]) if unit else (text, "")
+
+
+def unit_seconds(unit: object) -> Fraction:
+    """The seconds in the ``unit`` of plain numbers."""
+    number, name = split_unit(unit) if isinstance(unit, str) else ("", "")
+    if number or not name:
+        raise refusal(setting("unit", unit), " is unknown", WAY_OUT, f"use {UNITS}")
+    return _TYPED[name]
 
 
 def _text_seconds(time: str) -> Fraction | None:
-    text = time.strip().replace("\N{MICRO SIGN}", "u").replace("\N{GREEK SMALL LETTER MU}", "u")
-    unit = text[-2:] if text[-2:] in SECONDS else text[-1:]
-    if unit not in SECONDS or (number := exact(text.removesuffix(unit))) is None:
-        return None
-    return number * SECONDS[unit]
+    digits, unit = split_unit(time)
+    number = None if digits.endswith("M") else exact(digits)  # 5Ms is a slip for 5ms.
+    return number * _TYPED[unit] if unit and number is not None else None
 
 
-def _numpy_seconds(time: np.timedelta64) -> Fraction | None:
-    """None for NaT, and for units of no fixed length: months, years or none at all."""
-    unit, step = np.datetime_data(time.dtype)
-    if np.isnat(time) or unit not in _NUMPY_SECONDS:
-        return None
-    return int(time.astype(np.int64)) * step * _NUMPY_SECONDS[unit]
+def tick_seconds(dtype: np.dtype[Any]) -> Fraction | None:
+    """Of NumPy's times. None for units of no fixed length: months, years or none at all."""
+    unit, step = np.datetime_data(dtype)
+    return step * _NUMPY_SECONDS[unit] if unit in _NUMPY_SECONDS else None
+
+
+def nanoseconds(time: timedelta) -> int:
+    """That of pandas has more digits than Python's."""
+    micro = (86400 * time.days + time.seconds) * 10**6 + time.microseconds
+    return 1000 * micro + int(getattr(time, "nanoseconds", 0))
+
+
+def numpy_seconds(time: np.timedelta64) -> Fraction | None:
+    tick = tick_seconds(time.dtype)
+    return None if tick is None or np.isnat(time) else int(time.astype(np.int64)) * tick
 
 
 def seconds(name: str, time: object) -> Fraction:
     """A time from 0 to 10^9 seconds."""
-    advice = Message(
-        setting(name, time), " must be a time with a unit (s, ms, us or ns), such as 125us"
-    )
+    advice = Message(setting(name, time), f" must be a time with a unit ({UNITS}), such as 125us")
     value: Fraction | None
     if isinstance(time, str):
         value = _text_seconds(time)
     elif isinstance(time, np.timedelta64):
-        value = _numpy_seconds(time)
-    elif isinstance(time, timedelta):  # That of pandas also has nanoseconds.
-        value = Fraction(86400 * time.days + time.seconds) + time.microseconds * SECONDS["us"]
-        value += getattr(time, "nanoseconds", 0) * SECONDS["ns"]
+        value = numpy_seconds(time)
+    elif isinstance(time, timedelta):
+        value = nanoseconds(time) * SECONDS["ns"]
     else:
         raise TypeError(advice)
     if value is None:
@@ -108,15 +139,20 @@ def in_slots(name: str, time: object, slot: Time | None) -> Fraction:
     return value / duration
 
 
-def deadline_slots(deadline: int | Time, slot: Time | None) -> int:
-    """The last slot that meets the deadline. A time is rounded down to whole slots."""
-    if not isinstance(deadline, Time):
+def whole_slots(name: str, given: int | Time, slot: Time | None) -> int:
+    """A count of slots, or a time, which is rounded down to one."""
+    if not isinstance(given, Time):
         slot_seconds(slot)
-        return checks.integer("deadline", deadline, 0, _MOST_SLOTS)
-    slots = int(in_slots("deadline", deadline, slot))
+        return checks.integer(name, given, 0, _MOST_SLOTS)
+    slots = int(in_slots(name, given, slot))
     if slots > _MOST_SLOTS:
-        raise refusal(setting("deadline", deadline), f" is more than {_MOST_SLOTS:.0e} slots")
+        raise refusal(setting(name, given), f" is more than {_MOST_SLOTS:.0e} slots")
     return slots
+
+
+def deadline_slots(deadline: int | Time, slot: Time | None) -> int:
+    """The last slot that meets the deadline."""
+    return whole_slots("deadline", deadline, slot)
 
 
 def per_slot(name: str, rate: str, slot: Time | None) -> float:

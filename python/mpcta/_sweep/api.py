@@ -11,8 +11,10 @@ from typing import TYPE_CHECKING, Any
 from .._result import Outcome, Result
 from .._simulate import seed_of
 from .._support import checks
+from .._support.containers import column
 from .._support.execution import Watch, kernel, thread_count
-from .._support.files import PathLike, checked_path
+from .._support.files import PathLike, checked_path, open_descriptor
+from .._support.messages import WAY_OUT, refusal, setting
 from .._support.progress import wants_bar, watching
 from .._tree import OPTIONS, Scenario, scenario
 from . import codec
@@ -77,6 +79,8 @@ def sweep(
     seed = None if rng is None else seed_of(rng)
 
     storage = None if store is None else Store(checked_path("store", store))
+    if store is not None and open_descriptor(store) is not None:
+        raise refusal(setting("store", str(store)), " is an open stream", WAY_OUT, "name a file")
     stored = set() if storage is None else set(storage.prepare())
     if method != "simulate":
         seed = None
@@ -132,7 +136,8 @@ def _rank(storage: Store, key: Key) -> tuple[Any, ...]:
 def _checked_trees(trees: Iterable[Scenario]) -> list[Scenario]:
     if not isinstance(trees, Iterable):
         raise TypeError(f"trees must be a list of trees, not {type(trees).__name__}")
-    return [scenario.checked("each of trees", tree) for tree in listed("trees", trees)]
+    given = listed("trees", column("trees", trees))
+    return [scenario.checked("each of trees", tree) for tree in given]
 
 
 def _check_executor(executor: object) -> None:

@@ -10,6 +10,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from .. import _core
+from .._support.checks import from_percent
+from .._support.containers import column
 from .._tree import RULES, Traffic, Tree
 from .._tree.access import rule_of
 from .._tree.rules import channels_of, nested
@@ -33,6 +35,7 @@ def require_few(axes: str, points: int) -> None:
 
 
 def _axis(name: str, values: Any) -> list[Any]:
+    values = column(name, values)
     try:
         items = listed(name, iter([values] if isinstance(values, str | bytes) else values))
     except TypeError:
@@ -40,7 +43,8 @@ def _axis(name: str, values: Any) -> list[Any]:
             raise
         return [values]
     takes_several = name in RULES and RULES[name].kind.form == "reals"
-    return [items] if takes_several and items and isinstance(items[0], numbers.Real) else items
+    is_one = takes_several and items and isinstance(from_percent(items[0]), numbers.Real)
+    return [items] if is_one else items
 
 
 def _arguments(point: dict[str, Any], beside_trees: bool) -> dict[str, Any]:

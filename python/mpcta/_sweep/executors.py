@@ -14,8 +14,7 @@ from typing import Any, TypeVar
 
 T = TypeVar("T")
 
-# A scheduler may come back within this time. With the 30 s that Dask takes to notice a machine
-# that has gone silent, a sweep still ends within a minute.
+# A scheduler that gives no answer for so long is lost, whether it is gone or frozen.
 _PATIENCE_SECONDS = 20.0
 _LOST = "the Dask scheduler was lost: start it, and run the sweep again"
 
@@ -104,7 +103,9 @@ class Cluster(Executor):
     def __init__(self, executor: Any) -> None:
         self._executor, self._client = executor, executor._client
         self._pending: set[Future[Any]] = set()
-        self._away_since = math.inf
+        self._ping: Future[Any] | None = None
+        self._pinged = -math.inf
+        self._silent_since = math.inf
         self._lost = False
 
     def submit(self, function: Callable[..., T], /, *arguments: Any, **named: Any) -> Future[T]:
@@ -136,13 +137,31 @@ class Cluster(Executor):
 
     def is_connected(self) -> bool:
         stream = self._client.scheduler_comm
-        return self._client.status == "running" and stream is not None and not stream.closed()
+        is_open = self._client.status == "running" and stream is not None and not stream.closed()
+        return is_open and not self._lost
+
+    async def _answers(self) -> bool:
+        """A frozen scheduler keeps its connections open, so only an answer shows that it lives."""
+        try:
+            await self._client.scheduler.get_metadata(keys=["mpcta"], default=None)
+        except Exception:
+            return False
+        return self.is_connected()
 
     def check(self) -> None:
         """Cancels the points in flight once the scheduler is lost. Call it often."""
-        now = time.monotonic()
-        self._away_since = math.inf if self.is_connected() else min(self._away_since, now)
-        if self._is_closed() or now - self._away_since > _PATIENCE_SECONDS:
+        import asyncio
+
+        now, ping = time.monotonic(), self._ping
+        if ping is not None and ping.done():
+            self._ping = None
+            if not ping.cancelled() and ping.result():
+                self._silent_since = math.inf
+        if self._is_closed() or now - self._silent_since > _PATIENCE_SECONDS:
             self._lost = True
-            for future in self._pending.copy():
+            for future in filter(None, [*self._pending.copy(), self._ping]):
                 future.cancel()
+        elif self._ping is None and now - self._pinged > _PATIENCE_SECONDS / 40:
+            loop = self._client.loop.asyncio_loop
+            self._ping = asyncio.run_coroutine_threadsafe(self._answers(), loop)
+            self._pinged, self._silent_since = now, min(self._silent_since, now)

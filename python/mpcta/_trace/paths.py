@@ -12,6 +12,7 @@ import numpy as np
 
 from .. import _core
 from .._support import checks
+from .._support.containers import column
 from .._support.messages import WAY_OUT, Setting, refusal, setting
 from .._tree import Tree
 
@@ -38,7 +39,7 @@ def read_all(paths: Iterable[str | Iterable[int]], tree: Tree) -> list[Path]:
             f"paths must be a list with one path for each contender, like ['0', '10', '11'], "
             f"not {type(paths).__name__}"
         )
-    given = list(islice(paths, most + 1))
+    given = list(islice(column("paths", paths), most + 1))
     if len(given) > most:
         raise refusal(
             Setting("paths"), " is too long", WAY_OUT, f"a trace has at most {most} contenders"

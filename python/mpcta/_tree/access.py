@@ -8,7 +8,7 @@ from typing import Any, ClassVar, TypeAlias
 from .. import _core
 from .._support.messages import Message, refusal, setting
 from .._support.words import counted, number
-from .options import REAL, SLOTS, Described, option
+from .options import CHANCE, SLOTS, Described, option
 
 
 class AccessRule(Described):
@@ -82,7 +82,7 @@ class Aloha(AccessRule):
     )
     _: KW_ONLY
     barring: float = option(
-        REAL,
+        CHANCE,
         "the chance that ALOHA holds back a first attempt",
         lambda chance: f"barring {number(chance)}",
         axis="barring",

@@ -11,7 +11,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .. import _core
-from .._support import checks
+from .._support import checks, units
+from .._support.containers import as_array, by_position
 from .._support.messages import refusal, setting
 from .._support.words import counted, number, numbers
 from .loads import Source
@@ -98,7 +99,7 @@ class Burst(Source):
 
 def _whole_counts(counts: object) -> tuple[int, ...]:
     """Names the position of the first count that is not a whole number of 0 or more."""
-    most = _core.most_recorded_slots
+    most, counts = _core.most_recorded_slots, by_position("counts", counts)
     if isinstance(counts, str | bytes | Mapping | Set) or not np.iterable(counts):
         raise TypeError(f"counts must be a sequence of numbers, not {type(counts).__name__}")
     assert isinstance(counts, Iterable)
@@ -106,7 +107,7 @@ def _whole_counts(counts: object) -> tuple[int, ...]:
     if len(given) > most:
         raise ValueError(f"counts must have at most {most} slots: use a shorter record")
     if hasattr(given, "dtype"):
-        array = np.asarray(given)
+        array = as_array(given)
         plain = array.ndim == 1 and array.dtype.kind in "iuf" and not np.ma.is_masked(given)
     else:
         plain = set(map(type, given)) <= {int, float}
@@ -114,7 +115,10 @@ def _whole_counts(counts: object) -> tuple[int, ...]:
         plain = plain and array.dtype.kind in "iuf"
     if not plain:
         return tuple(checks.integer(f"counts[{at}]", one, 0) for at, one in enumerate(given))
-    whole = (array >= 0) & (array <= float(_core.largest_count)) & (array == np.floor(array))
+    whole = (array >= 0) & (array <= float(_core.largest_count))
+    if array.dtype.kind == "f" and whole.all():
+        whole = checks.is_nearly_whole(array)
+        array = np.where(whole, np.rint(array), array)
     if not whole.all():
         at = int(whole.argmin())
         checks.integer(f"counts[{at}]", array[at].item(), 0, _core.largest_count)
@@ -131,6 +135,31 @@ class Recorded(Source):
     def __post_init__(self) -> None:
         vars(self)["counts"] = _whole_counts(self.counts)
         self._to_core()
+
+    @classmethod
+    def from_times(
+        cls,
+        times: Iterable[Any],
+        slot: units.Time,
+        *,
+        unit: str | None = None,
+        max_gap: int | units.Time | None = None,
+    ) -> Recorded:
+        """The record of a log. Slot 0 starts at its earliest instant.
+
+        An instant on a slot's edge belongs to the slot that starts there.
+
+        Args:
+            times: One for each arrival, in any order: numbers, or the datetimes or timedeltas of
+                Python, NumPy or pandas. Datetimes without a zone are taken as they stand.
+            slot: The duration of a slot, such as ``"10ms"``.
+            unit: Of plain numbers: ``"h"``, ``"min"``, ``"s"``, ``"ms"``, ``"us"`` or ``"ns"``.
+            max_gap: In slots or as a time. A longer run of empty slots is cut to this.
+        """
+        from .instants import counts_of, instants_of, slot_duration
+
+        counts: Any = counts_of(instants_of(times, unit, slot_duration(slot)), slot, max_gap)
+        return cls(counts)
 
     def __repr__(self) -> str:
         return super().__repr__() if len(self.counts) <= _COUNTS_SHOWN else f"<{self._legend()}>"

@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import _core
 from .._support.words import counted, number
-from .options import COUNT, REAL, Described, option
+from .options import CHANCE, COUNT, REAL, Described, option
 
 
 class Source(Described):
@@ -118,7 +118,7 @@ class Binomial(_RandomLoad):
 
     _tag = "binomial"
     devices: int = option(COUNT, "the devices that may contend", number)
-    probability: float = option(REAL, "the chance that each does", number)
+    probability: float = option(CHANCE, "the chance that each does", number)
 
     def _to_core(self) -> _core.Binomial:
         load = _core.Binomial(self.devices, self.probability)

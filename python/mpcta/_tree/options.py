@@ -12,6 +12,7 @@ from typing import Any, ClassVar, NamedTuple
 
 from .. import _core
 from .._support import checks
+from .._support.containers import column
 
 _LONGEST_LIST = 1000  # Past any that the core accepts.
 
@@ -20,8 +21,8 @@ class Kind(NamedTuple):
     """How a value is checked and handed to the core, which checks its range.
 
     ``form`` says how it is written: as a ``"count"``, a ``"count or inf"``, a ``"count or all"``,
-    ``"slots"``, a ``"rate"``, a ``"real"``, ``"reals"``, a ``"word"`` from ``choices``, or a
-    ``"switch"``.
+    ``"slots"``, a ``"rate"``, a ``"real"``, a ``"chance"``, ``"reals"``, a ``"word"`` from
+    ``choices``, or a ``"switch"``.
     """
 
     form: str
@@ -44,16 +45,16 @@ def _limit(name: str, value: object) -> int | float | None:
     return None if count == math.inf else count
 
 
-def _reals(name: str, values: Any) -> tuple[float, ...]:
+def _several(check: Callable[[str, Any], float], name: str, values: Any) -> tuple[float, ...]:
     try:
         if isinstance(values, str | bytes | Mapping | Set):
             raise TypeError
-        items = list(islice(values, _LONGEST_LIST))
+        items = list(islice(column(name, values), _LONGEST_LIST))
     except TypeError:
         raise TypeError(f"{name}={values!r} must be a sequence of numbers") from None
     if not items:
         raise ValueError(f"{name} must not be empty")
-    return tuple(checks.real(name, item) for item in items)
+    return tuple(check(name, item) for item in items)
 
 
 def _core_count(count: float | None) -> int:
@@ -74,10 +75,12 @@ COUNT_OR_ALL = Kind("count or all", checks.integer)
 COUNT_OR_INF = Kind("count or inf", _count_or_inf, _core_count)
 LIMIT = Kind("count or inf", _limit, _core_count)
 REAL = Kind("real", lambda name, value: checks.real(name, value) + 0.0)  # -0.0 becomes 0.0.
+CHANCE = Kind("chance", lambda name, value: checks.chance(name, value) + 0.0)
 RATE = Kind("rate", REAL.check)
-REALS = Kind("reals", _reals)
-REALS_OR_NONE = Kind(
-    "reals", lambda name, value: None if _is_missing(value) else _reals(name, value)
+REALS = Kind("reals", functools.partial(_several, checks.real))
+CHANCES_OR_NONE = Kind(
+    "reals",
+    lambda name, value: None if _is_missing(value) else _several(checks.chance, name, value),
 )
 SWITCH = Kind("switch", checks.switch)
 

@@ -36,21 +36,21 @@ class Receiver(Described):
     )
     _: KW_ONLY
     packet_error: float = option(
-        options.REAL,
+        options.CHANCE,
         "the chance that a node within the capacity is lost",
         lambda chance: f"packet error {number(chance)}",
         axis="packet error",
         default=0.0,
     )
     false_alarm: float = option(
-        options.REAL,
+        options.CHANCE,
         "the chance that an empty node is taken for a collision",
         lambda chance: f"false alarm {number(chance)}",
         axis="false alarm",
         default=0.0,
     )
     capture: float = option(
-        options.REAL,
+        options.CHANCE,
         "the chance that one succeeds in a node above the capacity",
         lambda chance: f"capture {number(chance)}",
         axis="capture",
@@ -123,7 +123,7 @@ class Rules(Described):
         default="breadth",
     )
     split: tuple[float, ...] | None = option(
-        options.REALS_OR_NONE,
+        options.CHANCES_OR_NONE,
         "the chance of each child, such as 0.4,0.6 (default: uniform)",
         lambda chances: f"split {numbers(chances)}" if chances else "uniform split",
         axis="chance of the first child",

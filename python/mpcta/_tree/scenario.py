@@ -37,6 +37,10 @@ class Scenario(Rules):
         """The greatest rate of a stream that these rules carry."""
         raise NotImplementedError
 
+    def _aloha_state(self) -> str | None:
+        """Where ALOHA has two states, the one that it is mostly in: flowing or jammed."""
+        return None
+
     def _text(self) -> str:
         channels = counted(self.channels, "channel")
         return f"{self._source._text()} on {channels}, {self._rules_text()}".removesuffix(", ")

@@ -6,8 +6,8 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from .. import _core
-from .access import Access, rule_of
-from .arrivals import Arrivals
+from .access import Access, Aloha, rule_of
+from .arrivals import Arrivals, Stream
 from .scenario import Scenario
 
 
@@ -59,6 +59,10 @@ class Traffic(Scenario, _Arrivals):
 
     def _stable_rate(self, execution: _core.Execution) -> float:
         return _core.max_rate(self._core_rules(), rule_of(self.access)._to_core(), execution)
+
+    def _aloha_state(self) -> str | None:
+        may_jam = isinstance(self.access, Aloha) and isinstance(self.arrivals, Stream)
+        return _core.aloha_state(self._to_core()) if may_jam else None
 
     def _rules_text(self) -> str:
         rule, tree = rule_of(self.access), super()._rules_text()

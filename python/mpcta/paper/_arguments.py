@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from .. import _core
 from .._distribution import Distribution
 from .._support import checks
+from .._support.containers import column
 from .._tree import Tree, to_core
 
 MOST_LEVELS = 100
@@ -39,7 +40,8 @@ def modelled(tree: Tree) -> tuple[int, int]:
 def integers(name: str, values: Iterable[int], least: int, most: int, longest: int) -> list[int]:
     if not isinstance(values, Iterable) or isinstance(values, bytes):
         raise TypeError(f"{name} must be a sequence of integers, not {type(values).__name__}")
-    found = [checks.integer(name, value, least, most) for value in islice(values, longest + 1)]
+    given = islice(column(name, values), longest + 1)
+    found = [checks.integer(name, value, least, most) for value in given]
     if len(found) > longest:
         raise ValueError(f"{name} must have at most {longest} entries")
     return found

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 FIGURES = ("mean", "std", "outage", "miss", "throughput")
 _MOST_CURVES = 100
+_BOUND = "upper bound"
 _UNKNOWN = (math.nan,) * 3
 _DECADES = 100  # Values that span this factor, and crowd at their low end, get a log scale.
 
@@ -32,18 +33,21 @@ _DECADES = 100  # Values that span this factor, and crowd at their low end, get 
 def _figure(
     result: Result, y: str | float, quantity: str, deadline: int | None
 ) -> tuple[float, ...]:
-    """``y`` is one of the figures' names, or the tail of a quantile."""
+    """``y`` is one of the figures' names, or the tail of a quantile.
+
+    It gives the value and the ends of its band. An upper bound has only the last.
+    """
 
     def banded(figure: tuple[float, float, float]) -> tuple[float, ...]:
         return figure if result._sampled else (figure[0], *_UNKNOWN[1:])
 
     if y == "throughput":
         return banded(result._throughput())
-    if y == "outage":
-        return banded(result._outage()) if result.outage > 0 else _UNKNOWN
-    if deadline is not None:
-        miss = result._miss(deadline)
-        return banded(miss) if miss.low > 0 else _UNKNOWN
+    if y == "outage" or deadline is not None:
+        chance = result._outage() if deadline is None else result._miss(deadline)
+        if chance.low > 0:
+            return banded(chance)
+        return (math.nan, math.nan, chance.high) if chance.high > 0 else _UNKNOWN
     law = getattr(result, quantity)
     if not law.probabilities.size:
         return _UNKNOWN
@@ -67,7 +71,7 @@ def curves(
     """Draws ``y`` against ``x``, with a curve for each combination of the other arguments.
 
     A failed point is left out, and so, with a note, is one with no finite ``x``. A figure that a
-    result cannot vouch for leaves a gap.
+    result cannot vouch for leaves a gap. A chance too small to be seen is drawn as an upper bound.
 
     A simulated mean or chance has its 95% band. A delay counts successes only, so
     its legend gives the outage, and a cross marks a quantile that more than its tail never reach.
@@ -104,7 +108,7 @@ def curves(
     left_out = [point for point in points if point.places[x] == math.inf]
     points = [point for point in points if point.places[x] < math.inf]
     known = [point.figure[0] for point in points if not math.isnan(point.figure[0])]
-    if not known:
+    if not known and all(math.isnan(point.figure[2]) for point in points):
         raise ValueError(
             f"there is nothing to draw: no result with finite {x} gives its {y} figure"
         )
@@ -151,6 +155,10 @@ def curves(
                 label=f"under {name} succeed",
             )
 
+    if jammed := [point for point in points if point.scenario._aloha_state() == "jammed"]:
+        at = [point.places[x] * stretch for point in jammed]
+        heights = [point.figure[0] * scale for point in jammed]
+        ax.scatter(at, heights, s=90, facecolors="none", edgecolors="#D00000", label="jammed")
     if left_out:
         _name_left_out(ax, left_out, points, x)
     places = [point.places[x] for point in points]
@@ -158,7 +166,7 @@ def curves(
         ax.set_xscale("log")
     elif all(float(place).is_integer() for place in places):
         _style.whole_ticks(ax.xaxis)
-    if _spans_decades(known):
+    if known and _spans_decades(known):
         ax.set_yscale("log")
     return _style.finish(ax, "arrivals per second" if per_second else AXES[x], label)
 
@@ -195,7 +203,16 @@ def _draw(ax: Axes, rows: Sequence[tuple[float, ...]], scale: float, label: str)
     line = _style.line_style(number)
     marks: dict[str, Any] = {"markevery": 1 + len(rows) // 25, "gid": f"{_style.SERIES}-{number}"}
     ax.plot(places, values * scale, label=label, **line | _style.marker_style(number) | marks)
-    if np.isfinite(high).any():
+    if (bounded := np.isnan(values) & np.isfinite(high)).any():
+        is_named = any(one.get_label() == _BOUND for one in ax.collections)
+        style = {
+            "marker": "v",
+            "s": 30,
+            "color": line["color"],
+            "label": "" if is_named else _BOUND,
+        }
+        ax.scatter(places[bounded], high[bounded] * scale, **style)
+    if np.isfinite(low).any():
         ax.fill_between(places, low * scale, high * scale, color=line["color"], alpha=0.18, lw=0)
     return line
 

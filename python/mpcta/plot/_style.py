@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from .._report.summary import outage_share
 from .._result import Result
 from .._support import checks, units
+from .._support.containers import column
 from .._support.words import counted, number
 from .._tree import Scenario, Tree
 
@@ -153,7 +154,7 @@ def names(series: Sequence[Mapping[str, str]], labels: str | Sequence[str] | Non
         return _differences(series)
     if not isinstance(labels, Collection):
         raise TypeError(f"labels must be a list of strings, not {type(labels).__name__}")
-    given = [labels] if isinstance(labels, str) else list(labels)
+    given = [labels] if isinstance(labels, str) else list(column("labels", labels))
     if len(given) != len(series):
         raise ValueError(f"labels has length {len(given)}, but there are {len(series)} to draw")
     return [checks.instance("each of labels", label, str) for label in given]

@@ -57,18 +57,10 @@ std::optional<std::vector<Part>> objection(const Tree& tree, LoadLimit limit) {
                  count_setting("channels", tree.channels)};
   }
   double most = limit == LoadLimit::of_order ? most_breadth_first : most_depth_first;
-  switch (tree.order) {
-    case Order::depth:
-      most = most_depth_first;
-      break;
-    case Order::queue:  // It is breadth-first order unless the roots' last slot has room for more.
-      if (tree.roots > tree.channels && tree.roots % tree.channels != 0) {
-        return Parts{setting("order", tree.order), to_part(" has no exact method where "),
-                     setting("roots", tree.roots), to_part(" share a slot with their children")};
-      }
-      break;
-    case Order::breadth:
-      break;
+  if (tree.order == Order::depth) most = most_depth_first;
+  if (order_in_effect(tree) == Order::queue) {
+    return Parts{setting("order", tree.order), to_part(" has no exact method where "),
+                 setting("roots", tree.roots), to_part(" share a slot with their children")};
   }
   if (mean_contenders(tree.contenders) <= most) return std::nullopt;
   return Parts{load_of(tree), to_part(" is past the exact method's limit of "),

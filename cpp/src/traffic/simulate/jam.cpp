@@ -25,7 +25,7 @@ bool is_negligible(const TwoStates& states, double rate, Word slots) {
   double lower = rate;
   for (int steps = 0;; ++steps) {
     lower *= steps < fine_steps ? rate_step : 0.9;
-    const auto states = two_states(call, lower);
+    const auto states = two_states(call.traffic, lower);
     if (!states || (!states->mostly_jammed && is_negligible(*states, lower, slots))) break;
   }
   refuse(setting("rate", rate), " gives ALOHA a flowing and a jammed state, and it passes between ",
@@ -84,7 +84,7 @@ bool Footing::holds(const Cell& cell) const {
 Footing find_footing(const Call& call, const AliasTable& arrivals, Word slots) {
   Footing footing{call.empty_cell()};
   const double rate = std::get<Stream>(call.traffic.arrivals).rate;
-  const auto states = call.aloha() != nullptr ? two_states(call, rate) : std::nullopt;
+  const auto states = two_states(call.traffic, rate);
   if (!states) return footing;
 
   // A trip takes at least a wait for each try at the barrier.

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "support/options.hpp"
 #include "traffic/simulate/portable.hpp"
 
 namespace mpcta::detail::traffic {
@@ -63,21 +64,22 @@ double breadth(const Point* first, const Point* end, const Point& peak) {
 
 }  // namespace
 
-std::optional<TwoStates> two_states(const Call& call, double rate) {
-  const Tree& tree = call.traffic.rules;
-  if (tree.channels == unlimited) return std::nullopt;
-  const double wait = mean_wait(*call.aloha()), fresh = rate * wait;
+std::optional<TwoStates> two_states(const Traffic& traffic, double rate) {
+  const Tree& tree = traffic.rules;
+  const auto* aloha = std::get_if<Aloha>(&traffic.access);
+  if (aloha == nullptr || tree.channels == unlimited || !can_give_up(tree)) return std::nullopt;
+  const auto last_attempt =
+      static_cast<Count>(std::min<std::int64_t>(tree.max_attempts, 0xffffffff));
+  const double wait = mean_wait(*aloha), fresh = rate * wait;
   const double chance = 1 / (wait * static_cast<double>(tree.channels));
-  const double most = fresh * call.rules.last_attempt;  // From here on, the height only falls.
+  const double most = fresh * last_attempt;  // From here on, the height only falls.
 
   std::vector<Point> points(1);
   while (points.back().contenders + 1 < most) {
-    call.job.advance();
     const Point last = points.back();
     const double width = 1 + std::floor(last.contenders / steps_to_grow);
     const double others = last.contenders + std::floor(width / 2);
-    const double attempts =
-        mean_attempts(1 - success(tree.receiver, others, chance), call.rules.last_attempt);
+    const double attempts = mean_attempts(1 - success(tree.receiver, others, chance), last_attempt);
     const double rise = width * portable_log(fresh * attempts / (others + 1));
     points.push_back({last.contenders + width, last.height + rise, width});
   }

@@ -17,7 +17,7 @@ struct TwoStates {
   double doubt;    ///< The share of the time that the other state holds. On the high side.
 };
 
-/// Nothing if the call's ALOHA has one state at this `rate`.
-std::optional<TwoStates> two_states(const Call& call, double rate);
+/// Nothing unless `traffic` is ALOHA with limited attempts, and has two states at this `rate`.
+std::optional<TwoStates> two_states(const Traffic& traffic, double rate);
 
 }  // namespace mpcta::detail::traffic
