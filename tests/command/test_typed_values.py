@@ -1,12 +1,13 @@
 """Lists, ranges, units and repeats, as people type them."""
 
+import json
 import subprocess
 import sys
 
 import pytest
 from command_helpers import run, succeed
 
-STREAM = "-H inf --window 1 --method simulate --slots 100"
+STREAM = "-H inf --backoff 1 --max-attempts 1 --method simulate --slots 100"
 
 
 @pytest.mark.parametrize(
@@ -16,6 +17,7 @@ STREAM = "-H inf --window 1 --method simulate --slots 100"
         ("-N 20 60 -H 4", "contenders", [20, 60]),
         ("-N 20, 60 1:2 -H 4", "contenders", [20, 60, 1, 2]),
         ("-N 500,1k,1.5k -H inf", "contenders", [500, 1000, 1500]),
+        ("-N 1:100:x3.1623 -H inf", "contenders", [1, 3, 10, 32, 100]),
         ("-N 1:2k:x10 -H inf", "contenders", [1, 10, 100, 1000]),
         ("-N 2 -H 7.999999999999999 inf", "channels", [8, None]),
         ("-N 2 -H 1 --order depth --skip no --skip", "skip", [False, True]),
@@ -68,9 +70,8 @@ def test_hours_and_minutes():
         ("sweep -N 30 000 -H 2", "starts with a zero"),
         ("sweep -N 0:8:x2 -H 2", "from above 0"),
         ("sweep -N 1:1e9:x1.0001 -H 2", "more than 1,000 values"),
-        ("sweep -N 5 -H 1:8:x1.5", "must be a whole number"),
         ("sweep -N 5 -H 2 --span 500us:2ms", "in one unit"),
-        ("analyze -N 20 60 -H 2", "only sweep takes several"),
+        ("analyze -N 20 60 -H 2", "sweep takes lists"),
         ("analyze -N 5 -H 2 --slot 5m", "h, min, s"),
     ],
 )
@@ -96,3 +97,11 @@ def test_an_open_stream_is_written_to_and_never_replaced(redirected, tmp_path):
     subprocess.run(["sh", "-ec", script], cwd=tmp_path, check=True, capture_output=True)
     lines = (tmp_path / "job.log").read_text().splitlines()
     assert (lines[0], lines[1][:19], lines[-1]) == ("before", "contenders,channels", "after")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/stdout")
+def test_output_to_stdout_by_name_takes_the_tables_place_and_spares_the_input(tmp_path):
+    command = f"{sys.executable} -m mpcta analyze -N 2 -H 2 --json"
+    script = f"{command} /dev/stdout >a.json; ! {command} /dev/stdin -N 3 <a.json"
+    subprocess.run(["sh", "-ec", script], cwd=tmp_path, check=True, capture_output=True)
+    assert json.loads((tmp_path / "a.json").read_text())["contenders"] == 2

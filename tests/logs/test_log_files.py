@@ -134,6 +134,16 @@ def test_json_lines(spelling):
         ("1741996792.000000001\n1741996793.000000000\n", "--unit s", [2]),
         ('{"t": 1741996792000000001}\n{"t": 1741996793000000000}\n', "--unit ns", [2]),
         ("2025-10-26T02:59:59+02:00\n2025-10-26T02:00:00+01:00\n", "", [1, 1]),
+        ("t,payload\n0,T;21\n2,T;25\n", "--unit s", [1, 0, 1]),
+        ("#fields\tts\tn\n1\t7\n3\t7\n# end\n", "--unit s --column ts", [1, 0, 1]),
+        ("t,n\nms,dB\n1000,7\n3000,7\n", "--unit ms --column t", [1, 0, 1]),
+        ("2025-03-14\nat,id\n10:00:01,a\n10:00:03,a\n", "--column 0", [1, 0, 1]),
+        (",0\n0,2025-03-14 10:00:01\n1,2025-03-14 10:00:03\n", "", [1, 0, 1]),
+        ("3/14/2025 12:59:59 PM a\n3/14/2025 1:00:00 PM c\n", "--column 0 1", [1, 1]),
+        ("2025-03-30 01:59:59 +0100 b\n2025-03-30 03:00:00 +0200 c\n", "--column 0 1", [1, 1]),
+        ("at,day\n23:59:59,14.3.2025\n0:00:00,15.3.2025\n", "--column at day", [1, 1]),
+        ("Mar 14 23:59:59 gw rx\nMar 15 00:00:00 gw\n", "--time-format '%b %d %H:%M:%S'", [1, 1]),
+        ('{"rx": [{"at": 1}]}\n{"rx": [{"at": 3}]}\n', "--unit s", [1, 0, 1]),
         ("0\n9\n", "--unit s --max-gap 2s", [1, 0, 0, 1]),
     ],
 )
@@ -170,10 +180,22 @@ def test_nothing_is_guessed_and_each_advised_flag_settles_it(content, flags, lin
         ("t\n10:00:00\n", "--unit s", "line 2: .* leave out --unit"),
         ('a,t\n"x\ny",1\n\n' + "b,2\n" * 5 + "c,\n", "--unit s", "line 10: a value is missing"),
         ("a,,-60\nb,10:00:00,-61\nc,10:00:01,-61\n", "--column 1", "line 1: a value is missing"),
+        ("t,id\n,a\n,b\n5,c\n6,d\n", "--unit s", "line 2: a value is missing"),
+        ("t\nNaT\n10:00:00\n10:00:01\n", "", "line 2: 'NaT'"),
+        ('{"t": null, "n": 0}\n{"t": 5, "n": 1}\n', "--unit s", "--column t or --column n"),
+        ('t": 4}\n{"t": 5}\n{"t": 6}\n', "--unit s", "line 1: is not JSON"),
+        ("t,id\n2025-03-14 12:00:05,100,a\n", "--column t", "may be a decimal comma"),
+        ("12:00:05,100 rx a=1, b=2\n12:00:05,300 rx a=1, b=2\n", "--column 0", "decimal comma"),
+        ("Mar 14 10:00:00 gw\nMar 16 10:00:01 gw\n", "", "after those of any date"),
+        ("day,at\n14.3.2025,10:00:00\n", "--column at", "give --column day --column at"),
+        ("t,id\n2025-03-30 01:59:59 CET,a\n", "", "--time-format"),
+        ("Tag ID Time RSSI\n1 0 0\n2 2 9\n", "--unit s --column Time", "but its header 4"),
+        ('t,id\n1,"a\n2,b\n3,"c\n4,d\n', "--unit s --column t", "line 2: opens a quotation"),
+        ("59:58.0\n00:00.5\n", "", "has no hour"),
         ("t\n1\nNaN\n", "--unit s", "line 3: 'NaN'"),
         ("t\n10:00:00 AM\nnow\n", "", "line 3: 'now'"),
-        ("a,t\nx,1\ny,7,2\n", "--unit s --column t", "line 3: has more than 2 fields"),
-        ("a,t\n" + "x,1\n" * 501 + "y,7,2,3,4\n", "--unit s", "line 503: has more than 2 fields"),
+        ("a,t\nx,1\nx,1\ny,7,2\n", "--unit s --column t", "line 4: does not have 2 fields"),
+        ("a,t\n" + "x,1\n" * 501 + "y,7,2,3,4\n", "--unit s", "line 503: does not have 2 fields"),
         ("Date,Time\n14.3.2025,10:00\n", "", "give --column Date --column Time"),
         ("Date,Time\n14.3.2025,10:00\n", "--column Date", "line 2: .* no time of day"),
         ("2025-03-14 10:00:00Z\n2025-03-14 10:00:01\n", "", "line 2: .* is not a time like"),
@@ -183,12 +205,12 @@ def test_nothing_is_guessed_and_each_advised_flag_settles_it(content, flags, lin
         ("a,b\n1,2\n", "--column c", "has no column c: give one of --column a, --column b"),
         ("a,b\n1,2\n", "--column 2", "has no column 2"),
         ("t,t\n1,2\n", "--column t", "several columns named t"),
-        ('{"t": 1}\n{"u": 2}\n', "--unit s", "line 2: a value is missing"),
+        ('{"t": 1}\n{"u": 2}\n', "--unit s --column t", "line 2: a value is missing"),
         ('{"t": 1}\n{"t": 2\n', "--unit s", "line 2: is not JSON"),
         ('[{"t": 1}, {"t": 2}]', "--unit s", "one JSON document"),
         ("t\n", "--column t", "has no rows"),
         ("\n", "", "is empty"),
-        (gzip.compress(b"1\n" * 99)[:-9], "--unit s", "cannot be read"),
+        (gzip.compress(b"1\n" * 99, mtime=0)[:-9], "--unit s", "cannot be read"),
         (b"PAR1\x00", "", "Parquet"),
         ("0\n1e9\n", "--unit s", "--max-gap 5000000, or use --slot 200s"),
     ],
@@ -229,6 +251,10 @@ def test_counts_from_a_file(content, flags):
 def test_bad_counts_name_their_line():
     assert "line 3: '1.5' is not a count" in read("n\n1\n1.5\n", "", "--counts").err
     assert "--column slot or --column n" in read("slot,n\n0,1\n", "", "--counts").err
+    assert "line 3: has no count" in read("n\n3\n\n2\n", "", "--counts").err
+    for rows_below in "0,3\n2,2\n3,5\n", "0,3\n1,2\nTotal,5\n":
+        done = read(f"slot,n\n{rows_below}", "--column n", "--counts")
+        assert re.search("line 4: .* is not the next slot", done.err)
     assert "or a file that exists" in run(f"{SIMULATE} --counts nowhere.csv").err
 
 

@@ -33,7 +33,7 @@ def test_a_frame_gives_its_only_column(name):
         call(pd.DataFrame({0: values, 1: values}))
 
 
-@pytest.mark.parametrize("kind", [int, float, "Int64"])
+@pytest.mark.parametrize("kind", [int, float, object, "Int64"])
 def test_an_index_with_gaps_is_refused_with_the_call_that_was_meant(kind):
     slots = pd.Series([0, 0, 7, 7, 7, 3], dtype=kind)
     for counts in slots.value_counts(), slots.value_counts().sort_index():
@@ -46,7 +46,11 @@ def test_an_index_with_gaps_is_refused_with_the_call_that_was_meant(kind):
 
 def test_other_indices():
     times = pd.Series(pd.to_datetime([0, 0, 1, 3], unit="s"))
-    for counts in times.value_counts(), pd.cut([3, 3, 0], 4).value_counts().sort_values():
+    for counts in (
+        times.value_counts(),
+        pd.Series([0, 0, 9, 9, 9]).value_counts(bins=3),
+        pd.cut([3, 3, 0], 4).value_counts().sort_values(),
+    ):
         with pytest.raises(ValueError, match="unsorted or has gaps"):
             Recorded(counts)
     assert Recorded(pd.Series(1, times).resample("1s").sum()).counts == (2, 1, 0, 1)

@@ -112,3 +112,10 @@ def test_a_result_that_cannot_be_fetched_fails_its_point(monkeypatch):
         pytest.warns(RuntimeWarning, match="1 of 1 points failed.*from another version"),
     ):
         mpcta.sweep(TREES[:1], executor=client.get_executor())
+
+
+def test_the_command_gives_up_on_a_scheduler_that_is_frozen_from_the_start():
+    with cluster() as (scheduler, address):
+        scheduler.send_signal(signal.SIGSTOP)
+        with child("-m", "mpcta", "sweep", "-N", "9", "-H", "2", "--scheduler", address) as command:
+            assert "cannot be reached" in command.communicate(timeout=60)[1]

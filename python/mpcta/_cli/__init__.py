@@ -35,7 +35,7 @@ class _Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         if re.match(r"unrecognized arguments: [\d.,]+( |$)", message):
-            message += " (only sweep takes several values for a flag)"
+            message += " (that flag takes one value; sweep takes lists for the scenario)"
         self.exit(_BAD_INPUT, _error_line(self.prog, message))
 
 

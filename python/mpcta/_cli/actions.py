@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 import sys
 from typing import Any
 
@@ -48,7 +49,8 @@ class Extend(_Words):
     """Adds to a list. ``read`` gives one from text with commas."""
 
     def __call__(self, parser: Any, args: Any, words: Any, flag: str | None = None) -> None:
-        self._add(args, self._values([_joined(words)])[0] if words else self.const)
+        texts = words if all(map(os.path.isfile, words)) else [_joined(words)]
+        self._add(args, [one for some in self._values(texts) for one in some] or self.const)
 
 
 class Tuples(_Words):

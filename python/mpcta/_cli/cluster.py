@@ -27,13 +27,22 @@ def executor(scheduler: str | None) -> Iterator[Any]:
 
     # It logs a traceback when the scheduler is lost, which the sweep reports in its own words.
     logging.getLogger("distributed.batched").setLevel(logging.WARNING)
+
+    async def workers() -> Any:
+        """A client would wait for ever for a scheduler that is frozen."""
+        async with distributed.rpc(scheduler, timeout=_CONNECT_SECONDS) as remote:
+            return await remote.ncores()
+
     try:
+        has_workers = asyncio.run(asyncio.wait_for(workers(), _CONNECT_SECONDS + 1))
         client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, asyncio.TimeoutError) as error:
         named = Setting("scheduler", scheduler)
-        raise refusal(named, f" cannot be reached ({error})", WAY_OUT, advice) from None
+        raise refusal(
+            named, f" cannot be reached ({str(error) or 'no answer'})", WAY_OUT, advice
+        ) from None
     try:
-        if not client.scheduler_info().get("workers"):
+        if not has_workers:
             print(f"mpcta sweep: waiting for {scheduler} to get a worker", file=sys.stderr)
         yield client.get_executor()
     finally:

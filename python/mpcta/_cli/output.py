@@ -55,7 +55,8 @@ def check(args: Namespace) -> None:
     for name, path in given.items():
         if path is not None and path != STDOUT:
             require_writable(name, path)
-            if (other := seen.setdefault(str(export_path(name, path)), name)) != name:
+            is_file = open_descriptor(path) is None
+            if is_file and (other := seen.setdefault(str(export_path(name, path)), name)) != name:
                 raise ValueError(f"--{other} and --{name} name the same file")
 
 
@@ -119,5 +120,5 @@ def write(args: Namespace, text: Callable[[], str], json: Writer, csv: Writer | 
         if path is not None:
             with opened(path) as file:
                 writer(file)
-    if all(path != STDOUT for path, _ in forms):
+    if not any(path == STDOUT or (path and open_descriptor(path) == 1) for path, _ in forms):
         print(text())

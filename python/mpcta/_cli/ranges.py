@@ -9,7 +9,7 @@ from typing import Any
 
 from .._support.units import exact, split_unit
 from .._sweep.axes import MOST_POINTS
-from .numbers import Reader, items
+from .numbers import Reader, chance, items, rate
 
 _MOST_RATIOS = 1000
 
@@ -34,15 +34,19 @@ def _by_steps(text: str, first: Fraction, last: Fraction, step: Fraction, room: 
     return [first + index * step for index in range(count)]
 
 
-def _by_ratios(text: str, first: Fraction, last: Fraction, ratio: Fraction) -> list[Any]:
+def _by_ratios(
+    text: str, first: Fraction, last: Fraction, ratio: Fraction, whole: bool
+) -> list[Any]:
+    """Counts are rounded, so that ``1:100:x3.1623`` has two to a decade."""
     if ratio <= 1 or not 0 < first <= last:
         raise ArgumentTypeError(f"{text!r} must rise from above 0 by a ratio above 1")
-    values = [first]
-    while values[-1] * ratio <= last:
-        values.append(values[-1] * ratio)
-        if len(values) > _MOST_RATIOS:
-            raise ArgumentTypeError(f"{text!r} makes more than {_MOST_RATIOS:,} values")
-    return values
+    values: list[Any] = []
+    for _ in range(_MOST_RATIOS):
+        if (value := round(first) if whole else first) > last:
+            return list(dict.fromkeys(values))
+        values.append(value)
+        first *= ratio
+    raise ArgumentTypeError(f"{text!r} makes more than {_MOST_RATIOS:,} values")
 
 
 def _range(text: str, unit: str, read: Reader, room: int) -> list[Any]:
@@ -63,7 +67,9 @@ def _range(text: str, unit: str, read: Reader, room: int) -> list[Any]:
         example = 10.0 ** math.floor(math.log10((last - first) / 2))
         raise ArgumentTypeError(f"{text!r} needs its step, such as {text.strip()}:{example:g}")
     if is_ratio:
-        values = _by_ratios(text, first, last, step)
+        values = _by_ratios(
+            text, first, last, step, read not in (chance, rate) and not unit and first % 1 == 0
+        )
     else:
         values = _by_steps(text, first, last, step, room)
     if not unit and isinstance(values[0], int):

@@ -101,6 +101,7 @@ def table(results: Sweep, timing: units.Timing) -> Table:
         notes.append("Every delay counts successes only. The outage is the share that fails.")
     if any(columns["state"]):
         shown.append(["state", *(state or "" for state in columns["state"])])
+        notes.append("state: where ALOHA has two, the one that it is mostly in.")
         notes += [note for state, note in STATE_NOTES.items() if state in columns["state"]]
     for name, (heading, layout) in _FIGURES.items():
         if any(columns[name]) or name == "delay_mean":

@@ -30,13 +30,18 @@ def by_position(name: str, values: Any) -> Any:
     values = column(name, values)
     if not is_pandas(values, "Series") or len(values) < 2 or values.index.nlevels > 1:
         return values
-    index = values.index.get_level_values(0)
+    index = values.index.get_level_values(0).infer_objects()
+    is_binned = hasattr(index, "mid")
+    index = index.mid if is_binned else index
     labels = np.asarray(getattr(index, "asi8", getattr(index, "codes", index.to_numpy())))
     if labels.dtype.kind not in "iuf":
         return values
     steps = np.diff(labels)
     as_they_stand = f"{name}.to_numpy() to ignore the index"
-    if not hasattr(index, "asi8") and not hasattr(index, "codes") and (labels % 1 == 0).all():
+    if (
+        not (is_binned or hasattr(index, "asi8") or hasattr(index, "codes"))
+        and (labels % 1 == 0).all()
+    ):
         if (steps == 1).all():
             return values
         filled = (
@@ -44,7 +49,7 @@ def by_position(name: str, values: Any) -> Any:
         )
         way = f"{filled}, or {as_they_stand}" if index.is_unique else as_they_stand
     else:
-        is_even = getattr(index, "freq", None) is not None or np.allclose(steps, steps[0], 0.01, 0)
+        is_even = getattr(index, "freq", None) is not None or np.allclose(steps, steps[0], 0.05, 0)
         if is_even and steps[0] > 0:
             return values
         way = f"{name}.sort_index() with a 0 for each missing step, or {as_they_stand}"

@@ -37,7 +37,9 @@ def checked_path(name: str, path: object) -> Path:
 def open_descriptor(path: PathLike) -> int | None:
     """The open stream that ``path`` stands for, as ``/dev/stdout`` or the file behind it does."""
     numbered = re.fullmatch(r"/(?:dev|proc/self)/fd/(\d{1,9})", os.path.abspath(path))
-    for descriptor in [int(numbered[1])] if numbered else [1, 2]:
+    for descriptor in (
+        [int(numbered[1])] if numbered else [2] if str(path) == "/dev/stderr" else [1, 2]
+    ):
         with suppress(OSError):
             if os.path.samestat(os.fstat(descriptor), os.stat(os.path.expanduser(path))):
                 return descriptor
@@ -55,6 +57,12 @@ def export_path(name: str, path: object) -> Path:
             "end it in .csv or .json, with .gz, .bz2 or .xz after that to compress it",
         )
     if target.is_file():
+        with suppress(OSError):
+            is_input = os.path.samestat(os.fstat(0), target.stat())
+            if is_input and open_descriptor(target) is None:
+                raise refusal(
+                    Setting(name, str(path)), " is the standard input", WAY_OUT, "name another file"
+                )
         with target.open("rb") as file:
             if file.read(16) == b"SQLite format 3\0":
                 raise refusal(

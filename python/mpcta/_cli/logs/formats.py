@@ -33,7 +33,7 @@ _YEARS = np.array(["1680", "2260"], "datetime64[s]")  # Those that nanoseconds c
 
 def cleaned(text: str) -> str:
     """With one plain space for each run of any spaces, and none at the ends."""
-    return " ".join(text.split())
+    return " ".join(text.split()).lstrip("\N{ZERO WIDTH NO-BREAK SPACE}")
 
 
 @functools.lru_cache(maxsize=4096)

@@ -1,29 +1,27 @@
-"""Where the table in a file is: its separator, its header, its first row and the wanted columns."""
+"""Where the table in a file is: its separator, its header, its first row and the wanted columns.
+
+Each separator is tried on the first lines. One that gives a header as wide as the rows is right.
+Without any, it is the first that gives the wanted columns.
+"""
 
 from __future__ import annotations
 
 import csv
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
-from .formats import CLOCK, DATE, NUMBER, cleaned, kind_of
+from .columns import MismatchError, Request, chosen_columns, places
+from .formats import NUMBER, cleaned, kind_of
 from .text import Log
 
 SPACES, NO_SEPARATOR = " ", "\x1e"
 _SEPARATORS = ("\t", ";", "|", "^", "~", "\x1f", ",", NO_SEPARATOR, SPACES)
-_WITH_DECIMAL_COMMA = re.compile(r"[^,]*\d:\d+,\d+[^,]*|[+-]?\d+,\d+([eE][+-]?\d+)?|[^,]*")
-
-
-class Request(NamedTuple):
-    """What the flags say of a file."""
-
-    columns: Sequence[str]
-    numbers: bool
-    time_format: str | None
-    decimal: str | None
+_NO_VALUE = re.compile(r"|-|\?|nan|nat|n/?a|<na>|null|none|-?inf|#.*[!?]|#n/a", re.IGNORECASE)
+_HALF_OF_DAY = re.compile(r"[ap]\.?m\.?\]?", re.IGNORECASE)
+_ZONE = re.compile(r"([+-][01]\d:?[0345][05]|Z|UTC|GMT|[CEW]ES?T|BST|(AE|[ECMP])[SD]T)\]?")
 
 
 class Row(NamedTuple):
@@ -44,10 +42,6 @@ class Layout(NamedTuple):
     widest: int
 
 
-class _MismatchError(ValueError):
-    """The file does not have the columns under this separator, but may under another."""
-
-
 def rows_in(lines: Iterable[str], separator: str) -> Iterator[Row]:
     """As pandas splits them."""
     lines = (line.replace("\0", "") for line in lines)
@@ -57,68 +51,8 @@ def rows_in(lines: Iterable[str], separator: str) -> Iterator[Row]:
     return (Row(list(map(cleaned, cells)), reader.line_num) for cells in reader)
 
 
-def _folded(name: str) -> str:
-    return unicodedata.normalize("NFKC", cleaned(name)).lstrip("# ").casefold()
-
-
-def _places(wanted: str, header: Sequence[str]) -> list[int]:
-    if wanted.isdecimal():
-        return [int(wanted)]
-    same = [at for at, name in enumerate(header) if name == wanted]
-    return same or [at for at, name in enumerate(header) if _folded(name) == _folded(wanted)]
-
-
-def flag_for(column: int, header: Sequence[str]) -> str:
-    name = header[column] if column < len(header) else ""
-    if not name or name.isdecimal() or header.count(name) > 1:
-        return f"--column {column}"
-    return f"--column {name}" if re.fullmatch(r"[\w.]+", name) else f'--column "{name}"'
-
-
-def chosen_columns(
-    log: Log, request: Request, header: Sequence[str], kinds: Sequence[str], line: int
-) -> list[int]:
-    """Those that were asked for, or else the only one that can be meant. ``line`` is a row's."""
-    columns = []
-    for wanted in request.columns:
-        places = _places(wanted, header)
-        if len(places) > 1:
-            ways = " or ".join(f"--column {at}" for at in places)
-            raise log.error(f"has several columns named {wanted}: give {ways}")
-        if not places or places[0] >= max(len(kinds), len(header)):
-            ways = ", ".join(flag_for(at, header) for at in range(len(kinds)))
-            raise _MismatchError(log.error(f"has no column {wanted}: give one of {ways}", line))
-        columns += places
-    if columns:
-        return columns
-    values = [at for at, kind in enumerate(kinds) if kind]
-    times = [at for at in values if kinds[at] != NUMBER]
-    possible = values if request.numbers else times or values
-    if not possible:
-        what = "no number" if request.numbers else "no time in a known form: give --time-format"
-        raise _MismatchError(log.error(f"has {what}", line))
-    flags = [flag_for(at, header) for at in possible]
-    if [kinds[at] for at in possible] == [DATE, CLOCK]:
-        raise log.error(f"has a date and a time in two columns: give {' '.join(flags)}", line)
-    if len(possible) > 1:
-        raise log.error(f"has several columns that may be meant: give {' or '.join(flags)}", line)
-    return possible
-
-
-def _may_have_decimal_commas(rows: Iterable[Row]) -> bool:
-    words = (word for row in rows for word in ",".join(row.cells).split())
-    return all(map(_WITH_DECIMAL_COMMA.fullmatch, words))
-
-
-def _is_plain_pair(row: Row) -> bool:
-    """Whether nothing in it, such as the zero of ``1,05``, tells against two columns."""
-    if len(row.cells) != 2 or not all(row.cells):
-        return not any(row.cells)
-    return bool(kind_of(row.cells[0]) and re.fullmatch(r"0|[1-9]\d*", row.cells[1]))
-
-
-class _Head:
-    """The first lines, under one separator."""
+class _Table:
+    """The first lines under one separator. The *model* is the first row of the commonest kinds."""
 
     def __init__(self, log: Log, request: Request, separator: str) -> None:
         self.log, self.request, self.separator = log, request, separator
@@ -129,79 +63,133 @@ class _Head:
         self.kinds = [
             tuple(kind_of(cell, request.time_format) for cell in row.cells) for row in self.rows
         ]
-        filled = [kinds for kinds, row in zip(self.kinds, self.rows, strict=True) if any(row.cells)]
-        valued = [kinds for kinds in filled if any(kinds)]
-        self.usual = Counter(reversed(valued or filled or self.kinds)).most_common(1)[0][0]
-        self.model = self.rows[self.kinds.index(self.usual)]
-        is_in_quotes = "".join(self.model.cells[:1]).count('"') % 2
-        self.has_separator = separator == NO_SEPARATOR or (len(self.usual) > 1 and not is_in_quotes)
+        valued = list(filter(any, self.kinds)) or list(filter(len, self.kinds)) or self.kinds
+        self.usual = Counter(reversed(valued)).most_common(1)[0][0]
+        alike = [at for at, kinds in enumerate(self.kinds) if kinds == self.usual]
+        self.model = alike[0 if any(self.usual) else -1]
+        numbers = range(len(self.rows))
+        headers = chain(filter(self._has_names, numbers), filter(self._is_header, numbers))
+        self.header_at = next(headers, None)
+        self.header = [] if self.header_at is None else self._names(self.header_at)
 
-    def _is_data(self, at: int) -> bool:
-        """Whether a row has a number or a time where the usual one has. A title has none."""
-        cells, kinds = self.rows[at].cells, self.kinds[at]
-        is_remark = cells[:1] and (cells[0].startswith("#") or cells[0].endswith(":"))
-        if kinds != self.usual and (is_remark or self._is_detail(at)):
+    def is_split(self) -> bool:
+        model = self.rows[self.model]
+        is_in_quotes = "".join(model.cells[:1]).count('"') % 2
+        line = self.log.head[model.lines - 1]
+        has_only_decimal_commas = re.search(r"[\t;|]", line) and not re.search(r"\D,|,\D", line)
+        if self.separator == "," and has_only_decimal_commas:
             return False
-        return any(map(all, zip(kinds, self.usual, strict=False)))
+        return self.separator == NO_SEPARATOR or (len(self.usual) > 1 and not is_in_quotes)
 
-    def _is_detail(self, at: int) -> bool:
-        """Such as ``Exported,2025-03-14``, set off from the table by an empty row or a header."""
-        above = self.kinds[at : self.kinds.index(self.usual)]
-        is_pair = sum(map(bool, self.rows[at].cells)) <= 2 and not any(self.kinds[at][:1])
-        return is_pair and not all(map(any, above))
+    def _names(self, at: int) -> list[str]:
+        cells = self.rows[at].cells
+        has_mark = len(cells) == len(self.usual) + 1 and cells[0].startswith("#")
+        return cells[has_mark:]
 
-    def _header_and_start(self) -> tuple[list[str], int]:
-        names = [one for one in self.request.columns if not one.isdecimal()]
-        start = next(filter(self._is_data, range(len(self.rows))), len(self.rows))
-        for at in reversed(range(min(start + 1, len(self.rows)))):
-            header = [cell for cell in self.rows[at].cells if cell != "#" or self.separator != " "]
-            if names and all(_places(name, header) for name in names):
-                return header, at + 1
-        for at in reversed(range(start)):
-            if any(cells := self.rows[at].cells):
-                return ([] if cells[0].startswith("#") else cells), start
-        return [], start
+    def _has_names(self, at: int) -> bool:
+        wanted = [one for one in self.request.columns if not one.isdecimal()]
+        return bool(wanted) and all(places(name, self._names(at)) for name in wanted)
+
+    def _is_header(self, at: int) -> bool:
+        names = self._names(at)
+        if at >= self.model or len(names) != len(self.usual):
+            return False
+        if names == ["", *map(str, range(len(names) - 1))] or names == ["0"]:  # As pandas writes.
+            return len(names) > 1 or self.usual != (NUMBER,)
+        are_words = all(
+            name and not _NO_VALUE.fullmatch(name) for name in names[names[:1] == [""] :]
+        )
+        return are_words and any(names) and not any(self.kinds[at])
+
+    def _is_title(self, at: int, column: int) -> bool:
+        """Whether a row above the model is no arrival, not even one whose time is missing."""
+        cells, kinds = self.rows[at].cells, self.kinds[at]
+        if not any(cells) or re.match(r"#( |$)|.*:$", cells[0]):
+            return True
+        if self.header_at is not None:  # Only a second header or a row of units.
+            return not any(kinds) and not _NO_VALUE.fullmatch("".join(cells[column : column + 1]))
+        if len(cells) < len(self.usual):
+            return not any(kinds[column : column + 1]) or not any(self.rows[at + 1].cells)
+        has_only_first = not any(cells[1:]) and not _NO_VALUE.fullmatch(cells[0])
+        return not any(kinds) and (has_only_first or not _NO_VALUE.fullmatch(cells[column]))
+
+    def _cells_after(self, column: int) -> list[str]:
+        rows = (row.cells for row in self.rows[self.model :] if any(row.cells))
+        return ["".join(cells[column + 1 : column + 2]) for cells in rows]
+
+    def _with_the_rest(self, columns: list[int]) -> list[int]:
+        """Adds the cells that a separator has cut off a time: its PM, or its zone."""
+        spaces = (self.request.time_format or "").count(" ")
+        if spaces and len(columns) == 1 and self.separator == SPACES:
+            return list(range(columns[0], min(columns[0] + spaces + 1, len(self.usual))))
+        for part in (_HALF_OF_DAY, _ZONE)[: 1 + (self.separator == SPACES)]:
+            is_cut = all(map(part.fullmatch, self._cells_after(columns[-1])))
+            if is_cut and not self.request.numbers and not self.request.time_format:
+                columns = [*columns, columns[-1] + 1]
+        return columns
+
+    def _may_cut_a_fraction(self, column: int) -> bool:
+        """Whether the comma after this column may be a decimal one, as in ``12:00:05,100``."""
+        if self.separator != "," or self.request.decimal or len(self.header) >= len(self.usual):
+            return False
+        after = self._cells_after(column)
+        if not any(after) or not all(re.fullmatch(r"(\d+( .*)?)?", cell) for cell in after):
+            return False
+        has_short_title = self.model > 0 and 0 < len(self.rows[self.model - 1].cells) < len(
+            self.usual
+        )
+        is_pair = len(self.usual) == 2 and not all(after)
+        return is_pair or has_short_title or any(re.match(r"0\d|\d+ ", cell) for cell in after)
 
     def layout(self) -> Layout:
-        log, request = self.log, self.request
-        header, start = self._header_and_start()
-        body = self.rows[start:]
-        line = next((row.lines for row in body if any(row.cells)), self.rows[-1].lines)
-        is_named = any(not one.isdecimal() for one in request.columns)
-        if self.separator == "," and len(header) < len(self.usual) and body:
-            has_one_name = len(header) == 1 and any(self.rows[start - 1].cells)
-            may_be_decimal = not request.decimal and _may_have_decimal_commas(body)
-            if has_one_name and (is_named or (may_be_decimal and not request.columns)):
-                raise _MismatchError(log.error("has more fields than its header", line))
-            is_meant = request.columns and (request.columns != ["0"] or not has_one_name)
-            if may_be_decimal and not (is_meant and all(map(_is_plain_pair, body))):
-                ways = "--decimal comma, or --decimal point if it parts two columns"
-                raise log.error(f"has what may be a decimal comma: give {ways}", line)
-        if not is_named and len(header) != len(self.usual):
-            header = []  # It is a title.
-        columns = chosen_columns(log, request, header, self.usual, line)
-        if not is_named and not all(any(self.usual[at : at + 1]) for at in columns):
-            text = " ".join(cell for at in columns for cell in self.model.cells[at : at + 1])
+        log, model = self.log, self.rows[self.model]
+        header, width = self.header, len(self.header or self.usual)
+        request = self.request
+        if self.separator == SPACES and request.time_format and not request.columns:
+            request = request._replace(columns=["0"])
+        columns = chosen_columns(log, request, header, self.usual, model.lines)
+        if self._may_cut_a_fraction(columns[-1]):
+            ways = "--decimal comma, or --decimal point if it parts two columns"
+            raise log.error(f"has what may be a decimal comma: give {ways}", model.lines)
+        if width != len(self.usual) and any(self.usual) and (columns != [0] or width == 1):
+            is_safe = width < len(self.usual) and NUMBER not in self.usual[columns[0] :][:1]
+            if not is_safe:
+                what = f"has {len(self.usual)} fields, but its header {width}: mend it"
+                raise MismatchError(log.error(what, model.lines))
+        columns = self._with_the_rest(columns)
+        text = " ".join(cell for at in columns for cell in model.cells[at : at + 1])
+        is_value = kind_of(text, request.time_format) or all(
+            any(self.usual[at:][:1]) for at in columns
+        )
+        if not header and not is_value:
             way = "give another --column or --time-format"
-            raise _MismatchError(
-                log.error(f"{text!r} is no number or time: {way}", self.model.lines)
-            )
+            raise MismatchError(log.error(f"{text!r} is no number or time: {way}", model.lines))
+        start = 0 if self.header_at is None else self.header_at + 1
+        while start < self.model and self._is_title(start, columns[0]):
+            start += 1
         skipped = self.rows[start - 1].lines if start else 0
-        width = len(header) or len(self.usual)
-        widest = max([width, *(len(row.cells) for row in body)])
+        widest = max([width, *(len(row.cells) for row in self.rows[start:])])
         return Layout(self.separator, skipped, header, columns, width, widest)
 
 
+def _rank(table: _Table) -> tuple[bool, bool]:
+    """A header of one name counts only if the user does not speak of columns."""
+    is_as_wide = len(table.header) == len(table.usual) and any(table.usual)
+    is_headed = is_as_wide and (len(table.header) > 1 or table.request.columns != ["0"])
+    return not is_headed, table.separator == "," and table.request.decimal == "comma"
+
+
 def layout_of(log: Log, request: Request) -> Layout:
-    """Under the first separator that gives the columns."""
-    separators = sorted(_SEPARATORS, key=lambda one: one == "," and request.decimal == "comma")
+    present = (s for s in _SEPARATORS if s == NO_SEPARATOR or any(s in line for line in log.head))
+    tables: Sequence[_Table] = [_Table(log, request, separator) for separator in present]
+    tables = sorted(filter(_Table.is_split, tables), key=_rank)
+    # Spaces are within cells if another separator gives a header.
+    if any(len(table.header) > 1 and table.separator != SPACES for table in tables):
+        tables = [table for table in tables if table.separator != SPACES]
     mismatches = []
-    for separator in separators:
-        if separator == NO_SEPARATOR or any(separator in line for line in log.head):
-            head = _Head(log, request, separator)
-            try:
-                if head.has_separator:
-                    return head.layout()
-            except _MismatchError as mismatch:
-                mismatches.append((not any(head.usual), mismatch.args[0]))
+    for table in tables:
+        try:
+            return table.layout()
+        except MismatchError as mismatch:
+            mismatches.append(((len(table.header) < 2, not any(table.usual)), mismatch.args[0]))
     raise min(mismatches, key=lambda one: one[0])[1]

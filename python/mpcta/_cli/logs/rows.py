@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import csv
 import json
 import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import reduce
 from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from .columns import Request, chosen_columns, flag_for
 from .formats import NUMBER, cleaned, kind_of
-from .layout import SPACES, Layout, Request, chosen_columns, flag_for, layout_of, rows_in
+from .layout import SPACES, Layout, layout_of, rows_in
 from .text import Log
 
 _ROWS_AT_ONCE = 100_000
@@ -81,7 +85,7 @@ def _frames(log: Log, layout: Layout) -> Iterator[Any]:
             )
     except pandas.errors.ParserError as error:
         if wide := re.search(r"in line (\d+), saw", str(error)):
-            raise _too_wide(log, layout, int(wide[1]) - 1) from None
+            raise _other_width(log, layout, int(wide[1]) - 1) from None
         raise log.error("has a quotation mark that is never closed") from None
 
 
@@ -91,38 +95,70 @@ def _line_of(log: Log, layout: Layout, row: int) -> int:
     return layout.skipped + max((one.lines for one in before), default=0) + 1
 
 
-def _too_wide(log: Log, layout: Layout, row: int) -> ValueError:
-    what = f"has more than {layout.width} fields: put quotes round a field with a separator in it"
+def _other_width(log: Log, layout: Layout, row: int) -> ValueError:
+    what = f"does not have {layout.width} fields: put quotes round a field with a separator in it"
     return log.error(what, _line_of(log, layout, row))
 
 
+def _require_one_line_each(log: Log, layout: Layout, rows: int) -> None:
+    """Two stray quotation marks would make one cell of all the rows between them."""
+    if sum(1 for _ in log.from_line(layout.skipped)) <= rows:
+        return
+    last: list[str] = []
+    lines = (last.append(line) or line for line in log.from_line(layout.skipped))  # type: ignore[func-returns-value]
+    end = layout.skipped
+    with suppress(csv.Error):
+        for _ in rows_in(lines, layout.separator):
+            if any(line.count(layout.separator) >= layout.width - 1 for line in last[1:-1]) or (
+                len(last) == 2
+                and all(line.count(layout.separator) == layout.width - 1 for line in last)
+            ):
+                break
+            end += len(last)
+            last.clear()
+    if last:
+        raise log.error("opens a quotation that takes in later rows: close it", end + 1)
+
+
 def _table_chunks(log: Log, layout: Layout) -> Iterator[Chunk]:
+    name, count = _name(layout.columns, layout.header), 0
     for frame in _frames(log, layout):
         cells, rows = frame.to_numpy(), frame.index.to_numpy()
+        count += len(rows)
         parts = [np.array(list(map(cleaned, cells[:, at])), object) for at in layout.columns]
-        blank = np.any([part == "" for part in parts], axis=0)
-        for at in np.flatnonzero(blank):
-            if "".join(cells[at]).strip():
-                name = _name(layout.columns, layout.header)
-                raise _missing(log, name, _line_of(log, layout, rows[at]))
+        skipped = np.array([cell.startswith("# ") for cell in cells[:, 0]], bool)
         if layout.header:  # Files that were joined repeat it.
-            blank |= parts[0] == layout.header[layout.columns[0]]
-        texts = (parts[0] if len(parts) == 1 else parts[0] + " " + parts[1])[~blank].tolist()
+            skipped |= parts[0] == layout.header[layout.columns[0]]
+        for at in np.flatnonzero(np.any([part == "" for part in parts], axis=0) & ~skipped):
+            if "".join(cells[at]).strip():
+                raise _missing(log, name, _line_of(log, layout, rows[at]))
+            skipped[at] = True
+        texts = reduce(lambda start, part: start + " " + part, parts)[~skipped].tolist()
         if texts and kind_of(texts[0]) == NUMBER and (layout.header or layout.separator != SPACES):
             # A shifted cell would pass for a number, though not for a date.
-            for at in np.flatnonzero((cells[:, layout.width :] != "").any(axis=1)):
-                if "".join(cells[at, layout.width :]).strip():
-                    raise _too_wide(log, layout, rows[at])
-        yield Chunk(texts, rows[~blank].tolist())
+            shifted = (cells[:, layout.width :] != "").any(axis=1)
+            if layout.separator == SPACES and layout.columns != [0]:
+                shifted |= cells[:, layout.width - 1] == ""
+            for at in np.flatnonzero(shifted & ~skipped):
+                if "".join(cells[at, layout.width :]).strip() or layout.separator == SPACES:
+                    raise _other_width(log, layout, rows[at])
+        yield Chunk(texts, rows[~skipped].tolist())
+    _require_one_line_each(log, layout, count)
 
 
 # pandas would turn a column of epoch nanoseconds into floats, and name no line for a fault.
 _decode = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str).decode
 
 
+def _by_key(record: Any) -> dict[str, Any]:
+    if isinstance(record, list):
+        return {str(index): value for index, value in enumerate(record)}
+    return record if isinstance(record, dict) else {}
+
+
 def _fields(record: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], str]]:
-    if isinstance(record, dict):
-        for key, value in record.items():
+    if isinstance(record, dict | list):
+        for key, value in _by_key(record).items():
             yield from _fields(value, (*path, key))
     else:
         yield path, cleaned(record) if isinstance(record, str) else ""
@@ -136,7 +172,11 @@ def _json_object(log: Log, text: str, line: int) -> Any:
 
 
 def _json_column(log: Log, request: Request, first: int) -> Column:
-    fields = dict(_fields(_json_object(log, log.head[first], first + 1)))
+    fields: dict[tuple[str, ...], str] = {}
+    for line, text in enumerate(log.head[first:], first + 1):
+        if text.lstrip().startswith("{"):
+            for path, value in _fields(_json_object(log, text, line)):
+                fields[path] = fields.get(path) or value
     paths, header = list(fields), [".".join(path) for path in fields]
     kinds = [kind_of(text, request.time_format) for text in fields.values()]
     columns = chosen_columns(log, request, header, kinds, first + 1)
@@ -144,7 +184,7 @@ def _json_column(log: Log, request: Request, first: int) -> Column:
 
     def cell(record: Any, path: Sequence[str], line: int) -> str:
         for key in path:
-            record = record.get(key) if isinstance(record, dict) else None
+            record = _by_key(record).get(key)
         if not isinstance(record, str) or not record.strip():
             raise _missing(log, name, line)
         return cleaned(record)
@@ -168,8 +208,10 @@ def _json_column(log: Log, request: Request, first: int) -> Column:
 def column_of(log: Log, request: Request) -> Column:
     if re.match(r'\s*(\[\s*\{\s*\n|\[ *\{|\{\s*\n)\s*"', "\n".join(log.head[:5])):
         raise log.error("is one JSON document: save it as JSON Lines, with an object on each line")
-    starts = [at for at, line in enumerate(log.head) if re.match(r'\s*\{\s*"', line)]
-    if 2 * len(starts) >= sum(map(bool, map(str.strip, log.head))) - 1 and starts:
+    starts = [at for at, line in enumerate(log.head) if re.match(r'\s*\{|.*"\s*:.*\}\s*$', line)]
+    if 2 * len(starts) >= sum(map(bool, map(str.strip, log.head))) - 1 and any(
+        re.match(r'\s*\{\s*"', line) for line in log.head
+    ):
         return _json_column(log, request, starts[0])
     layout = layout_of(log, request)
     chunks = _some(log, _table_chunks(log, layout))
@@ -179,5 +221,6 @@ def column_of(log: Log, request: Request) -> Column:
 
 def only_line(log: Log) -> Column:
     """The values of a file that lists them on one line."""
-    texts = re.split(r"\s*[,;]\s*|\s+", log.from_line(0).read().strip().strip("[],"))
+    line = log.from_line(0).read().strip().strip("[],;")
+    texts = re.split(r"\s*;\s*" if ";" in line else r"\s*,\s*|\s+", line)
     return Column(log, "", "", iter([Chunk(texts, [1] * len(texts))]), int)

@@ -23,8 +23,8 @@ from ... import _core
 from ..._support.units import UNITS
 from ..._tree.instants import NANOSECOND, Instants, blur_of
 from . import formats
+from .columns import Request
 from .formats import UNREAD
-from .layout import Request
 from .rows import Chunk, Column
 
 _MARKS = {"point": ".", "comma": ","}
@@ -108,11 +108,15 @@ def _readings(
         way = "leave out --unit" if kind else "mend or delete that line, or give another --column"
         raise column.error(chunk, 0, f"is not a number: {way}")
     elif kind == formats.NUMBER:
-        raise column.error(chunk, 0, f"is a number: give its --unit as {UNITS}")
+        date = ", or --time-format %Y%m%d%H%M%S" * bool(re.fullmatch(r"(19|20)\d{12}", text))
+        raise column.error(chunk, 0, f"is a number: give its --unit as {UNITS}{date}")
     elif kind == formats.DATE:
         raise column.error(chunk, 0, "has no time of day: add the --column that has it")
     elif formats.is_elapsed(text):
         return [_Reading("H:M:S", formats.as_elapsed)]
+    elif re.fullmatch(r"\d+:\d+[.,]\d+", text):
+        way = "save it with its date, or give --time-format %M:%S.%f if all are of one hour"
+        raise column.error(chunk, 0, f"has no hour: {way}")
     elif not (found := formats.formats_for(text)):
         way = "give its --time-format, such as '%d/%m/%Y %H:%M:%S'"
         raise column.error(chunk, 0, f"is not a time in a known form: {way}")
@@ -132,23 +136,22 @@ def _unfit(readings: Sequence[_Reading], request: Request, first: str) -> str:
 
 def _settled(column: Column, readings: list[_Reading], doubt: _Doubt) -> _Reading:
     if isinstance(readings[0].read, _Numbers):  # 1.250 or 1,250, with nothing else to go by.
-        if "." in doubt.chunk.texts[doubt.at]:
-            return readings[0]
-        if column.separator == ";":
-            return readings[1]
+        has_comma = "," in doubt.chunk.texts[doubt.at]
+        if has_comma == (column.separator == ";"):  # Semicolons go with a decimal comma.
+            return readings[has_comma]
     ways = " or ".join(reading.flag for reading in readings)
     raise column.error(*doubt, f"can be read in more than one way: give {ways}")
 
 
-def _require_one_day(column: Column, times: NDArray[np.int64], rows: NDArray[np.int64]) -> None:
-    """A time of day that jumps by half a day against the log's order may have passed midnight."""
+def _require_no_wrap(column: Column, times: NDArray[np.int64], rows: NDArray[np.int64]) -> None:
+    """A clock that jumps by half a turn, in a log that is not in order, may have started again."""
     steps = np.diff(times)
-    steps *= -1 if np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0) + 1 else 1
-    if np.ptp(times) < 2 * _HALF_A_DAY and (steps < -_HALF_A_DAY).any():
+    is_far = np.abs(steps) > _HALF_A_DAY
+    if np.ptp(times) < 2 * _HALF_A_DAY and is_far.any() and steps.min() < 0:
         raise column.log.error(
             "the time of day may have passed midnight: add the --column of the date, or give "
             "--time-format %H:%M:%S if all are of one day",
-            column.line_of(int(rows[np.argmax(steps < -_HALF_A_DAY) + 1])),
+            column.line_of(int(rows[is_far.argmax() + 1])),
         )
 
 
@@ -179,6 +182,6 @@ def instants(column: Column, request: Request, unit: Fraction | None) -> Instant
     reading = _settled(column, readings, doubt) if doubt else readings[0]
     times = np.concatenate(reading.parts)
     if is_clock:
-        _require_one_day(column, times, np.concatenate(rows))
+        _require_no_wrap(column, times, np.concatenate(rows))
     blur = reading.read.blur() if isinstance(reading.read, _Numbers) else 0
     return Instants(times, NANOSECOND, blur)
