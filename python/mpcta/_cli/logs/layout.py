@@ -161,7 +161,7 @@ class _Table:
         is_value = kind_of(text, request.time_format) or all(
             any(self.usual[at:][:1]) for at in columns
         )
-        if not header and not is_value:
+        if not is_value and not self._has_names(self.header_at or 0):
             way = "give another --column or --time-format"
             raise MismatchError(log.error(f"{text!r} is no number or time: {way}", model.lines))
         start = 0 if self.header_at is None else self.header_at + 1
