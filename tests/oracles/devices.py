@@ -278,6 +278,7 @@ def observe(traffic, runs=None, *, slots=None, seed=0):
         return lambda slot: ratio([sum(row[slot : slot + 1]) for row in rows], [1] * len(rows))
 
     return SimpleNamespace(
+        size=slots or runs,
         delay=delay,
         attempts=attempts,
         length=length,

@@ -92,11 +92,26 @@ def random_rules(rng):
 
 
 def check_against(sample, seen):
-    """The oracle's sample is the smaller by far, but its own error is 0 for what it never saw."""
+    """Within five standard errors of the difference.
+
+    The oracle's own error is too small for what it has seldom seen. So it is at least what a
+    sample of its size would have, by the spread of the larger one.
+    """
+    units = len(seen.attempts.totals)
+    times_larger = (sample.slots or sample.runs) / seen.size
 
     def agrees(estimate, value, error=0.0):
-        spread = max(estimate.error, 8 * error)
-        return value == pytest.approx(estimate.value, abs=5 * spread + 1e-9)
+        spread = math.hypot(max(estimate.error, error * math.sqrt(times_larger)), error)
+        # For a figure with no error of its own: what five of the oracle's units could add.
+        unseen = (
+            0
+            if error
+            else 5
+            / units
+            * (estimate.error == 0)
+            / max(np.mean(seen.attempts.totals) * bool(sample.slots), 1)
+        )
+        return value == pytest.approx(estimate.value, abs=5 * spread + unseen + 1e-9)
 
     for name in ("delay", "attempts", "length"):
         law, other = getattr(sample, name), getattr(seen, name)
@@ -107,11 +122,11 @@ def check_against(sample, seen):
     assert agrees(seen.outage, sample.outage, sample.outage_se)
     if sample.nodes is not None:
         for name, count in sample.nodes._asdict().items():
-            assert count == math.inf or agrees(seen.nodes[name], count, 5e-4), name
+            assert count == math.inf or agrees(seen.nodes[name], count), name
     if sample.backlog is not None:
         for slot in (0, 3, int(sample.length.mean() / 2)):
-            assert agrees(seen.backlog(slot), sample.backlog[slot : slot + 1].sum(), 1e-3)
-            assert agrees(seen.successes(slot), sample.successes[slot : slot + 1].sum(), 1e-3)
+            assert agrees(seen.backlog(slot), sample.backlog[slot : slot + 1].sum())
+            assert agrees(seen.successes(slot), sample.successes[slot : slot + 1].sum())
 
 
 @pytest.mark.parametrize("seed", range(70))
@@ -121,7 +136,7 @@ def test_random_bursts_and_records_agree_with_the_oracle(seed):
     burst = Burst(rng.randint(5, 25), rng.randint(1, 30), shape=rng.choice([(3, 4), (0.5, 1)]))
     record = Recorded([rng.choice([0, 0, 1, 2, 6]) for _ in range(10)] + [2, 0, 0])
     traffic = Traffic(rng.choice([burst, record]), channels, **options)
-    check_against(simulate(traffic, 10_000, rng=seed), observe(traffic, 150, seed=seed))
+    check_against(simulate(traffic, 20_000, rng=seed), observe(traffic, 400, seed=seed))
 
 
 @pytest.mark.parametrize("seed", range(100, 124))
