@@ -39,12 +39,16 @@ set_target_properties(
   mpcta PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_STANDARD 17 CXX_EXTENSIONS OFF)
 if(NOT MSVC)
   # A parent's -ffast-math would undo the compensated sums and the checks for NaN.
-  target_compile_options(mpcta PRIVATE -fno-fast-math)
+  # One seed gives the same bits everywhere, so no arithmetic is fused but that of kernels.cmake.
+  target_compile_options(mpcta PRIVATE -fno-fast-math -ffp-contract=off)
 endif()
 mpcta_warnings(mpcta)
 include(cpp/cmake/kernels.cmake)
 
-# Reading these once halves an unoptimised build. A file with flags of its own cannot share them.
+# Each folder compiles as one file, so that the standard library's templates are instantiated once
+# for all of it. A file with flags of its own shares neither that nor the precompiled header.
+option(MPCTA_UNITY "Compile each folder as one file" ON)
+set_target_properties(mpcta PROPERTIES UNITY_BUILD ${MPCTA_UNITY} UNITY_BUILD_MODE GROUP)
 target_precompile_headers(
   mpcta PRIVATE <algorithm> <array> <atomic> <cmath> <complex> <functional> <memory> <numeric>
   <optional> <stdexcept> <string> <variant> <vector>)
@@ -52,6 +56,10 @@ foreach(file ${sources})
   get_source_file_property(own_flags ${file} COMPILE_OPTIONS)
   if(own_flags)
     set_source_files_properties(${file} PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+  elseif(NOT file MATCHES "/kernels/[^/]*$")
+    get_filename_component(folder ${file} DIRECTORY)
+    get_filename_component(folder ${folder} NAME)
+    set_source_files_properties(${file} PROPERTIES UNITY_GROUP ${folder})
   endif()
 endforeach()
 

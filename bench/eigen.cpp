@@ -1,4 +1,4 @@
-// The hand-written matrix product and Fourier synthesis against Eigen's, at the sizes in use.
+// The part-written matrix product and Fourier synthesis against Eigen's, at the sizes in use.
 // docs/performance.md gives the command.
 #include <Eigen/Dense>
 #include <unsupported/Eigen/FFT>

@@ -19,6 +19,13 @@ void bind_analyze(py::module_& module) {
         return detail::analyze_with(engine, tree, tolerance, execution);
       },
       WithoutGil());
+  module.def(
+      "check_analysis",
+      [](const Tree& tree, double tolerance, const Execution& execution) {
+        detail::Job job(execution);
+        detail::check_analysis(tree, tolerance, job);
+      },
+      WithoutGil());
   module.def("work_group", &detail::work_group);
   module.def(
       "analyze_each",

@@ -125,6 +125,7 @@ void bind_paper(py::module_& module) {
   module.attr("paper_most_contenders") = most_contenders;
   module.attr("paper_most_closed_form") = most_closed_form;
   module.attr("paper_most_partitions") = most_partitions;
+  module.def("check_paper", &paper::check_analysis);
   module.def("analyze_paper", &paper::analyze, WithoutGil());
   module.def("paper_mean_delay", &mean_delay, WithoutGil());
   module.def("paper_contenders", &modelled_contenders);

@@ -43,8 +43,8 @@ Array<std::int64_t> to_array(const std::vector<std::int64_t>& values) {
 // A row for each node, then the members, the delays and the length.
 py::tuple trace(const Tree& tree, std::int64_t contenders,
                 std::optional<std::vector<protocol::Choices>> paths,
-                decltype(protocol::Chance::too_short) too_short, std::optional<std::uint64_t> seed,
-                decltype(protocol::Chance::draw) draw) {
+                decltype(protocol::TraceSource::too_short) too_short,
+                std::optional<std::uint64_t> seed, decltype(protocol::TraceSource::draw) draw) {
   const protocol::Traced traced = protocol::trace(
       tree, contenders, {std::move(paths), std::move(too_short), seed, std::move(draw)});
   Array<std::int64_t> rows({traced.nodes.size(), std::size_t{8}});

@@ -12,6 +12,7 @@ void translate(std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-v
   } catch (const detail::Refusal& refusal) {
     const py::module_ messages = py::module_::import("mpcta._support.messages");
     const py::object setting = messages.attr("Setting");
+    const py::object kind = messages.attr("Kind")(static_cast<int>(refusal.reason()));
     py::list parts;
     for (const detail::Part& part : refusal.parts()) {
       switch (part.kind) {
@@ -35,7 +36,7 @@ void translate(std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-v
           break;
       }
     }
-    py::set_error(PyExc_ValueError, messages.attr("Message")(*parts));
+    py::set_error(PyExc_ValueError, messages.attr("Message")(*parts, py::arg("kind") = kind));
   }
 }
 

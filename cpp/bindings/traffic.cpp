@@ -1,15 +1,16 @@
 #include <mpcta/traffic.hpp>
 
 #include "bindings.hpp"
-#include "traffic/limits.hpp"
-#include "traffic/simulate/landscape.hpp"
+#include "model/traffic_limits.hpp"
+#include "simulate/estimators/bistability.hpp"
+#include "simulate/estimators/estimators.hpp"
 
 namespace mpcta::bindings {
 
 void bind_traffic(py::module_& module) {
-  module.attr("most_recorded_slots") = detail::traffic::most_slots;
-  module.attr("most_devices") = detail::traffic::most_devices;
-  module.attr("aloha_options") = detail::traffic::aloha_options;
+  module.attr("most_recorded_slots") = detail::most_slots;
+  module.attr("most_devices") = detail::most_devices;
+  module.attr("aloha_options") = detail::aloha_options;
   py::class_<Stream>(module, "Stream").def(py::init<double>());
   py::class_<Burst>(module, "Burst")
       .def(py::init<std::int64_t, std::int64_t, std::array<double, 2>>());
@@ -37,11 +38,16 @@ void bind_traffic(py::module_& module) {
       });
   module.def("analyze_traffic", &analyze_traffic, WithoutGil());
   module.def("simulate_traffic", &simulate_traffic, WithoutGil());
+  module.def(
+      "check_traffic_simulation",
+      [](const Traffic& traffic, std::int64_t count, const Execution& execution) {
+        detail::Job job(execution);
+        detail::simulation::check_simulation(traffic, count, job);
+      },
+      WithoutGil());
   module.def("aloha_state", [](const Traffic& traffic) -> const char* {
-    const auto* stream = std::get_if<Stream>(&traffic.arrivals);
-    const auto states = stream ? detail::traffic::two_states(traffic, stream->rate) : std::nullopt;
-    if (!states) return nullptr;
-    return states->mostly_jammed ? "jammed" : "flowing";
+    const auto states = detail::simulation::two_states(traffic);
+    return !states ? nullptr : states->mostly_jammed ? "jammed" : "flowing";
   });
   module.def("max_rate", &max_rate, WithoutGil());
 }

@@ -3,7 +3,7 @@
 #include <mpcta/tree.hpp>
 
 #include "bindings.hpp"
-#include "support/options.hpp"
+#include "model/options.hpp"
 
 namespace mpcta::bindings {
 namespace {

@@ -16,9 +16,9 @@ if(MPCTA_X86_KERNELS)
   target_compile_definitions(mpcta PRIVATE MPCTA_X86_KERNELS)
 endif()
 
-# One seed gives the same bits everywhere, so the simulator's arithmetic must not be fused.
+# The exact engines promise an error and not their bits, so their kernels may fuse.
 if(NOT MSVC)
   set(files ${sources})
-  list(FILTER files INCLUDE REGEX "/src/(traffic/)?simulate/")
-  set_property(SOURCE ${files} APPEND PROPERTY COMPILE_OPTIONS -ffp-contract=off)
+  list(FILTER files INCLUDE REGEX "/src/exact/(.*_avx2|.*_portable|depth/recursion)\\.cpp$")
+  set_property(SOURCE ${files} APPEND PROPERTY COMPILE_OPTIONS -ffp-contract=fast)
 endif()

@@ -8,8 +8,7 @@ from ._core import version as __version__
 from ._distribution import Distribution, ks_distance
 from ._result import Failure, Result, Simulation
 from ._sampled import SampledDistribution
-from ._simulate import simulate
-from ._tree import (
+from ._scenario import (
     Aloha,
     Binomial,
     Burst,
@@ -21,6 +20,7 @@ from ._tree import (
     Tree,
     Window,
 )
+from ._simulate import simulate
 
 __all__ = [
     "Aloha",

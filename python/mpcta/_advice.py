@@ -1,8 +1,6 @@
 """What would give a quantile that is finer than its result.
 
-Only an engine knows its own limits. So advice is tried before it is given: the call is begun, and
-ended as soon as it has passed its checks. A steady state learns its rounding last, so its trial
-runs to the end.
+Only an engine knows its own limits, so advice goes through its check before it is given.
 """
 
 from __future__ import annotations
@@ -15,24 +13,19 @@ from typing import Any, NamedTuple
 from . import _core
 from ._support.execution import execution
 from ._support.messages import Message, setting
-from ._support.progress import only_checks
 
 _DIGITS = 2  # The advised tolerance is a hundredth of the tail, so that the quantile is sharp.
 _QUICK_TOLERANCE = 1e-13  # Past it the slow engines take over, which is not worth those digits.
-_FINEST_STEADY_TAIL = 1e-14  # Rounding alone is above this in any steady state: no trial is needed.
+_FINEST_STEADY_TAIL = 1e-14  # Rounding alone is above this in any steady state: no check is needed.
 
-# Every table of quantiles asks this much, far within the limits, and must not wait for a trial.
-_USUAL_TOLERANCE = 1e-12
-_USUAL_RUNS = 10**9
-_USUAL_CONTENDERS = 10**6  # In each of those runs.
-
+_USUAL_TOLERANCE = 1e-12  # Every table of quantiles asks this much, and must not wait for a check.
 _NO_TOLERANCE = "no tolerance is fine enough for this scenario"
 
 
-def _refusal_of(call: Callable[[_core.Execution], object], whole: bool = False) -> Message | None:
+def _refusal_of(check: Callable[[_core.Execution], object]) -> Message | None:
     try:
-        with only_checks() as watch, execution(1, False if whole else watch) as settings:
-            call(settings)
+        with execution(1, False) as settings:
+            check(settings)
     except ValueError as error:
         return Message.of(error)
     return None
@@ -53,12 +46,11 @@ class Origin(NamedTuple):
         return self._runs(refused) if self.method == "simulate" else self._tolerance(tail)
 
     def _runs(self, refused: Message) -> Message:
-        needed = float(refused.way_out().settings()[0].value or "")
-        usual = needed <= _USUAL_RUNS and self.scenario._source._mean <= _USUAL_CONTENDERS
-        if usual or (
-            needed < _core.unlimited
-            and not _refusal_of(lambda settings: self.scenario._simulate(int(needed), 0, settings))
-        ):
+        needed = refused.advised("runs") or refused.advised("slots") or math.inf
+        check = functools.partial(
+            self.scenario._check_simulation, int(min(needed, _core.unlimited))
+        )
+        if not _refusal_of(check):
             return refused.way_out()
         return Message("no simulation of this scenario can be that long")
 
@@ -69,8 +61,7 @@ class Origin(NamedTuple):
         if self._is_steady and tail < _FINEST_STEADY_TAIL:
             return Message(_NO_TOLERANCE)
         if refused := _refusal_of_tolerance(self, wanted):
-            named = [one.value for one in refused.settings() if one.name == "tolerance"]
-            best = max(map(float, filter(None, named)), default=wanted)
+            best = refused.advised("tolerance") or wanted
             if not wanted < best <= tail or _refusal_of_tolerance(self, best):
                 limit = f", where the finest is {best:g}" if best > tail else ""
                 return Message(_NO_TOLERANCE + limit)
@@ -80,11 +71,9 @@ class Origin(NamedTuple):
 
 @functools.lru_cache(maxsize=16)  # The laws of a result ask the same, one after another.
 def _refusal_of_tolerance(origin: Origin, tolerance: float) -> Message | None:
-    scenario, steady = origin.scenario, origin._is_steady
-    if not steady and tolerance >= _USUAL_TOLERANCE:
-        return None
+    scenario = origin.scenario
     if origin.method == "paper":
-        return _refusal_of(
-            functools.partial(_core.analyze_paper, scenario._to_core(), tolerance, False)
-        )
-    return _refusal_of(functools.partial(scenario._analyze, tolerance), whole=steady)
+        return _refusal_of(lambda _: _core.check_paper(scenario._to_core(), tolerance, False))
+    if not origin._is_steady and tolerance >= _USUAL_TOLERANCE:
+        return None
+    return _refusal_of(functools.partial(scenario._check_analysis, tolerance))

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from . import _core
 from ._distribution import Distribution
 from ._result import NodeCounts, Result
+from ._scenario import Scenario, Tree, scenario
 from ._support import checks
 from ._support.execution import Watch, execution
-from ._support.messages import WAY_OUT, refusal, setting
-from ._tree import Scenario, Tree, scenario
+from ._support.messages import WAY_OUT, Kind, refusal, setting
 
 DEFAULT_TOLERANCE = 1e-12
 
@@ -54,7 +54,11 @@ def analyze(
             laws = _core.analyze_paper(tree._to_core(), tolerance, partitions, settings)
         else:
             raise refusal(
-                "the paper does not model arrivals", WAY_OUT, "use ", setting("method", "exact")
+                "the paper does not model arrivals",
+                WAY_OUT,
+                "use ",
+                setting("method", "exact"),
+                kind=Kind.NO_METHOD,
             )
     return _result(tree, method, tolerance, laws)
 

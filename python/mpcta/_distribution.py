@@ -14,6 +14,7 @@ from ._advice import Origin
 from ._support import checks
 from ._support.containers import by_position
 from ._support.messages import WAY_OUT, Message, Setting, refusal
+from ._support.public import public
 
 D = TypeVar("D", bound="Distribution")
 
@@ -33,6 +34,7 @@ def _log(chance: Any, rest: Any) -> Any:
     return logs if logs.ndim else float(logs)
 
 
+@public
 class Distribution:
     """The law of a delay, a length or a number of attempts. It is immutable.
 
@@ -157,7 +159,7 @@ class Distribution:
                     raise
                 refused = Message.of(error)
                 way = self._origin.way_to(tail, refused)
-                raise refusal(refused.reason(), WAY_OUT, way) from None
+                raise refusal(refused.reason(), WAY_OUT, way, kind=refused.kind) from None
         return find(levels)
 
     def mean(self) -> float:

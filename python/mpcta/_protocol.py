@@ -8,8 +8,9 @@ from itertools import islice
 from typing import NamedTuple
 
 from . import _core
+from ._scenario import Tree, to_core
 from ._support import checks
-from ._tree import Tree, to_core
+from ._support.public import public
 
 _CODES = {outcome.name: outcome.value for outcome in _core.Outcome}
 _OUTCOMES = {code: name for name, code in _CODES.items()}
@@ -30,6 +31,7 @@ def _encode(outcomes: Iterable[str]) -> bytes:
     return codes
 
 
+@public
 class Node(NamedTuple):
     """One use of one channel.
 
@@ -47,6 +49,7 @@ class Node(NamedTuple):
     level: int
 
 
+@public
 @dataclass(frozen=True)
 class Feedback:
     """The broadcast that ends a slot: all that a ``Device`` needs from the receiver.
@@ -72,6 +75,7 @@ class Feedback:
         )
 
 
+@public
 class Resolver:
     """Gives out the channels of one resolution.
 
@@ -121,6 +125,7 @@ class Resolver:
         return Feedback(slot, level, tuple(_OUTCOMES[code] for code in codes))
 
 
+@public
 class Device:
     """Follows one resolution from slot 0, from the broadcasts and its own choices alone.
 

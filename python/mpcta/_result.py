@@ -14,9 +14,10 @@ from ._advice import Origin
 from ._distribution import Distribution
 from ._report.summary import summary
 from ._sampled import SampledDistribution, confidence_level
+from ._scenario import Scenario
 from ._support import units
 from ._support.chance import Chance, error_range
-from ._tree import Scenario
+from ._support.public import public
 
 
 class NodeCounts(NamedTuple):
@@ -37,6 +38,7 @@ def _either(outage: Any, late: Any) -> Any:
     return outage + (1 - outage) * late
 
 
+@public
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
     """The laws of one scenario, and what produced them. It prints as a table, in a notebook too.
@@ -131,6 +133,7 @@ class Result:
         return Chance(self.outage, self._outage().low, 1.0)
 
 
+@public
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Simulation(Result):
     """The laws of one scenario as estimated by ``simulate``, with their standard errors.
@@ -217,6 +220,7 @@ class Simulation(Result):
         return _either(self.outage, self.delay.sf(deadlines)), low, high
 
 
+@public
 @dataclass(frozen=True)
 class Failure:
     """Stands in a sweep where a point has no result. It is false, and it has no laws.

@@ -13,7 +13,8 @@ from . import _core
 from ._distribution import Distribution, floor_values
 from ._support import checks
 from ._support.containers import by_position
-from ._support.messages import WAY_OUT, Message, refusal, setting
+from ._support.messages import WAY_OUT, Kind, Message, refusal, setting
+from ._support.public import public
 
 
 def confidence_level(confidence: float) -> float:
@@ -23,6 +24,7 @@ def confidence_level(confidence: float) -> float:
     return level
 
 
+@public
 class SampledDistribution(Distribution):
     """A law estimated by ``simulate``. It is immutable.
 
@@ -134,5 +136,5 @@ class StreamDistribution(SampledDistribution):
             reason = f"a tail of {tail:g} is finer than {self.runs} slots can show"
             if advise and self._origin:
                 way = self._origin.way_to(tail, Message(reason, WAY_OUT, way))
-            raise refusal(reason, WAY_OUT, way)
+            raise refusal(reason, WAY_OUT, way, kind=Kind.PAST_LIMIT)
         return find(levels)

@@ -10,10 +10,10 @@ from . import _core
 from ._result import NodeCounts
 from ._result import Simulation as Simulation  # Pickles of 0.1.0 look for it here.
 from ._sampled import SampledDistribution, StreamDistribution
+from ._scenario import Scenario, scenario
 from ._support import checks
 from ._support.execution import Watch, execution
 from ._support.messages import WAY_OUT, Setting, refusal, setting
-from ._tree import Scenario, scenario
 
 _FRESH_SEEDS = 10**15  # A spreadsheet keeps 15 digits.
 _DRAWN_SEEDS = 2**53  # A double keeps 53 bits.

@@ -5,7 +5,7 @@
 #include <cstdio>
 #include <cstdlib>
 
-#include "simulate/routines.hpp"
+#include "simulate/vector/kernels/routines.hpp"
 #include "support/cpu.hpp"
 
 namespace mpcta::detail {

@@ -46,4 +46,4 @@ static __m512i _mm512_mask_compress_epi8(__m512i source, std::uint64_t mask, __m
 
 #define MPCTA_EMULATED_INTRINSICS
 #define avx512_routines emulated_avx512_routines
-#include "simulate/kernel_avx512.cpp"  // NOLINT(bugprone-suspicious-include)
+#include "simulate/vector/kernels/kernel_avx512.cpp"  // NOLINT(bugprone-suspicious-include)

@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "simulate/run.hpp"
+#include "simulate/vector/run.hpp"
 
 namespace mpcta::detail::simulation {
 

@@ -8,7 +8,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "simulate/self_check.hpp"
+#include "simulate/vector/kernels/self_check.hpp"
 #include "simulate_kernels.hpp"
 #include "support/cores.hpp"
 #include "support/cpu.hpp"

@@ -8,9 +8,9 @@
 
 #include <mpcta/simulate.hpp>
 
-#include "simulate/chance.hpp"
-#include "simulate/estimate.hpp"
-#include "simulate/random.hpp"
+#include "simulate/random/bernoulli.hpp"
+#include "simulate/random/random.hpp"
+#include "simulate/statistics/estimate.hpp"
 #include "simulate_kernels.hpp"
 
 using namespace mpcta;
@@ -164,7 +164,7 @@ TEST_CASE("biased coins have their chance, however they are drawn") {
   Random random(1, 0, portable_routines, job);
   for (const double share : {0.5, 0.3, 0.999, 0x1p-10, 0x1.8p-10, 0x1.8p-11, 1e-4}) {
     CAPTURE(share);
-    const Chance chance(share);
+    const Bernoulli chance(share);
     const Word size = 100'001, trials = 64 * size;
     const double mean = share * trials, reach = 4.5 * std::sqrt(mean * (1 - share));
     const auto is_near = [&](Word events) {

@@ -103,25 +103,25 @@ TEST_CASE("every kernel finds the largest child wherever it is") {
   });
 }
 
-TEST_CASE("every kernel picks hands, and doubts the bits that may be unfair") {
-  const Hands hands{{0, 1, 7, 43, 259}, {1, 6, 36, 216, 1296}, 4};
+TEST_CASE("every kernel picks table, and doubts the bits that may be unfair") {
+  const MultinomialTable table{{0, 1, 7, 43, 259}, {1, 6, 36, 216, 1296}, 4};
   const std::size_t size = 200;
   const std::vector<Byte> nodes = random_nodes(size, 6);
   const std::vector<Word> bits = random_words(size / 2, 6);
   std::vector<Count> expected;
   for (std::size_t node = 0; node < size; ++node) {
-    const Count hand = std::min<Count>(nodes[node], 4);
+    const Count part = std::min<Count>(nodes[node], 4);
     const Word drawn = static_cast<Count>(bits[node / 2] >> 32 * (node % 2));
-    expected.push_back(hands.first[hand] + static_cast<Count>(drawn * hands.ways[hand] >> 32));
+    expected.push_back(table.first[part] + static_cast<Count>(drawn * table.ways[part] >> 32));
   }
   on_every_kernel([&](const Routines& routines) {
     std::vector<Count> places(size);
-    CHECK(routines.pick(hands, nodes.data(), size, bits.data(), places.data()));
+    CHECK(routines.pick(table, nodes.data(), size, bits.data(), places.data()));
     CHECK(places == expected);
     for (std::size_t node = 0; node < 16; ++node) {
       std::vector<Word> unfair = bits;
       unfair[node / 2] &= Word{0xffffffff} << 32 * (1 - node % 2);
-      CHECK_FALSE(routines.pick(hands, nodes.data(), size, unfair.data(), places.data()));
+      CHECK_FALSE(routines.pick(table, nodes.data(), size, unfair.data(), places.data()));
     }
   });
 }

@@ -7,8 +7,8 @@
 
 #include <mpcta/traffic.hpp>
 
-#include "traffic/exact/chain.hpp"
-#include "traffic/exact/interpolation.hpp"
+#include "exact/stream/chain.hpp"
+#include "support/interpolation.hpp"
 
 using namespace mpcta;
 using namespace mpcta::detail;

@@ -7,10 +7,13 @@
 
 #include <mpcta/traffic.hpp>
 
-#include "traffic/simulate/alias.hpp"
-#include "traffic/simulate/arrivals.hpp"
+#include "simulate/random/alias_table.hpp"
+#include "simulate/random/binomial.hpp"
+#include "simulate/random/portable_math.hpp"
+#include "simulate/stepper/arrivals.hpp"
 
 using namespace mpcta;
+using namespace mpcta::detail::simulation;
 
 namespace {
 
@@ -27,7 +30,7 @@ std::vector<double> shares(std::vector<double> weights) {
 TEST_CASE("a burst's slots have the chances of the beta law") {
   detail::Job job(one_thread);
   const auto check = [&](double a, double b, const auto& cdf) {
-    const auto chances = shares(detail::traffic::slot_weights({1, 5000, {a, b}}, job));
+    const auto chances = shares(slot_weights({1, 5000, {a, b}}, job));
     double sum = 0, worst = 0, slots = 0;
     for (const double chance : chances) {
       sum += chance;
@@ -42,10 +45,9 @@ TEST_CASE("a burst's slots have the chances of the beta law") {
 }
 
 TEST_CASE("an alias table gives each value its share of all words") {
-  detail::Job job(one_thread);
   for (const std::vector<double>& weights : std::vector<std::vector<double>>{
-           {5}, {0, 3, 0}, {1, 1, 1}, {9, 1e-9, 4, 0, 7, 2}, detail::traffic::poisson_weights(1)}) {
-    const detail::traffic::AliasTable table(weights, job);
+           {5}, {0, 3, 0}, {1, 1, 1}, {9, 1e-9, 4, 0, 7, 2}, LoadTable(Poisson{1}).weights()}) {
+    const AliasTable table(weights);
     constexpr std::uint64_t columns = 32, levels = std::uint64_t{1} << 40;
     std::vector<double> seen(columns);
     for (std::uint64_t column = 0; column < columns; ++column) {
@@ -61,6 +63,35 @@ TEST_CASE("an alias table gives each value its share of all words") {
     expected.resize(columns);
     for (std::size_t value = 0; value < columns; ++value) {
       CHECK(std::abs(seen[value] - expected[value]) < 1e-12);
+    }
+  }
+}
+
+TEST_CASE("the portable functions have the standard library's values") {
+  for (int step = -700; step <= 700; ++step) {
+    CHECK(std::abs(portable_exp(step * 0.999) / std::exp(step * 0.999) - 1) < 2e-13);
+    const double small = 0.5 * std::pow(0.95, step + 700);
+    CHECK(std::abs(portable_log_complement(small) / std::log1p(-small) - 1) < 1e-15);
+  }
+}
+
+TEST_CASE("binomial draws have the binomial's mean and variance") {
+  detail::Job job(one_thread);
+  Random random(1, 0, portable_routines, job);
+  constexpr int draws = 4000;
+  for (const auto& [trials, chance] : std::vector<std::pair<Count, double>>{
+           {1, 0.3}, {9, 0.5}, {200, 0.97}, {3000, 0.4}, {1'000'000, 3e-6}}) {
+    const BinomialTable table(chance);
+    const double mean = trials * chance, variance = mean * (1 - chance);
+    for (const bool by_table : {false, trials < 10'000}) {
+      double sum = 0, squares = 0;
+      for (int draw = 0; draw < draws; ++draw) {
+        const double gap =
+            (by_table ? table.draw(trials, random) : binomial(trials, chance, random)) - mean;
+        sum += gap, squares += gap * gap;
+      }
+      CHECK(std::abs(sum) < 4 * std::sqrt(draws * variance));
+      CHECK(std::abs(squares / draws / variance - 1) < 4 * std::sqrt(2.5 / draws));
     }
   }
 }

@@ -7,8 +7,8 @@ from oracles import few_levels
 from random_trees import random_tree
 
 from mpcta import Binomial, Poisson, Tree, _core, analyze, ks_distance
+from mpcta._scenario import to_core
 from mpcta._support.execution import execution
-from mpcta._tree import to_core
 
 
 def by_engine(engine, tree, tolerance):

@@ -18,8 +18,8 @@ from mpcta import (
     max_rate,
     simulate,
 )
+from mpcta._scenario import to_core
 from mpcta._support.execution import execution
-from mpcta._tree import to_core
 
 LOSSY = Receiver(packet_error=0.1, false_alarm=0.05, capture=0.2)
 

@@ -11,8 +11,8 @@ from command_helpers import follow_flags, run, succeed
 import mpcta
 from mpcta import Tree, max_contenders, min_channels
 from mpcta._plan import proofs
+from mpcta._scenario import RULES
 from mpcta._support.messages import Message
-from mpcta._tree import RULES
 
 
 def ways_out(question, *given, **arguments):

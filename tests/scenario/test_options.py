@@ -9,8 +9,8 @@ from command_helpers import succeed
 
 import mpcta
 from mpcta import Tree, _core
-from mpcta._tree import OPTIONS, RULES
-from mpcta._tree.rules import nested
+from mpcta._scenario import OPTIONS, RULES
+from mpcta._scenario.tree_options import nested
 
 DOCS = Path(__file__).parents[2] / "docs"
 OTHER_VALUE = {"word": "depth", "reals": (0.25, 0.75), "chance": 0.125, "switch": True}

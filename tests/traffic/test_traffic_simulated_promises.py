@@ -59,6 +59,7 @@ def test_threads_and_kernels_change_no_bit(traffic, size, monkeypatch):
         (GATED, 0.5, 100_000),
         (GATED, 0.9, 50_000),
         (WINDOWED, 0.5, 20_000),
+        (WINDOWED, 0.9, 20_000),
         ({"channels": 1, "order": "depth", "access": Window(3)}, 0.9, 40_000),
     ],
 )

@@ -60,7 +60,7 @@ class Device {
   void require_expected(const Feedback& feedback) const;
   void take_place();
 
-  detail::protocol::Rules rules_;
+  detail::protocol::SendingRules rules_;
   State state_ = State::choosing;
   std::int64_t attempts_ = 0;
   std::int64_t level_ = 0;  // That of its own node: its attempts, and the nodes that it skipped.

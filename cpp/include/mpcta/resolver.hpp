@@ -38,7 +38,7 @@ struct MPCTA_LAYOUT Feedback {
 namespace detail::protocol {
 
 // The options of a tree that decide which node is sent when.
-struct Rules {
+struct SendingRules {
   std::int64_t channels;
   std::int64_t branching;
   std::int64_t roots;
@@ -96,7 +96,7 @@ class MPCTA_LAYOUT Resolver {
   void add_to_line(const std::vector<Outcome>& outcomes);
   void add_to_stack(const std::vector<Outcome>& outcomes);
 
-  detail::protocol::Rules rules_;
+  detail::protocol::SendingRules rules_;
   std::int64_t slot_ = 0;
   std::int64_t sent_ = 0;
   bool open_ = false;

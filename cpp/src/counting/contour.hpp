@@ -1,4 +1,4 @@
-// docs/exact.md, "A contour gives the real load".
+// docs/methods/exact.md, "A contour gives the real load".
 // From a Poisson load to the real one.
 //
 // With M devices, any expectation is M! [z^M] e^z P(p z), where P is that expectation under a

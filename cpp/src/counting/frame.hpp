@@ -1,4 +1,4 @@
-// docs/exact.md, "A Poisson load removes K".
+// docs/methods/exact.md, "A Poisson load removes K".
 // One node and one frame under a Poisson load, at a complex point of the contour.
 //
 // Each weight is the probability at the real load |z|, turned by e^(i angle) for every contender

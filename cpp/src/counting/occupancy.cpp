@@ -1,4 +1,4 @@
-// docs/exact.md, "X lives in a window".
+// docs/methods/exact.md, "X lives in a window".
 // Chernoff bounds. For Y collisions, P(Y >= y) <= E[e^(tilt Y)] e^(-tilt y) at any tilt > 0. With a
 // Poisson load the expectation is a recursion over levels. With M devices it is a coefficient of a
 // series with positive terms, so the series' value at any radius M e^stretch bounds it.

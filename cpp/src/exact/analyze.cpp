@@ -11,7 +11,7 @@
 #include "exact/engines.hpp"
 #include "exact/subtrees/engine.hpp"
 #include "exact/tasks.hpp"
-#include "support/options.hpp"
+#include "model/options.hpp"
 
 namespace mpcta {
 namespace detail {
@@ -38,17 +38,18 @@ void require_within_limits(const Levels& levels) {
   const Part contenders = setting("contenders", std::llround(levels.population.mean));
   const Part roots = setting("roots", levels.tree.roots);
   if (levels.population.mean > most_contenders) {
-    refuse(contenders, " is past the exact method's limit of ", std::llround(most_contenders),
-           way_out, "analyze a smaller tree");
+    refuse(Reason::past_limit, contenders, " is past the exact method's limit of ",
+           std::llround(most_contenders), way_out, "analyze a smaller tree");
   }
   if (levels.tree.roots > most_roots) {
-    refuse(roots, " is past the exact method's limit of ", most_roots, way_out, "use fewer roots");
+    refuse(Reason::past_limit, roots, " is past the exact method's limit of ", most_roots, way_out,
+           "use fewer roots");
   }
   if (const double slots = usual_slots(levels); slots > most_slots) {
     const bool wide = 2 * static_cast<double>(levels.root_slots()) > slots;
-    refuse(wide ? roots : contenders, " on ", setting("channels", levels.tree.channels),
-           " take about ", std::llround(slots), " slots, past the exact method's limit of ",
-           std::llround(most_slots), way_out,
+    refuse(Reason::past_limit, wide ? roots : contenders, " on ",
+           setting("channels", levels.tree.channels), " take about ", std::llround(slots),
+           " slots, past the exact method's limit of ", std::llround(most_slots), way_out,
            wide ? "use more channels or fewer roots"
                 : "use more channels, less branching or fewer contenders");
   }
@@ -58,8 +59,8 @@ void require_reachable(const Population& population, double tolerance) {
   const bool small = population.mean <= 100 || (!population.poisson && population.devices <= 200);
   const double best = small ? finest_tolerance : finest_spectral_tolerance;
   if (tolerance < best) {
-    refuse(setting("tolerance", tolerance), " cannot be met with ", population.mean, " contenders",
-           way_out, "the best is ", setting("tolerance", best));
+    refuse(Reason::past_limit, setting("tolerance", tolerance), " cannot be met with ",
+           population.mean, " contenders", way_out, "the best is ", setting("tolerance", best));
   }
 }
 
@@ -151,6 +152,14 @@ void analyze_each(const Tree& rules, const std::vector<Load>& loads, double tole
          [&](Job& own, const Keep& done) { group.analyze("automatic", tolerance, own, done); }});
   }
   run_tasks(tasks, job, keep);
+}
+
+void check_analysis(const Tree& tree, double tolerance, Job& job) {
+  validate(tree);
+  require_tolerance(tolerance);
+  const std::optional<Tree> plain = by_levels(tree);
+  plain ? static_cast<void>(checked_levels(*plain, tolerance))
+        : check_subtrees(tree, tolerance, job);
 }
 
 std::int64_t work_group(const Tree& tree, double tolerance) {

@@ -1,4 +1,4 @@
-// docs/exact.md, "Which engine runs" and "One contour serves a block of N".
+// docs/methods/exact.md, "Which engine runs" and "One contour serves a block of N".
 #pragma once
 
 #include <optional>

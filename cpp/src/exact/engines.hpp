@@ -1,4 +1,4 @@
-// The exact engines. docs/exact.md derives each, and analyze.cpp chooses between them.
+// The exact engines. docs/methods/exact.md derives each, and analyze.cpp chooses between them.
 #pragma once
 
 #include <cstddef>
@@ -44,6 +44,9 @@ using Keep = std::function<void(std::size_t, Result)>;
 /// they can, and results come in any order.
 void analyze_each(const Tree& rules, const std::vector<Load>& loads, double tolerance, Job& job,
                   const Keep& keep);
+
+/// Refuses what `mpcta::analyze` would, without computing any law.
+void check_analysis(const Tree& tree, double tolerance, Job& job);
 
 /// Trees that differ only in their load and have the same group cost little more together than
 /// one does alone. It is -1 for a tree that shares no work, and depends on no other tree.

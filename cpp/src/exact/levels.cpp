@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "support/options.hpp"
+#include "model/options.hpp"
 
 namespace mpcta::detail {
 
@@ -57,7 +57,7 @@ bool is_depth_first(const Tree& tree) {
     case Order::queue:
       break;
   }
-  refuse("the level engines do not model ", setting("order", tree.order));
+  refuse(Reason::no_method, "the level engines do not model ", setting("order", tree.order));
 }
 
 Series attempts_law(const Levels& levels) {

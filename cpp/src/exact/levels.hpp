@@ -1,4 +1,4 @@
-// docs/exact.md, "Notation and closed forms".
+// docs/methods/exact.md, "Notation and closed forms".
 // A tree as the exact engines see it: a finite number of levels, with their closed forms.
 #pragma once
 

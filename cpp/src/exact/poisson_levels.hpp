@@ -1,4 +1,4 @@
-// docs/exact.md, "A Poisson load removes K".
+// docs/methods/exact.md, "A Poisson load removes K".
 // The Poisson model of every level at one point of the contour.
 #pragma once
 

@@ -4,10 +4,10 @@
 #include <stdexcept>
 
 #include "counting/population.hpp"
+#include "model/options.hpp"
 #include "paper/chain.hpp"
 #include "paper/levels.hpp"
 #include "paper/offspring.hpp"
-#include "support/options.hpp"
 
 namespace mpcta::detail::paper {
 namespace {
@@ -103,13 +103,13 @@ Laws by_markov_chain(int contenders, std::int64_t channels, Cuts cuts, bool part
 
 void require_size(std::int64_t contenders, bool partitions) {
   if (partitions && contenders > most_partitions) {
-    refuse(setting("contenders", contenders), " is past the limit of ", most_partitions, " for ",
-           setting("transitions", "partitions"), way_out, "use ",
+    refuse(Reason::past_limit, setting("contenders", contenders), " is past the limit of ",
+           most_partitions, " for ", setting("transitions", "partitions"), way_out, "use ",
            setting("transitions", "closed-form"), ", which gives the same numbers");
   }
   if (contenders > most_contenders) {
-    refuse(setting("contenders", contenders), " is past the limit of ", most_contenders,
-           " for the paper's model", way_out, "use ", setting("method", "exact"));
+    refuse(Reason::past_limit, setting("contenders", contenders), " is past the limit of ",
+           most_contenders, " for the paper's model", way_out, "use ", setting("method", "exact"));
   }
 }
 
@@ -120,7 +120,8 @@ std::int64_t modelled_contenders(const Tree& tree) {
   const Part exact = setting("method", "exact");
   const auto* contenders = std::get_if<std::int64_t>(&tree.contenders);
   if (contenders == nullptr) {
-    refuse("the paper does not model a random number of contenders", way_out, "use ", exact);
+    refuse(Reason::no_method, "the paper does not model a random number of contenders", way_out,
+           "use ", exact);
   }
   require_supported(tree, "the paper", {"channels"}, way_out, "use ", exact);
   require_size(*contenders, false);
@@ -131,21 +132,26 @@ double rounding_error(std::int64_t contenders) {
   return contenders <= most_closed_form ? 1e-14 : 1e-13;
 }
 
-Result analyze(const Tree& tree, double tolerance, bool partitions, const Execution& execution) {
+void check_analysis(const Tree& tree, double tolerance, bool partitions) {
   const std::int64_t contenders = modelled_contenders(tree);
   require_size(contenders, partitions);
   require_tolerance(tolerance);
+  // Counting adds only positive terms, so its rounding is relative and a far tail keeps its digits.
+  const double finest = contenders <= most_closed_form ? 1e-40 : rounding_error(contenders);
+  if (contenders >= 2 && tolerance < finest) {
+    refuse(Reason::past_limit, setting("tolerance", tolerance),
+           " is finer than the paper's model reaches at ", setting("contenders", contenders),
+           way_out, "use ", setting("tolerance", finest), " or more");
+  }
+}
+
+Result analyze(const Tree& tree, double tolerance, bool partitions, const Execution& execution) {
+  check_analysis(tree, tolerance, partitions);
+  const auto contenders = std::get<std::int64_t>(tree.contenders);
   Job job(execution);
   if (contenders < 2) return {{0, {1}}, {1, {1}}, {1, {1}}};
 
-  // Counting adds only positive terms, so its rounding is relative and a far tail keeps its digits.
   const double rounding = rounding_error(contenders);
-  const double finest = contenders <= most_closed_form ? 1e-40 : rounding;
-  if (tolerance < finest) {
-    refuse(setting("tolerance", tolerance), " is finer than the paper's model reaches at ",
-           setting("contenders", contenders), way_out, "use ", setting("tolerance", finest),
-           " or more");
-  }
   const double error = std::min(tolerance, rounding);
   const Cuts cuts(contenders, error);
   const Laws laws =

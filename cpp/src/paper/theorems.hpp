@@ -18,6 +18,9 @@ double rounding_error(std::int64_t contenders);
 /// to each tail.
 Result analyze(const Tree& tree, double tolerance, bool partitions, const Execution& execution);
 
+/// Refuses what `analyze` would, without starting it.
+void check_analysis(const Tree& tree, double tolerance, bool partitions);
+
 /// `teorematopefino`, as printed.
 double mean_delay(const Tree& tree, const Execution& execution);
 

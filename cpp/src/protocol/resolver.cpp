@@ -15,7 +15,7 @@ using namespace detail::protocol;
 constexpr std::int64_t no_parent = Node{}.parent;
 constexpr std::size_t spare_room = 128;  // Saves a resize in most slots.
 
-[[noreturn]] void overgrown(std::int64_t limit, const char* what, const Rules& rules) {
+[[noreturn]] void overgrown(std::int64_t limit, const char* what, const SendingRules& rules) {
   const char* cap = rules.skip ? "" : "set max_attempts, or ";
   throw std::length_error(detail::message("the tree has grown past ", limit, what, ": ", cap,
                                           "report fewer false collisions"));

@@ -9,13 +9,13 @@
 #include <mpcta/resolver.hpp>
 #include <mpcta/tree.hpp>
 
-#include "support/options.hpp"
+#include "model/options.hpp"
 
 namespace mpcta::detail::protocol {
 
 /// What `side` keeps of `tree`, checked. The split and the receiver's chances are the host's to
 /// draw.
-inline Rules rules_of(Tree tree, const char* side) {
+inline SendingRules rules_of(Tree tree, const char* side) {
   tree.contenders = std::int64_t{0};
   validate(tree);
   if (tree.receiver.cancellation) {
@@ -34,7 +34,7 @@ inline Rules rules_of(Tree tree, const char* side) {
 }
 
 /// Whether nodes wait on a stack. Otherwise they wait in a `Line`.
-inline bool is_stacked(const Rules& rules) {
+inline bool is_stacked(const SendingRules& rules) {
   switch (rules.order) {
     case Order::depth:
       return true;
@@ -46,7 +46,7 @@ inline bool is_stacked(const Rules& rules) {
 }
 
 /// The channels in use in `slot`.
-inline std::int64_t slot_width(const Rules& rules, std::int64_t slot, const Line& line) {
+inline std::int64_t slot_width(const SendingRules& rules, std::int64_t slot, const Line& line) {
   switch (rules.order) {
     case Order::depth:
       return slot == 0 ? 1 : rules.channels;  // One node or one whole frame.
@@ -77,7 +77,7 @@ void send(Line& line, std::int64_t width, const Children& children) {
 
 /// Whether the node after one with this `outcome` is split unsent. A collision's first children
 /// follow it at once while they are idle, so it is enough to count down the `idles_to_skip`.
-inline bool skips_next(const Rules& rules, Outcome outcome, std::int64_t& idles_to_skip) {
+inline bool skips_next(const SendingRules& rules, Outcome outcome, std::int64_t& idles_to_skip) {
   if (!rules.skip) return false;
   const bool skips = outcome == Outcome::idle && idles_to_skip == 1;
   if (skips || outcome == Outcome::collision) {

@@ -1,5 +1,5 @@
-// A host for the Resolver, with the receiver of docs/model.md. With cancellation the Resolver gives
-// out the plain tree, and the nodes that need no slot are settled here without one.
+// A host for the Resolver, with the receiver of docs/reference/model.md. With cancellation the
+// Resolver gives out the plain tree, and the nodes that need no slot are settled here without one.
 #include "protocol/trace.hpp"
 
 #include <cmath>
@@ -41,12 +41,12 @@ Tree without_cancellation(Tree tree) {
 
 class Tracer {
  public:
-  Tracer(const Tree& tree, std::int64_t contenders, const Chance& chance)
+  Tracer(const Tree& tree, std::int64_t contenders, const TraceSource& source)
       : tree_(tree),
-        chance_(chance),
+        source_(source),
         room_(room_for_nodes(tree)),
-        luck_(chance.seed.value_or(0)),
-        coins_(luck_()),
+        receiver_random_(source.seed.value_or(0)),
+        coins_(receiver_random_()),
         steps_(child_chances(tree)) {
     std::partial_sum(steps_.begin(), steps_.end(), steps_.begin());
     traced_.delays.assign(static_cast<std::size_t>(contenders), -1);
@@ -116,10 +116,11 @@ class Tracer {
     const Outcome outcome = faultless_outcome(senders, receiver.capacity);
     if (outcome != Outcome::collision) {
       const double error = outcome == Outcome::idle ? receiver.false_alarm : receiver.packet_error;
-      return uniform(luck_) < error ? Outcome::collision : outcome;
+      return uniform(receiver_random_) < error ? Outcome::collision : outcome;
     }
-    if (uniform(luck_) < receiver.capture) {
-      const auto winner = static_cast<std::int64_t>(luck_() % static_cast<std::uint64_t>(senders));
+    if (uniform(receiver_random_) < receiver.capture) {
+      const auto winner =
+          static_cast<std::int64_t>(receiver_random_() % static_cast<std::uint64_t>(senders));
       at(traced_.delays, at(traced_.members, node.begin + winner)) = node.slot;
     }
     return outcome;
@@ -162,18 +163,18 @@ class Tracer {
   Choices choose(const std::vector<std::int64_t>& group, std::int64_t level) {
     choices_ += size_of(group);
     if (choices_ > most_traced_choices) too_large(most_traced_choices, " choices in all");
-    if (!chance_.paths && (level < 0 || !chance_.seed)) {
-      return chance_.draw(level < 0 ? tree_.roots : tree_.branching, size_of(group));
+    if (!source_.paths && (level < 0 || !source_.seed)) {
+      return source_.draw(level < 0 ? tree_.roots : tree_.branching, size_of(group));
     }
     const std::int64_t step = level + (tree_.roots > 1 ? 1 : 0);
     Choices choices;
     for (const std::int64_t contender : group) {
-      if (chance_.paths && step < size_of(at(*chance_.paths, contender))) {
-        choices.push_back(at(at(*chance_.paths, contender), step));
+      if (source_.paths && step < size_of(at(*source_.paths, contender))) {
+        choices.push_back(at(at(*source_.paths, contender), step));
         continue;
       }
-      if (chance_.paths && !is_random(tree_.receiver)) {
-        chance_.too_short(contender, contender == group.front() ? group.back() : group.front());
+      if (source_.paths && !is_random(tree_.receiver)) {
+        source_.too_short(contender, contender == group.front() ? group.back() : group.front());
       }
       const auto found = std::upper_bound(steps_.begin(), steps_.end() - 1, uniform(coins_));
       choices.push_back(found - steps_.begin());
@@ -190,18 +191,18 @@ class Tracer {
 
   [[noreturn]] void too_large(std::int64_t limit, const char* what) const {
     const char* way = "use fewer contenders, roots or branches";
-    if (chance_.paths) way = "give fewer paths, roots or branches, or let the paths part sooner";
-    if (!is_uniform(tree_.split) && !chance_.paths) way = "use fewer contenders or an evener split";
+    if (source_.paths) way = "give fewer paths, roots or branches, or let the paths part sooner";
+    if (!is_uniform(tree_.split) && !source_.paths) way = "use fewer contenders or an evener split";
     const bool errs = tree_.receiver.packet_error > 0 || tree_.receiver.false_alarm > 0;
     refuse("this resolution is too large for a trace, which has at most ", limit, what, way_out,
            way, errs ? ", or a receiver with fewer errors" : "");
   }
 
   const Tree& tree_;
-  const Chance& chance_;
+  const TraceSource& source_;
   std::int64_t room_;
   // The receiver has a stream of its own, so that giving the paths changes nothing that it does.
-  std::mt19937_64 luck_;
+  std::mt19937_64 receiver_random_;
   std::mt19937_64 coins_;
   std::vector<double> steps_;  // The chance of each child or an earlier one.
 
@@ -215,12 +216,12 @@ class Tracer {
 
 }  // namespace
 
-Traced trace(const Tree& tree, std::int64_t contenders, const Chance& chance) {
+Traced trace(const Tree& tree, std::int64_t contenders, const TraceSource& source) {
   validate(tree);
   require_supported(tree, "a trace",
                     {"channels", "branching", "roots", "max_attempts", "order", "split", "skip",
                      "capacity", "packet_error", "false_alarm", "capture", "cancellation"});
-  return Tracer(tree, contenders, chance).run();
+  return Tracer(tree, contenders, source).run();
 }
 
 }  // namespace mpcta::detail::protocol

@@ -26,7 +26,7 @@ static_assert(fate_of(Outcome::success) == Fate::success &&
 using Choices = std::vector<std::int64_t>;
 
 /// Where choices come from. The first of `paths`, `seed` and `draw` that has one gives it.
-struct Chance {
+struct TraceSource {
   std::optional<std::vector<Choices>> paths;
   /// Throws, for a path that ends in a collision with another. A random receiver never calls it.
   std::function<void(std::int64_t contender, std::int64_t other)> too_short;
@@ -60,6 +60,6 @@ inline bool is_random(const Receiver& receiver) {
 }
 
 /// Refuses a resolution as soon as it passes a limit.
-Traced trace(const Tree& tree, std::int64_t contenders, const Chance& chance);
+Traced trace(const Tree& tree, std::int64_t contenders, const TraceSource& source);
 
 }  // namespace mpcta::detail::protocol

@@ -1,4 +1,4 @@
-// How many threads a call uses by default. See "Threads" in docs/building.md.
+// How many threads a call uses by default. See docs/reference/platforms.md.
 #include "support/cores.hpp"
 
 #include <algorithm>

@@ -1,4 +1,4 @@
-// The CPU quota behind `available_cores`. See "Threads" in docs/building.md.
+// The CPU quota behind `available_cores`. See docs/reference/platforms.md.
 #pragma once
 
 #include <optional>

@@ -142,13 +142,14 @@ void Distribution::require_resolved(double level) const {
   if (runs_ > 0) {
     const double needed = std::ceil((1 - 1e-6) / tail);
     if (tail < 0.5 && needed > static_cast<double>(runs_)) {
-      refuse("a tail of ", tail, " is finer than this simulation can show", way_out, "use ",
+      refuse(detail::Reason::past_limit, "a tail of ", tail,
+             " is finer than this simulation can show", way_out, "use ",
              needed < 1e18 ? setting("runs", std::llround(needed)) : setting("runs", needed),
              " or more");
     }
   } else if (tail < error_) {
-    refuse("a tail of ", tail, " is finer than this result's error of ", error_, way_out, "use ",
-           setting("tolerance", tail / 100), ", if the method reaches it");
+    refuse(detail::Reason::past_limit, "a tail of ", tail, " is finer than this result's error of ",
+           error_, way_out, "use ", setting("tolerance", tail / 100), ", if the method reaches it");
   }
 }
 

@@ -7,12 +7,12 @@ namespace mpcta::detail {
 namespace {
 
 // Four transforms side by side carry eight combs, whose teeth fill one cache line of the masses.
-constexpr std::size_t abreast = 4;
-constexpr std::int64_t combs_abreast = 2 * abreast;
+constexpr std::size_t side_by_side = 4;
+constexpr std::int64_t combs_at_once = 2 * side_by_side;
 
 struct alignas(64) Values {
-  double real[abreast];
-  double imag[abreast];
+  double real[side_by_side];
+  double imag[side_by_side];
 };
 
 // A mode's place in the short transform and its mirror's, and its factor from comb to comb.
@@ -31,7 +31,7 @@ void transform(Values* values, std::size_t size, const Complex* twiddles) {
       Values &even = evens[offset], &odd = evens[half + offset];
       const double cosine = twiddles[half + offset].real(), sine = twiddles[half + offset].imag();
       Values sum, difference;
-      for (std::size_t lane = 0; lane < abreast; ++lane) {
+      for (std::size_t lane = 0; lane < side_by_side; ++lane) {
         const double real = odd.real[lane] * cosine - odd.imag[lane] * sine;
         const double imag = odd.real[lane] * sine + odd.imag[lane] * cosine;
         sum.real[lane] = even.real[lane] + real;
@@ -39,10 +39,10 @@ void transform(Values* values, std::size_t size, const Complex* twiddles) {
         difference.real[lane] = even.real[lane] - real;
         difference.imag[lane] = even.imag[lane] - imag;
       }
-      for (std::size_t lane = 0; lane < abreast; ++lane) {
+      for (std::size_t lane = 0; lane < side_by_side; ++lane) {
         even.real[lane] = sum.real[lane], even.imag[lane] = sum.imag[lane];
       }
-      for (std::size_t lane = 0; lane < abreast; ++lane) {
+      for (std::size_t lane = 0; lane < side_by_side; ++lane) {
         odd.real[lane] = difference.real[lane], odd.imag[lane] = difference.imag[lane];
       }
     }
@@ -124,8 +124,8 @@ Series synthesize(const std::vector<Mode>& modes, const UnitRoots& roots, std::i
 #endif
   std::vector<std::vector<Values>> buffers(static_cast<std::size_t>(job.threads()));
   const auto run_combs = [&](std::size_t group, int worker) {
-    const std::int64_t comb = static_cast<std::int64_t>(group) * combs_abreast;
-    const auto used = static_cast<std::size_t>(std::min(combs_abreast, combs - comb));
+    const std::int64_t comb = static_cast<std::int64_t>(group) * combs_at_once;
+    const auto used = static_cast<std::size_t>(std::min(combs_at_once, combs - comb));
     std::vector<Values>& values = buffers[worker];
     values.assign(twiddles.size(), {});
     for (std::size_t index = 0; index < modes.size(); ++index) {
@@ -153,7 +153,7 @@ Series synthesize(const std::vector<Mode>& modes, const UnitRoots& roots, std::i
   // A shorter period takes less time than starting a thread, and a longer transform too much memory
   // for one each.
   const bool worth_threads = period > 50'000 && size <= 1 << 18;
-  job.parallel_for(static_cast<std::size_t>((combs - 1) / combs_abreast + 1), run_combs,
+  job.parallel_for(static_cast<std::size_t>((combs - 1) / combs_at_once + 1), run_combs,
                    worth_threads);
   return result;
 }

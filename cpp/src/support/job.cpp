@@ -43,8 +43,16 @@ void Job::advance(double share) {
   if (!execution_.progress(std::min(done + share, 1.0))) throw Cancelled();
 }
 
-void Job::parallel_for(std::size_t count, const std::function<void(std::size_t, int)>& task,
-                       bool worth_threads) {
+void Job::for_each_block(std::size_t blocks, int workers,
+                         const std::function<void(std::size_t, int)>& task) {
+  run_on(std::min(workers, threads_), blocks, [&](std::size_t block, int worker) {
+    task(block, worker);
+    advance(1 / static_cast<double>(blocks));
+  });
+}
+
+void Job::run_on(int workers, std::size_t count,
+                 const std::function<void(std::size_t, int)>& task) {
   std::atomic<std::size_t> next{0};
   std::mutex mutex;
   std::condition_variable finishing;
@@ -70,7 +78,6 @@ void Job::parallel_for(std::size_t count, const std::function<void(std::size_t, 
   };
 
   std::vector<std::thread> helpers;
-  const int workers = worth_threads ? threads_ : 1;
   helpers.reserve(static_cast<std::size_t>(workers));
   for (int worker = 1; worker < workers && static_cast<std::size_t>(worker) < count; ++worker) {
     try {

@@ -11,7 +11,7 @@
 
 namespace mpcta::detail {
 
-/// The default number of threads: see "Threads" in docs/building.md. Refuses a bad MPCTA_THREADS.
+/// The default number of threads: see docs/reference/platforms.md. Refuses a bad MPCTA_THREADS.
 int available_cores(bool heed_openmp = true);
 
 class Job {
@@ -34,9 +34,17 @@ class Job {
   /// up to `threads() - 1` others, which it joins. It rethrows the first exception of any task.
   /// Pass `worth_threads = false` for work that takes less time than starting a thread.
   void parallel_for(std::size_t count, const std::function<void(std::size_t, int)>& task,
-                    bool worth_threads = true);
+                    bool worth_threads = true) {
+    run_on(worth_threads ? threads_ : 1, count, task);
+  }
+
+  /// The same for equal blocks that make up the present part, on at most so many `workers`.
+  void for_each_block(std::size_t blocks, int workers,
+                      const std::function<void(std::size_t, int)>& task);
 
  private:
+  void run_on(int workers, std::size_t count, const std::function<void(std::size_t, int)>& task);
+
   const Execution& execution_;
   int threads_;
   Kernel kernel_;

@@ -1,5 +1,6 @@
 #include "support/refuse.hpp"
 
+#include <algorithm>
 #include <locale>
 #include <sstream>
 
@@ -49,11 +50,26 @@ std::string join(const std::vector<Part>& parts) {
   return text;
 }
 
-Refusal::Refusal(std::vector<Part> parts)
+Refusal::Refusal(Reason reason, std::vector<Part> parts)
     : std::invalid_argument(join(parts)),
+      reason_(reason),
       parts_(std::make_shared<const std::vector<Part>>(std::move(parts))) {}
 
-void throw_refusal(std::initializer_list<Part> parts) { throw Refusal(parts); }
+std::vector<Part> Refusal::fault() const {
+  const auto is_way_out = [](const Part& part) { return part.kind == Part::Kind::way_out; };
+  return {parts_->begin(), std::find_if(parts_->begin(), parts_->end(), is_way_out)};
+}
+
+bool Refusal::advises(const char* name) const {
+  const auto way = parts_->begin() + static_cast<std::ptrdiff_t>(fault().size());
+  return std::any_of(way, parts_->end(), [&](const Part& part) {
+    return part.kind == Part::Kind::setting && part.name == name;
+  });
+}
+
+void throw_refusal(Reason reason, std::initializer_list<Part> parts) {
+  throw Refusal(reason, parts);
+}
 
 void require_between(const char* name, std::int64_t value, std::int64_t least, std::int64_t most) {
   if (value < least) refuse(setting(name, value), " must be at least ", least);

@@ -1,5 +1,5 @@
-// Error messages. Each names the argument as `name=value` and says the way out. An error keeps its
-// parts, so that the command can spell a setting as a flag.
+// Refusals. Each names the argument as `name=value` and says the way out. It keeps its reason and
+// its settings as data, so that nothing has to read its text.
 #pragma once
 
 #include <cstdint>
@@ -57,17 +57,31 @@ Part to_part(const Value& value) {
 
 std::string join(const std::vector<Part>& parts);
 
+enum class Reason : std::uint8_t {
+  bad_input,
+  unstable,    ///< The backlog grows for ever, or cannot be shown not to.
+  no_method,   ///< This engine does not model it.
+  past_limit,  ///< It is too large, too slow or too fine for this engine.
+};
+
 /// The std::invalid_argument that the library throws. Python sees it as ValueError.
 class Refusal : public std::invalid_argument {
  public:
-  explicit Refusal(std::vector<Part> parts);
+  Refusal(Reason reason, std::vector<Part> parts);
+
+  Reason reason() const { return reason_; }
   const std::vector<Part>& parts() const { return *parts_; }
+  /// The parts before the way out.
+  std::vector<Part> fault() const;
+  /// Whether the way out gives a value for this argument.
+  bool advises(const char* name) const;
 
  private:
+  Reason reason_;
   std::shared_ptr<const std::vector<Part>> parts_;  // Copying an exception must not throw.
 };
 
-[[noreturn]] void throw_refusal(std::initializer_list<Part> parts);
+[[noreturn]] void throw_refusal(Reason reason, std::initializer_list<Part> parts);
 
 template <class... Parts>
 std::string message(const Parts&... parts) {
@@ -75,8 +89,12 @@ std::string message(const Parts&... parts) {
 }
 
 template <class... Parts>
+[[noreturn]] void refuse(Reason reason, const Parts&... parts) {
+  throw_refusal(reason, {to_part(parts)...});
+}
+template <class... Parts>
 [[noreturn]] void refuse(const Parts&... parts) {
-  throw_refusal({to_part(parts)...});
+  refuse(Reason::bad_input, parts...);
 }
 
 void require_between(const char* name, std::int64_t value, std::int64_t least, std::int64_t most);

@@ -18,10 +18,10 @@ from .._report import summary
 from .._report.export import json_record, write_csv
 from .._report.table import DASH, Table
 from .._result import Result
+from .._scenario import Tree
 from .._simulate import sample_size, simulate
 from .._support.chance import chance_text
 from .._support.messages import Message
-from .._tree import Tree
 from . import flags, output, report, scenarios
 from .messages import in_flags
 

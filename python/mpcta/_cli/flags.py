@@ -7,15 +7,15 @@ from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias
 
 from .._analyze import DEFAULT_TOLERANCE
-from .._support.units import UNITS
-from .._support.units import Timing as Timing
-from .._tree import (
+from .._scenario import (
     OPTIONS,
     RULES,
     Option,
     Scenario,
 )
-from .._tree.access import NAMED
+from .._scenario.access import NAMED
+from .._support.units import UNITS
+from .._support.units import Timing as Timing
 from . import numbers
 from .actions import Extend, LastTuple, Tuples
 from .messages import flag_of

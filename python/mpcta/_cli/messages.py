@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from argparse import Namespace
 
+from .._scenario import OPTIONS
 from .._support.messages import Message, Part, Setting, SimulateCall
-from .._tree import OPTIONS
 
 _ALIASES = {"mean": "contenders", "devices": "contenders", "probability": "binomial", "rng": "seed"}
 _OF_OTHER_COMMANDS = ("access", "method", "runs", "slots", "tolerance", *OPTIONS)

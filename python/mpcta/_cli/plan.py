@@ -17,8 +17,8 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from .._plan.target import CAUTION, checked_sample, checked_target, require_one_tree
+from .._scenario import Aloha, Tree
 from .._support.words import counted
-from .._tree import Aloha, Tree
 from . import flags, numbers, output, plan_counts, plan_layouts, plan_stability, ranges, scenarios
 
 _BRANCHINGS = [2, 3, 4, 8]

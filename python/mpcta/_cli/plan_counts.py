@@ -15,11 +15,11 @@ from .._plan.rate import greatest_rate
 from .._plan.target import Target
 from .._report.summary import slots_text
 from .._report.table import DASH, Table
+from .._scenario import Scenario, Traffic
 from .._support import checks
 from .._support.messages import Message
 from .._support.progress import with_progress
 from .._support.words import counted
-from .._tree import Scenario, Traffic
 from . import flags, scenarios
 from .messages import in_flags
 from .plan_text import BOUND_NOTE, OUTAGE_NOTE, chance_fields, miss_text, rate_text, target_text

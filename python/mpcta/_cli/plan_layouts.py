@@ -16,11 +16,11 @@ from .._plan.target import Target, require_plannable
 from .._report.export import nulled
 from .._report.summary import slots_text
 from .._report.table import DASH, Table
+from .._scenario import Scenario
 from .._support.chance import Chance
 from .._support.messages import Message
 from .._support.progress import with_progress
 from .._support.words import counted
-from .._tree import Scenario
 from . import flags, scenarios
 from .messages import in_flags
 from .plan_text import BOUND_NOTE, OUTAGE_NOTE, chance_fields, miss_text, target_text

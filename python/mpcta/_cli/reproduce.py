@@ -19,10 +19,10 @@ from .._distribution import ks_distance
 from .._report.export import write_csv
 from .._report.table import Table
 from .._result import Result
+from .._scenario import Tree
 from .._support import checks
 from .._support.execution import thread_count
 from .._sweep import sweep
-from .._tree import Tree
 from ..plot import _style
 from . import flags, numbers, output
 

@@ -9,10 +9,7 @@ from argparse import Namespace
 from collections.abc import Iterable
 from typing import Any
 
-from .._support import checks, units
-from .._support.messages import WAY_OUT, Setting, refusal
-from .._sweep.axes import grid, require_few
-from .._tree import (
+from .._scenario import (
     OPTIONS,
     RULES,
     Access,
@@ -29,7 +26,10 @@ from .._tree import (
     Window,
     own_options,
 )
-from .._tree.rules import nested
+from .._scenario.tree_options import nested
+from .._support import checks, units
+from .._support.messages import WAY_OUT, Setting, refusal
+from .._sweep.axes import grid, require_few
 from .messages import flag_of
 
 WITH_OPTIONS = {kind._tag: kind for kind in (Window, Aloha)}

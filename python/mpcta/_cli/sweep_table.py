@@ -8,11 +8,11 @@ from typing import Any
 from .._report.export import summary_row
 from .._report.summary import STATE_NOTES, missing_text, outage_share
 from .._report.table import DASH, Table
+from .._scenario import OPTIONS
 from .._support import units
 from .._support.chance import Chance, chance_text, share_text
 from .._support.words import counted, number, numbers
 from .._sweep import Sweep
-from .._tree import OPTIONS
 
 _ALWAYS = ("contenders", "rate", "channels")
 # Any other setting is a column if it varies. If not it is in the title, unless it has this value.

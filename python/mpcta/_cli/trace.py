@@ -10,10 +10,10 @@ from argparse import ArgumentParser, Namespace
 from typing import Any, TextIO
 
 from .. import plot
+from .._scenario import Receiver
 from .._simulate import seed_of
 from .._support.messages import WAY_OUT, Setting, refusal
 from .._trace import Trace, has_random_receiver, trace
-from .._tree import Receiver
 from . import flags, output, scenarios
 from .actions import Extend
 

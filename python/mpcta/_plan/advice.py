@@ -6,10 +6,10 @@ import math
 from typing import Any
 
 from .. import _core
+from .._scenario import Scenario, Window
 from .._support.chance import chance_text
 from .._support.messages import WAY_OUT, Message, Part, Setting, setting
 from .._support.words import counted
-from .._tree import Scenario, Window
 from .assessment import NO_DEADLINE, Assessment
 from .candidates import Candidates
 from .search import first_true, rounded_up

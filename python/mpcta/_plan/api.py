@@ -7,10 +7,10 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeAlias
 
+from .._scenario import RULES, Access, Arrivals, Load, Scenario, Stream, Traffic, Tree
+from .._scenario.tree_options import nested
 from .._support import checks, units
 from .._support.messages import WAY_OUT, Message, Setting, refusal
-from .._tree import RULES, Access, Arrivals, Load, Scenario, Stream, Traffic, Tree
-from .._tree.rules import nested
 from .candidates import Answer
 from .channels import UnreachableError, fewest_channels
 from .contenders import most_contenders

@@ -1,4 +1,4 @@
-"""Whether one scenario meets a target: docs/planning.md, "How one candidate is judged".
+"""Whether one scenario meets a target: docs/methods/planning.md, "How one candidate is judged".
 
 The chance of a miss comes with a range that holds it. The target is met if the whole range is at or
 below the allowed miss.
@@ -13,10 +13,10 @@ from .. import _core
 from .._distribution import Distribution
 from .._result import Result
 from .._sampled import SampledDistribution
+from .._scenario import Scenario
 from .._support.chance import Chance, bound_text, chance_text
 from .._support.messages import WAY_OUT, Message, refusal
 from .._support.words import counted
-from .._tree import Scenario
 from . import laws, proofs
 from .search import first_true, rounded_up
 from .target import CAUTION, CONFIDENCE, Target, size_advice

@@ -7,11 +7,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from .._result import Result
+from .._scenario import Scenario
 from .._support.chance import Chance
-from .._support.messages import WAY_OUT, Message, refusal, setting
+from .._support.messages import WAY_OUT, Kind, Message, refusal, setting
 from .._support.words import counted
-from .._tree import Scenario
-from . import laws, proofs
+from . import laws
 from .assessment import Assessment, undecided
 from .target import Target
 
@@ -61,9 +61,11 @@ class Candidates:
         return bool(self[value].meets)
 
     def jams(self, value: float) -> bool:
-        """Whether the simulator refuses this traffic, as when it jams or is slow to settle."""
-        is_refused = self.target.sample is not None and self[value].refusal is not None
-        return is_refused and not proofs.is_one_tree(self.build(1))
+        """Whether the simulator finds this traffic unstable, or too slow to settle."""
+        refused = self[value].refusal
+        if self.target.sample is None or refused is None:
+            return False
+        return refused.kind is Kind.UNSTABLE or refused.advised("slots") is not None
 
     def assess(self, value: float) -> Assessment | None:
         """Judges ``value`` in full, and gives its laws if it has any."""

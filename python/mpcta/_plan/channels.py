@@ -1,4 +1,4 @@
-"""The fewest channels for a target: docs/planning.md, "What the searches rely on"."""
+"""The fewest channels for a target: docs/methods/planning.md, "What the searches rely on"."""
 
 from __future__ import annotations
 
@@ -6,11 +6,11 @@ import contextlib
 import math
 
 from .. import _core
+from .._scenario import Scenario, Tree
 from .._support import units
 from .._support.chance import Chance
 from .._support.messages import WAY_OUT, Message, Setting, refusal, setting
 from .._support.words import counted
-from .._tree import Scenario, Tree
 from . import advice, laws, proofs
 from .assessment import undecided
 from .candidates import Answer, Candidates

@@ -1,4 +1,4 @@
-"""The most contenders for a target: docs/planning.md, "What the searches rely on"."""
+"""The most contenders for a target: docs/methods/planning.md, "What the searches rely on"."""
 
 from __future__ import annotations
 
@@ -7,8 +7,8 @@ from collections.abc import Callable
 
 from .. import _core
 from .._result import Result
+from .._scenario import Scenario, Tree
 from .._support.messages import WAY_OUT, Setting, refusal, setting
-from .._tree import Scenario, Tree
 from . import proofs
 from .candidates import Answer, Candidates
 from .channels import nodes_per_contender

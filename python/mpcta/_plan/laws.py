@@ -10,14 +10,13 @@ from typing import Any
 
 from .._analyze import analyze, analyze_each
 from .._result import Result, Simulation
+from .._scenario import Poisson, Scenario, Traffic, Tree
+from .._scenario.tree_options import TreeOptions
 from .._simulate import simulate
-from .._support.execution import Watch, execution
-from .._support.messages import WAY_OUT, Message
-from .._support.progress import only_checks
-from .._tree import Poisson, Scenario, Traffic, Tree
-from .._tree.rules import Rules
+from .._support.execution import execution
+from .._support.messages import WAY_OUT, Kind, Message
 from .search import first_true
-from .target import CAUTION, Sample, Target, enough, size_advice
+from .target import CAUTION, Target, enough, size_advice
 
 TOLERANCE = 1e-13  # The finest that the exact method meets for every plain tree.
 _MOST_NEIGHBOURS = 256  # On each side of a count, which bounds the laws that are held.
@@ -30,7 +29,7 @@ class UnstableError(ValueError):
 
 def poisson_tree(stream: Scenario, load: float) -> Tree:
     """One of the trees of ``stream``."""
-    rules = {field.name: getattr(stream, field.name) for field in dataclasses.fields(Rules)}
+    rules = {field.name: getattr(stream, field.name) for field in dataclasses.fields(TreeOptions)}
     return Tree(Poisson(load), **rules)
 
 
@@ -51,7 +50,8 @@ def require_stable(scenario: Scenario, threads: int | None) -> None:
     if isinstance(scenario, Traffic) and scenario._source._measure == "slots":
         limit = known_stable_rate(scenario, threads)
         if scenario._source._mean >= limit:
-            raise UnstableError(f"the stream is unstable, since the limit is {limit:.6g} a slot")
+            reason = f"the stream is unstable, since the limit is {limit:.6g} a slot"
+            raise UnstableError(Message(reason, kind=Kind.UNSTABLE))
 
 
 def first_tolerance(scenario: Scenario, target: Target) -> float:
@@ -66,8 +66,7 @@ def analyzed(
     try:
         return analyze(scenario, tolerance=tolerance, threads=target.threads)
     except ValueError as error:
-        offered = {one.name: one.value for one in Message.of(error).way_out().settings()}
-        if not tolerance < (best := float(offered.get("tolerance") or 0)) < to_beat:
+        if not tolerance < (best := Message.of(error).advised("tolerance") or 0) < to_beat:
             raise
     return analyzed(scenario, target, best)
 
@@ -91,14 +90,10 @@ def analyzed_with_neighbours(
     return {}
 
 
-def simulated(
-    scenario: Scenario, target: Target, size: int | None = None, watch: Watch | None = None
-) -> Simulation:
+def simulated(scenario: Scenario, target: Target) -> Simulation:
     assert target.sample is not None
-    sizes: dict[str, Any] = {scenario._source._measure: size or target.sample.size(scenario)}
-    return simulate(
-        scenario, **sizes, rng=target.sample.seed, threads=target.threads, progress=watch
-    )
+    sizes: dict[str, Any] = {scenario._source._measure: target.sample.size(scenario)}
+    return simulate(scenario, **sizes, rng=target.sample.seed, threads=target.threads)
 
 
 def explained(refused: Message, scenario: Scenario, target: Target) -> Message:
@@ -107,9 +102,8 @@ def explained(refused: Message, scenario: Scenario, target: Target) -> Message:
         return refused
     size = enough(scenario, target)
     try:
-        with only_checks() as watch:
-            trial = target._replace(sample=Sample(None, None, 0))
-            simulated(scenario, trial, min(math.ceil(size), _TRIAL_SIZE), watch)
+        with execution(target.threads, False) as settings:
+            scenario._check_simulation(min(math.ceil(size), _TRIAL_SIZE), settings)
     except ValueError as error:
         return Message(refused.reason(), ", and ", Message.of(error))
     way = Message(size_advice(scenario, size), f" to simulate it, and {CAUTION} will decide")

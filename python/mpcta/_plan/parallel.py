@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from .._tree import Scenario
-from .._tree.access import rule_of
+from .._scenario import Scenario
+from .._scenario.access import rule_of
 from .proofs import is_one_tree
 
 _MOST_SPLITS = 8

@@ -1,4 +1,4 @@
-"""What the searches may assume of a scenario: docs/planning.md, "What the searches rely on".
+"""What is proved about trees, for the searches: docs/methods/planning.md.
 
 Each fact lists the options for which it is proved, so a new option is covered by none of them.
 """
@@ -7,8 +7,8 @@ from __future__ import annotations
 
 from typing import TypeGuard
 
+from .._scenario import Scenario, Tree
 from .._support.messages import WAY_OUT, refusal, setting
-from .._tree import Scenario, Tree
 
 _WITHOUT_CHANCE = frozenset({"channels", "branching", "roots", "max_attempts", "order", "capacity"})
 _ERRORS_AND_CAPTURE = frozenset({"packet_error", "false_alarm", "capture"})

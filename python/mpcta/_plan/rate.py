@@ -1,13 +1,13 @@
-"""The greatest rate for a target: docs/planning.md, "The greatest rate"."""
+"""The greatest rate for a target: docs/methods/planning.md, "The greatest rate"."""
 
 from __future__ import annotations
 
 import math
 from decimal import Context
 
+from .._scenario import Stream, Traffic, Window
 from .._support.chance import Chance
 from .._support.words import number
-from .._tree import Stream, Traffic, Window
 from . import laws
 from .assessment import NO_DEADLINE, Assessment, undecided
 from .candidates import Answer, Candidates, Point

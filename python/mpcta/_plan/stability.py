@@ -1,4 +1,4 @@
-"""The greatest stable rate: docs/planning.md, "The greatest rate" and "Planning by simulation"."""
+"""The greatest stable rate: docs/methods/planning.md, "The greatest rate"."""
 
 from __future__ import annotations
 
@@ -7,12 +7,12 @@ import math
 from decimal import ROUND_FLOOR, Context
 from typing import Any
 
+from .._scenario import Traffic, Window
 from .._simulate import simulate
 from .._support import checks
 from .._support.execution import thread_count
 from .._support.messages import WAY_OUT, Message, Setting, refusal, setting
 from .._support.words import counted
-from .._tree import Traffic, Window
 from . import laws, proofs
 from .parallel import grows_trees
 from .rate import SIMULATED_DIGITS, modest_rate

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from .. import _core
 from .._sampled import SampledDistribution
+from .._scenario import Scenario
 from .._simulate import sample_size, seed_of
 from .._support import checks, units
 from .._support.execution import thread_count
 from .._support.messages import WAY_OUT, Message, Setting, refusal, setting
-from .._tree import Scenario
 from . import proofs
 from .search import first_true, rounded_up
 

@@ -13,10 +13,10 @@ from typing import Any, TextIO
 
 import numpy as np
 
+from .._scenario import OPTIONS
 from .._support import checks
 from .._support.units import NO_TIMING, Timing
 from .._support.words import number
-from .._tree import OPTIONS
 from .shapes import LAWS, Law, quantile
 
 _TAILS = {"p50": 0.5, "p99": 1e-2, "p99_9": 1e-3, "p99_999": 1e-5, "p99_9999999": 1e-9}

@@ -58,7 +58,7 @@ def _dask_set_openmp() -> bool:
 
 
 def thread_count(threads: int | None) -> int:
-    """``None`` means the default, which "Threads" in docs/building.md describes."""
+    """``None`` means the default, which docs/reference/platforms.md describes."""
     if threads is None:
         return _core.available_cores(not _dask_set_openmp())
     return checks.integer("threads", threads, 1, 1024)

@@ -1,9 +1,19 @@
-"""The text of an error, with its parts kept: the command spells ``roots=12`` as ``--roots 12``."""
+"""A refusal as data: its kind and its settings, which the command spells as flags."""
 
 from __future__ import annotations
 
+import enum
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
+
+
+class Kind(enum.Enum):
+    """Why something is refused. It mirrors the core's ``Reason``."""
+
+    BAD_INPUT = 0
+    UNSTABLE = 1
+    NO_METHOD = 2
+    PAST_LIMIT = 3
 
 
 class Setting(NamedTuple):
@@ -48,15 +58,16 @@ class Message(str):
     """A string that remembers the parts that it was joined from. A part may be a message."""
 
     parts: tuple[Part, ...]
+    kind: Kind
 
-    def __new__(cls, *parts: Part) -> Message:
+    def __new__(cls, *parts: Part, kind: Kind = Kind.BAD_INPUT) -> Message:
         flat = tuple(one for part in parts for one in getattr(part, "parts", (part,)))
         self = super().__new__(cls, "".join(map(str, flat)))
-        self.parts = flat
+        self.parts, self.kind = flat, kind
         return self
 
-    def __reduce__(self) -> tuple[type[Message], tuple[Part, ...]]:
-        return Message, self.parts
+    def __reduce__(self) -> tuple[object, ...]:
+        return Message, self.parts, {"kind": self.kind}
 
     @classmethod
     def of(cls, error: BaseException) -> Message:
@@ -80,6 +91,11 @@ class Message(str):
     def way_out(self) -> Message:
         return Message(*self.parts[self._turn() + 1 :])
 
+    def advised(self, name: str) -> float | None:
+        """The number that the way out gives for this argument."""
+        values = (one.value for one in self.way_out().settings() if one.name == name)
+        return next((float(value) for value in values if value is not None), None)
 
-def refusal(*parts: Part) -> ValueError:
-    return ValueError(Message(*parts))
+
+def refusal(*parts: Part, kind: Kind = Kind.BAD_INPUT) -> ValueError:
+    return ValueError(Message(*parts, kind=kind))

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import atexit
-import itertools
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Any, TypeAlias, TypeVar
 
 from . import checks
@@ -64,23 +63,6 @@ def watching(
         if bar is not None:
             atexit.unregister(bar.close)
             bar.close()
-
-
-class _BegunError(Exception):
-    """Ends a call that has passed its checks."""
-
-
-@contextmanager
-def only_checks() -> Iterator[Watch]:
-    """A ``progress`` that ends its call as soon as the work has begun, to see if it is refused."""
-    reports = itertools.count()
-
-    def watch(done: float) -> None:
-        if next(reports):  # The first report may come before the checks.
-            raise _BegunError
-
-    with suppress(_BegunError):
-        yield watch
 
 
 def with_progress(steps: Sequence[T]) -> Iterator[T]:

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from .._result import Outcome, Result
+from .._scenario import OPTIONS, Scenario, scenario
 from .._simulate import seed_of
 from .._support import checks
 from .._support.containers import column
@@ -16,7 +17,6 @@ from .._support.execution import Watch, kernel, thread_count
 from .._support.files import PathLike, checked_path, open_descriptor
 from .._support.messages import WAY_OUT, refusal, setting
 from .._support.progress import wants_bar, watching
-from .._tree import OPTIONS, Scenario, scenario
 from . import codec
 from .axes import listed
 from .codec import Key

@@ -10,11 +10,11 @@ from collections.abc import Iterable
 from typing import Any
 
 from .. import _core
+from .._scenario import RULES, Traffic, Tree
+from .._scenario.access import rule_of
+from .._scenario.tree_options import channels_of, nested
 from .._support.checks import from_percent
 from .._support.containers import column
-from .._tree import RULES, Traffic, Tree
-from .._tree.access import rule_of
-from .._tree.rules import channels_of, nested
 
 MOST_POINTS = 1_000_000
 

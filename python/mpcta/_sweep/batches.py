@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 from .._analyze import analyze_each
 from .._result import Outcome
+from .._scenario import Scenario
 from .._support.execution import Watch, thread_count
-from .._tree import Scenario
 from . import point
 from .point import Recipe
 

@@ -1,4 +1,4 @@
-"""Scenarios and results as the text and bytes of a store, format 1. See docs/store.md.
+"""Scenarios and results as the text and bytes of a store, format 1. See docs/reference/store.md.
 
 Stores outlive the code: a change here is a change of format.
 """
@@ -15,7 +15,7 @@ from .._distribution import Distribution
 from .._report.shapes import LAWS
 from .._result import NodeCounts, Result, Simulation
 from .._sampled import SampledDistribution, StreamDistribution
-from .._tree import (
+from .._scenario import (
     Aloha,
     Binomial,
     Burst,
@@ -28,7 +28,7 @@ from .._tree import (
     Tree,
     Window,
 )
-from .._tree.options import Described
+from .._scenario.options import Described
 
 _DOUBLE = np.dtype("<f8")
 _KINDS = {kind._tag: kind for kind in (Poisson, Binomial, Stream, Burst, Recorded, Window, Aloha)}

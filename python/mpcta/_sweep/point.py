@@ -11,11 +11,11 @@ from typing import Any
 from .. import _core
 from .._analyze import DEFAULT_TOLERANCE, analyze
 from .._result import Failure, Outcome
+from .._scenario import Scenario, Tree
 from .._simulate import simulate
 from .._support import checks
 from .._support.execution import Watch
 from .._support.messages import Message, Setting, refusal, setting
-from .._tree import Scenario, Tree
 from . import codec
 
 _SIZES = {

@@ -9,16 +9,18 @@ from typing import TYPE_CHECKING, Any, SupportsIndex, TextIO, overload
 
 from .._report import export
 from .._result import Failure, Result
+from .._scenario import Scenario
 from .._support import checks
 from .._support.files import PathLike, checked_path, replacing
+from .._support.public import public
 from .._support.units import Time, Timing
-from .._tree import Scenario
 from .codec import Key, parse_tree
 
 if TYPE_CHECKING:
     from .store import Store
 
 
+@public
 class Sweep(Sequence[Result | Failure]):
     """The results of ``sweep`` or ``load``: a sequence with one item for each point.
 

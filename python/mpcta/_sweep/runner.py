@@ -13,9 +13,9 @@ from functools import partial
 from typing import TypeAlias
 
 from .._result import Outcome
+from .._scenario import Scenario
 from .._support.execution import Watch, thread_count
 from .._support.interrupts import uninterrupted
-from .._tree import Scenario
 from .batches import Batch, batches, compute
 from .executors import Cluster, Threads, is_dask, shares_memory, why_broken, why_cancelled
 from .point import Recipe, failure

@@ -1,4 +1,4 @@
-"""The tables of a store, format 1. See docs/store.md."""
+"""The tables of a store, format 1. See docs/reference/store.md."""
 
 from __future__ import annotations
 

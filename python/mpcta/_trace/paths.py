@@ -11,10 +11,10 @@ from typing import NoReturn, TypeAlias
 import numpy as np
 
 from .. import _core
+from .._scenario import Tree
 from .._support import checks
 from .._support.containers import column
 from .._support.messages import WAY_OUT, Setting, refusal, setting
-from .._tree import Tree
 
 Path: TypeAlias = tuple[int, ...]
 

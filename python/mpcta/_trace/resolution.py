@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _core
+from .._scenario import Tree, to_core
 from .._support import checks
 from .._support.messages import WAY_OUT, Setting, refusal
-from .._tree import Tree, to_core
+from .._support.public import public
 from . import paths as _paths
 from .table import Event, table
 
@@ -21,6 +22,7 @@ _ROWS_AT_ONCE = 10_000  # As lists, rows are larger than the nodes that they bec
 _FATES = {fate.value: fate.name for fate in _core.Fate}
 
 
+@public
 class TraceNode(NamedTuple):
     """One node of a trace.
 
@@ -47,6 +49,7 @@ class TraceNode(NamedTuple):
     outcome: str
 
 
+@public
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Trace:
     """One resolution. It prints as a table of slots and channels.

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._distribution import Distribution
+from .._scenario import Tree, to_core
 from .._support import checks
 from .._support.containers import column
-from .._tree import Tree, to_core
 
 MOST_LEVELS = 100
 RAREST = 1e-250  # The least probability of a condition that a double can still divide by.

@@ -6,9 +6,9 @@ import math
 
 from .. import _core
 from .._distribution import Distribution
+from .._scenario import Tree
 from .._support import checks
 from .._support.execution import execution
-from .._tree import Tree
 from . import _arguments
 
 _MOST_CONTENDERS = 10**15  # Of the laws that have a closed form.

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._distribution import Distribution
+from .._scenario import Tree
 from .._support import checks
-from .._tree import Tree
 from . import _arguments
 from ._levels import collisions
 

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from .. import _core
 from .._analyze import analyze
 from .._distribution import Distribution
+from .._scenario import Tree, to_core
 from .._support.execution import execution
-from .._tree import Tree, to_core
 from . import _arguments
 
 

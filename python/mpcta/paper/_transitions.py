@@ -6,9 +6,9 @@ from collections.abc import Iterable
 
 from .. import _core
 from .._distribution import Distribution
+from .._scenario import Tree
 from .._support import checks
 from .._support.execution import execution
-from .._tree import Tree
 from . import _arguments
 
 _WORST_ERROR = 1e-6

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
 from .._result import Result
+from .._scenario import OPTIONS, RULES, Scenario
 from .._support.words import number, numbers
-from .._tree import OPTIONS, RULES, Scenario
 from . import _style
 
 AXES = {"contenders": "contenders N", "channels": "", "frames": "frames per slot G"}

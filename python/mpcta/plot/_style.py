@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 from .._report.summary import outage_share
 from .._result import Result
+from .._scenario import Scenario, Tree
 from .._support import checks, units
 from .._support.containers import column
 from .._support.words import counted, number
-from .._tree import Scenario, Tree
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

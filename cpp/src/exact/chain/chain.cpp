@@ -1,4 +1,4 @@
-// docs/exact.md, "The (X, K) chain".
+// docs/methods/exact.md, "The (X, K) chain".
 // The (X, K) chain. The collisions X of a level and the contenders K in them are a Markov pair:
 //
 //     P(x', k' | x, k)  is proportional to  [c^x' s^(k - k')] F^x  A(k', x') / k'!
@@ -10,7 +10,7 @@
 #include "exact/chain/step.hpp"
 #include "exact/checks.hpp"
 #include "exact/engines.hpp"
-#include "support/options.hpp"
+#include "model/options.hpp"
 
 namespace mpcta::detail {
 namespace {

@@ -1,4 +1,4 @@
-// docs/exact.md, "The (X, K) chain".
+// docs/methods/exact.md, "The (X, K) chain".
 // The ways in which contenders fall into nodes, as probabilities under a Poisson load.
 //
 // Any load gives the same transitions once each row is scaled to 1. The level's own load keeps the

@@ -1,4 +1,4 @@
-// docs/exact.md, "The (X, K) chain".
+// docs/methods/exact.md, "The (X, K) chain".
 // From the states of one level to those of the next.
 #pragma once
 

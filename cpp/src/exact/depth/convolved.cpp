@@ -1,4 +1,4 @@
-// docs/exact.md, "Depth-first order".
+// docs/methods/exact.md, "Depth-first order".
 // The depth-first delay for small loads, by convolution from the last level up.
 //
 // Follow one contender. Before it go the whole subtrees of its earlier siblings, at every level.
@@ -10,7 +10,7 @@
 
 #include "exact/depth/roots.hpp"
 #include "exact/engines.hpp"
-#include "support/options.hpp"
+#include "model/options.hpp"
 
 namespace mpcta::detail {
 namespace {

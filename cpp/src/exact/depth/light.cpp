@@ -1,4 +1,4 @@
-// docs/exact.md, "Light nodes".
+// docs/methods/exact.md, "Light nodes".
 // Without a last level, L and E are the same functions of the load at every level. So the recursion
 // gives each coefficient of their power series from the ones before it.
 #include <algorithm>

@@ -1,4 +1,4 @@
-// docs/exact.md, "Pieces".
+// docs/methods/exact.md, "Pieces".
 // One piece of the depth-first delay: which modes it needs, and their sum over the contour.
 #pragma once
 

@@ -1,4 +1,4 @@
-// docs/exact.md, "Depth-first order".
+// docs/methods/exact.md, "Depth-first order".
 // The transforms of a depth-first subtree under a complex Poisson load, from the last level up.
 //
 // With w = e^(i omega), and y = w^Q on one channel or w on Q, a node with load mu and children with

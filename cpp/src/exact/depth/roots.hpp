@@ -1,4 +1,4 @@
-// docs/exact.md, "Several roots".
+// docs/methods/exact.md, "Several roots".
 // The depth-first delay on one channel, from the shares of runs of consecutive roots.
 #pragma once
 

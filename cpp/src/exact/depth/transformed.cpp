@@ -1,4 +1,4 @@
-// docs/exact.md, "Pieces".
+// docs/methods/exact.md, "Pieces".
 // The depth-first delay at any load, from its transform.
 //
 // The law is rough near slot 0 and smooth far out, so it is taken in pieces. Piece k holds the
@@ -15,7 +15,7 @@
 #include "exact/depth/pieces.hpp"
 #include "exact/depth/roots.hpp"
 #include "exact/engines.hpp"
-#include "support/options.hpp"
+#include "model/options.hpp"
 
 namespace mpcta::detail {
 namespace {

@@ -1,4 +1,4 @@
-// docs/exact.md, "Panels".
+// docs/methods/exact.md, "Panels".
 // Panels, and the kernel that works on them, in the types that the rest of the engine uses.
 #pragma once
 

@@ -1,4 +1,4 @@
-// docs/exact.md, "S is carried as Fourier modes".
+// docs/methods/exact.md, "S is carried as Fourier modes".
 // Which points of the contour are run, and with which modes.
 #include <algorithm>
 

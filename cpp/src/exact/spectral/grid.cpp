@@ -1,4 +1,4 @@
-// docs/exact.md, "X lives in a window".
+// docs/methods/exact.md, "X lives in a window".
 #include "exact/spectral/grid.hpp"
 
 #include <algorithm>

@@ -1,4 +1,4 @@
-// docs/exact.md, "Wide windows are thinned".
+// docs/methods/exact.md, "Wide windows are thinned".
 // The values of X that the spectral engine keeps at each level.
 #pragma once
 

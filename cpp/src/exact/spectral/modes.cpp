@@ -1,4 +1,4 @@
-// docs/exact.md, "S is carried as Fourier modes".
+// docs/methods/exact.md, "S is carried as Fourier modes".
 #include "exact/spectral/modes.hpp"
 
 #include <algorithm>

@@ -1,4 +1,4 @@
-// docs/exact.md, "S is carried as Fourier modes".
+// docs/methods/exact.md, "S is carried as Fourier modes".
 // The Fourier modes in which the spectral engine carries the slots elapsed, S.
 // S is counted in multiples of `Levels::unit` throughout.
 #pragma once

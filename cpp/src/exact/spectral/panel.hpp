@@ -1,4 +1,4 @@
-// docs/exact.md, "Panels".
+// docs/methods/exact.md, "Panels".
 // Four complex numbers side by side, one for each of four modes, and the loops over them.
 // The vector kernel includes this file, so it must define no function.
 #pragma once

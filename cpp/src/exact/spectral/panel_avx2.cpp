@@ -1,4 +1,4 @@
-// docs/exact.md, "Panels".
+// docs/methods/exact.md, "Panels".
 // A panel is two registers. Six rows of sums, one input panel and one matrix entry fill all
 // sixteen, so the inner loop does 24 fused multiply-adds for 14 loads.
 #ifdef MPCTA_X86_KERNELS

@@ -1,4 +1,4 @@
-// docs/exact.md, "Panels".
+// docs/methods/exact.md, "Panels".
 // Plain loops over the lanes, which the compiler maps to whatever vectors the platform always has.
 #include "exact/spectral/panel.hpp"
 

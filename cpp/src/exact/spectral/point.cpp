@@ -1,4 +1,4 @@
-// docs/exact.md, "The delay is a sum of plateaus".
+// docs/methods/exact.md, "The delay is a sum of plateaus".
 #include "exact/spectral/point.hpp"
 
 #include <algorithm>

@@ -1,4 +1,4 @@
-// docs/exact.md, "The delay is a sum of plateaus".
+// docs/methods/exact.md, "The delay is a sum of plateaus".
 // One point of the contour, run through all levels.
 #pragma once
 

@@ -1,4 +1,4 @@
-// docs/exact.md, "The spectral engine".
+// docs/methods/exact.md, "The spectral engine".
 // Sums the transforms over the contour, widens the bands until they suffice, and makes the laws.
 #include <algorithm>
 #include <deque>
@@ -8,8 +8,8 @@
 #include "exact/checks.hpp"
 #include "exact/engines.hpp"
 #include "exact/spectral/point.hpp"
+#include "model/options.hpp"
 #include "support/fourier.hpp"
-#include "support/options.hpp"
 #include "support/sum.hpp"
 
 namespace mpcta::detail {

@@ -1,4 +1,4 @@
-// docs/exact.md, "Wide windows are thinned".
+// docs/methods/exact.md, "Wide windows are thinned".
 #include "exact/spectral/thinning.hpp"
 
 #include <algorithm>

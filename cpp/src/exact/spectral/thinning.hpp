@@ -1,4 +1,4 @@
-// docs/exact.md, "Wide windows are thinned".
+// docs/methods/exact.md, "Wide windows are thinned".
 // Sums over every value of X, from its values on the grid.
 //
 // A band-limited y is the sum of its samples times sinc((x - sample) / step). So for any factor

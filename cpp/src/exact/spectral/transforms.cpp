@@ -1,4 +1,4 @@
-// docs/exact.md, "The delay is a sum of plateaus".
+// docs/methods/exact.md, "The delay is a sum of plateaus".
 // The transforms of one point, and their sum over the contour.
 #include "exact/spectral/point.hpp"
 

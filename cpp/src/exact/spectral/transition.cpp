@@ -1,4 +1,4 @@
-// docs/exact.md, "A level is two small matrix products".
+// docs/methods/exact.md, "A level is two small matrix products".
 #include "exact/spectral/transition.hpp"
 
 #include <algorithm>

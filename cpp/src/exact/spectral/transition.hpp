@@ -1,4 +1,4 @@
-// docs/exact.md, "A level is two small matrix products".
+// docs/methods/exact.md, "A level is two small matrix products".
 // One level of the branching process: from the weights of X to those of the next level's X.
 //
 // The next generating function is the sum of weight(x) F(u)^x. It is evaluated at those roots of

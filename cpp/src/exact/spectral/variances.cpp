@@ -1,4 +1,4 @@
-// docs/exact.md, "Wide windows are thinned".
+// docs/methods/exact.md, "Wide windows are thinned".
 // Under a Poisson load, X_(m+1) = growth X_m + noise, with independent noises. Fixing the number of
 // devices is one more linear observation of the same Gaussian vector.
 #include "exact/spectral/variances.hpp"

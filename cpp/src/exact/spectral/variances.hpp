@@ -1,4 +1,4 @@
-// docs/exact.md, "Wide windows are thinned".
+// docs/methods/exact.md, "Wide windows are thinned".
 // Gaussian estimates of how smooth the laws of the collisions are, from closed-form moments.
 #pragma once
 

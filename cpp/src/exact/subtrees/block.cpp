@@ -1,4 +1,4 @@
-// docs/subtrees.md: "What is left out" for the period, and "Limits".
+// docs/methods/subtrees.md: "What is left out" for the period, and "Limits".
 #include "exact/subtrees/block.hpp"
 
 #include <algorithm>
@@ -27,8 +27,8 @@ constexpr double largest_exponent = 400;
 constexpr double largest_rate = 4;
 constexpr double rate_step = 0.75;  // The period is then at most a third longer than the best.
 
-Rules checked_rules(const Tree& tree, std::int64_t top) {
-  Rules rules(tree, top);
+Setup checked_rules(const Tree& tree, std::int64_t top) {
+  Setup rules(tree, top);
   const auto levels = static_cast<double>(rules.levels);
   require_short(rules, std::max(levels, static_cast<double>(rules.root_slots())));
   require_quick(rules, levels * static_cast<double>(top), most_attempt_values);
@@ -36,7 +36,7 @@ Rules checked_rules(const Tree& tree, std::int64_t top) {
 }
 
 // The share of a pass that the top alone needs.
-double share_of_top(const Rules& rules, const Groups& groups) {
+double share_of_top(const Setup& rules, const Groups& groups) {
   Demand demand(rules, groups);
   demand.add(rules.top, rules.top + 1);
   return demand.terms() / (groups.frame_terms(0) + groups.root_terms());
@@ -58,13 +58,13 @@ std::vector<double> odds_by_size(const Block& block) {
 
 // The slots that no tree of the block takes after its roots', but for a negligible chance.
 double longest(const Block& block, double mean, Job& job) {
-  const Rules& rules = block.rules;
+  const Setup& rules = block.rules;
   const std::vector<double> odds = odds_by_size(block);
   const double endless = std::numeric_limits<double>::infinity();
   Demand demand(rules, block.groups);
   demand.add(0, rules.top + 1);
   Recursion recursion(rules, block.groups, demand, block.frame_successes, job.kernel());
-  std::vector<double> bounds(rules.fates.size(), endless);
+  std::vector<double> bounds(rules.outcomes.size(), endless);
   double bound = endless, rate = std::min(largest_rate, largest_exponent / mean);
   while (odds[0] / rate < std::min(bound, static_cast<double>(most_slots))) {
     job.advance();

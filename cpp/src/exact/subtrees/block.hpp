@@ -1,4 +1,4 @@
-// All that the loads of one block share: docs/subtrees.md, "Loads and blocks".
+// All that the loads of one block share: docs/methods/subtrees.md, "Loads and blocks".
 #pragma once
 
 #include <cstdint>
@@ -6,7 +6,7 @@
 
 #include "exact/subtrees/groups.hpp"
 #include "exact/subtrees/means.hpp"
-#include "exact/subtrees/rules.hpp"
+#include "exact/subtrees/setup.hpp"
 
 namespace mpcta::detail::subtrees {
 
@@ -15,7 +15,7 @@ struct Block {
   /// Refuses what is too long, too slow or too fine, before it does much work.
   Block(const Tree& tree, std::int64_t top, double tolerance, Job& job);
 
-  Rules rules;
+  Setup rules;
   Groups groups;
   std::vector<double> frame_successes;  ///< In the children of a collision, by its size.
   std::vector<Tally> nodes;             ///< Of a root's subtree, by its size.

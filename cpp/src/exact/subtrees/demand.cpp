@@ -1,11 +1,11 @@
-// docs/subtrees.md, "Loads and blocks".
+// docs/methods/subtrees.md, "Loads and blocks".
 #include "exact/subtrees/demand.hpp"
 
 #include <algorithm>
 
 namespace mpcta::detail::subtrees {
 
-Demand::Demand(const Rules& rules, const Groups& groups)
+Demand::Demand(const Setup& rules, const Groups& groups)
     : rules_(rules),
       groups_(groups),
       rows_(groups.size(), std::vector<std::uint8_t>(static_cast<std::size_t>(rules.top + 1))) {
@@ -29,7 +29,7 @@ void Demand::add(std::int64_t first, std::int64_t end) {
     const auto [index, size] = open_.back();
     open_.pop_back();
     if (index == Groups::node) {
-      mark(Groups::collision, rules_.fates[size].capture > 0 ? size - 1 : size, size + 1);
+      mark(Groups::collision, rules_.outcomes[size].capture > 0 ? size - 1 : size, size + 1);
     } else if (index == Groups::collision) {
       mark(groups_.frame(), size, size + 1);
     } else {

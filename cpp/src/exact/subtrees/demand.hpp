@@ -1,4 +1,5 @@
-// The rows that some loads need, of all that their block has: docs/subtrees.md, "Loads and blocks".
+// The rows that some loads need, of all that their block has: docs/methods/subtrees.md, "Loads and
+// blocks".
 #pragma once
 
 #include <cstddef>
@@ -13,7 +14,7 @@ namespace mpcta::detail::subtrees {
 class Demand {
  public:
   /// Both must outlive it. It starts with the few rows that every pass needs.
-  Demand(const Rules& rules, const Groups& groups);
+  Demand(const Setup& rules, const Groups& groups);
 
   /// Adds the roots' rows from size `first` to before `end`, and all that they are made of.
   void add(std::int64_t first, std::int64_t end);
@@ -31,7 +32,7 @@ class Demand {
 
   void mark(std::size_t group, std::int64_t first, std::int64_t end);
 
-  const Rules& rules_;
+  const Setup& rules_;
   const Groups& groups_;
   std::vector<std::vector<std::uint8_t>> rows_;
   std::vector<Place> open_;  // Marked, but not yet their parts.

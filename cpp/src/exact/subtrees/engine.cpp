@@ -1,4 +1,5 @@
-// Loads go into blocks, and each block through one pass: docs/subtrees.md, "Loads and blocks".
+// Loads go into blocks, and each block through one pass: docs/methods/subtrees.md, "Loads and
+// blocks".
 #include "exact/subtrees/engine.hpp"
 
 #include <algorithm>
@@ -31,7 +32,7 @@ std::int64_t top_of(const Tree& tree) {
 
 void transform(const Block& block, const UnitRoots& unit_roots, std::vector<Mixture>& mixtures,
                double share, Job& job) {
-  const Rules& rules = block.rules;
+  const Setup& rules = block.rules;
   const auto panels = static_cast<double>(block.panels());
   Demand demand(rules, block.groups);
   for (const Mixture& mixture : mixtures) mixture.ask(demand);
@@ -106,6 +107,11 @@ void analyze_by_subtrees(const Tree& rules, const std::vector<Load>& loads, doub
     subtrees::analyze_block(subtrees::Block(rules, top, tolerance, job), loads, members,
                             cost(top) / total, job, keep);
   }
+}
+
+void check_subtrees(const Tree& tree, double tolerance, Job& job) {
+  subtrees::require_modelled(tree, LoadLimit::of_order);
+  const subtrees::Block planned(tree, subtrees::top_of(tree), tolerance, job);
 }
 
 std::int64_t subtree_group(const Tree& tree, double /*tolerance*/) {

@@ -20,4 +20,7 @@ void analyze_by_subtrees(const Tree& rules, const std::vector<Load>& loads, doub
 /// `work_group` for those trees. It throws nothing.
 std::int64_t subtree_group(const Tree& tree, double tolerance);
 
+/// `check_analysis` for those trees.
+void check_subtrees(const Tree& tree, double tolerance, Job& job);
+
 }  // namespace mpcta::detail

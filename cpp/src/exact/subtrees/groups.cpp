@@ -1,9 +1,9 @@
-// docs/subtrees.md, "Groups".
+// docs/methods/subtrees.md, "Groups".
 #include "exact/subtrees/groups.hpp"
 
 #include <algorithm>
 
-#include "support/options.hpp"
+#include "model/options.hpp"
 
 namespace mpcta::detail::subtrees {
 namespace {
@@ -16,7 +16,7 @@ double Group::terms(std::int64_t contenders) const {
   return terms_per_row + static_cast<double>(weights[contenders].size());
 }
 
-Groups::Groups(const Rules& rules, Job& job) : groups_(2) {
+Groups::Groups(const Setup& rules, Job& job) : groups_(2) {
   Alike children, root_groups;
   if (rules.tree.receiver.cancellation) {
     frame_ = peeled(rules, 0);
@@ -77,7 +77,7 @@ std::size_t Groups::alike(std::int64_t nodes, Alike& known) {
   return known[nodes] = join(first, second, odds);
 }
 
-std::size_t Groups::unlike(const Rules& rules, std::int64_t begin, std::int64_t end) {
+std::size_t Groups::unlike(const Setup& rules, std::int64_t begin, std::int64_t end) {
   if (end - begin == 1) return node;
   const std::int64_t middle = (begin + end) / 2;
   const std::size_t first = unlike(rules, begin, middle), second = unlike(rules, middle, end);
@@ -85,14 +85,14 @@ std::size_t Groups::unlike(const Rules& rules, std::int64_t begin, std::int64_t 
 }
 
 // Cancellation looks at all later children after each one, so they are taken one by one.
-std::size_t Groups::peeled(const Rules& rules, std::int64_t begin) {
+std::size_t Groups::peeled(const Setup& rules, std::int64_t begin) {
   if (begin + 1 == rules.branching()) return collision;
   return join(node, peeled(rules, begin + 1),
               rules.share(begin, begin + 1) / rules.share(begin + 1, rules.branching()));
 }
 
 // Finds the reach and the weights of the groups within `whole`, and returns the largest node.
-std::int64_t Groups::descend(const Rules& rules, std::size_t whole, std::int64_t contenders,
+std::int64_t Groups::descend(const Setup& rules, std::size_t whole, std::int64_t contenders,
                              Reach& reach, Job& job) {
   Reach within(size(), -1);
   within[whole] = contenders;

@@ -1,5 +1,5 @@
 // How the children of a collision, and the roots, are put together two groups at a time:
-// docs/subtrees.md, "Groups".
+// docs/methods/subtrees.md, "Groups".
 #pragma once
 
 #include <cstddef>
@@ -8,7 +8,7 @@
 #include <map>
 #include <vector>
 
-#include "exact/subtrees/rules.hpp"
+#include "exact/subtrees/setup.hpp"
 #include "support/job.hpp"
 
 namespace mpcta::detail::subtrees {
@@ -33,7 +33,7 @@ class Groups {
   static constexpr std::size_t node = 0;       ///< One node that is sent.
   static constexpr std::size_t collision = 1;  ///< One that is split without being sent.
 
-  Groups(const Rules& rules, Job& job);
+  Groups(const Setup& rules, Job& job);
 
   std::size_t size() const { return groups_.size(); }
   const Group& operator[](std::size_t index) const { return groups_[index]; }
@@ -61,9 +61,9 @@ class Groups {
 
   std::size_t join(std::size_t first, std::size_t second, Precise odds);
   std::size_t alike(std::int64_t nodes, Alike& known);
-  std::size_t unlike(const Rules& rules, std::int64_t begin, std::int64_t end);
-  std::size_t peeled(const Rules& rules, std::int64_t begin);
-  std::int64_t descend(const Rules& rules, std::size_t whole, std::int64_t contenders, Reach& reach,
+  std::size_t unlike(const Setup& rules, std::int64_t begin, std::int64_t end);
+  std::size_t peeled(const Setup& rules, std::int64_t begin);
+  std::int64_t descend(const Setup& rules, std::size_t whole, std::int64_t contenders, Reach& reach,
                        Job& job);
   double terms(std::size_t begin, std::size_t end, const Reach& reach) const;
 

@@ -1,5 +1,5 @@
 // Transforms at four values of w side by side, in plain loops that compilers vectorise.
-// docs/subtrees.md, "Rounding", says why a generating function is kept in two forms.
+// docs/methods/subtrees.md, "Rounding", says why a generating function is kept in two forms.
 #pragma once
 
 #include <cstddef>

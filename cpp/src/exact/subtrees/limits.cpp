@@ -1,4 +1,4 @@
-// docs/subtrees.md, "Limits" and "Accuracy".
+// docs/methods/subtrees.md, "Limits" and "Accuracy".
 #include "exact/subtrees/limits.hpp"
 
 #include <algorithm>
@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include "support/options.hpp"
+#include "model/options.hpp"
 
 namespace mpcta::detail::subtrees {
 namespace {
@@ -74,7 +74,7 @@ struct Culprit {
 };
 
 // The option that does most to make the tree long.
-Culprit culprit(const Rules& rules) {
+Culprit culprit(const Setup& rules) {
   const Tree& tree = rules.tree;
   const Depth& depth = rules.depth;
   const double worst = std::max({depth.parting, depth.retrying, depth.alarms});
@@ -95,17 +95,17 @@ Culprit culprit(const Rules& rules) {
 
 // The simulator has limits too, so it is advised only for a tree that is far within them.
 template <class... Excess>
-[[noreturn]] void refuse_size(const Rules& rules, const Excess&... excess) {
+[[noreturn]] void refuse_size(const Setup& rules, const Excess&... excess) {
   const auto [option, milder] = culprit(rules);
   const Depth& depth = rules.depth;
   const double extent = std::max(
       {depth.parting, depth.retrying, depth.alarms, static_cast<double>(rules.tree.roots)});
   if (extent > easily_simulated ||
       rules.tree.receiver.false_alarm * static_cast<double>(rules.tree.branching) >= 1) {
-    refuse(option, " makes the tree ", excess..., way_out, "use ", milder);
+    refuse(Reason::past_limit, option, " makes the tree ", excess..., way_out, "use ", milder);
   }
-  refuse(option, " makes the tree ", excess..., way_out, "use ", milder, ", or estimate it with ",
-         simulation());
+  refuse(Reason::past_limit, option, " makes the tree ", excess..., way_out, "use ", milder,
+         ", or estimate it with ", simulation());
 }
 
 }  // namespace
@@ -115,21 +115,21 @@ bool is_modelled(const Tree& tree) { return !objection(tree, LoadLimit::of_order
 void require_modelled(const Tree& tree, LoadLimit limit) {
   if (auto parts = objection(tree, limit)) {
     parts->insert(parts->end(), {to_part(way_out), to_part("estimate it with "), simulation()});
-    throw Refusal(*std::move(parts));
+    throw Refusal(Reason::no_method, *std::move(parts));
   }
 }
 
-void require_short(const Rules& rules, double slots) {
+void require_short(const Setup& rules, double slots) {
   if (slots <= static_cast<double>(most_slots)) return;
   refuse_size(rules, "too long for the exact method, which holds ", most_slots, " slots");
 }
 
-void require_quick(const Rules& rules, double work, double limit) {
+void require_quick(const Setup& rules, double work, double limit) {
   if (work <= limit) return;
   refuse_size(rules, "too slow for the exact method");
 }
 
-double promised_error(const Rules& rules, double mean_length, double tolerance) {
+double promised_error(const Setup& rules, double mean_length, double tolerance) {
   // A quarter of the tolerance is for what is left out. The best is rounded up to a power of ten.
   const double levels = std::min(rules.depth.typical, static_cast<double>(rules.levels));
   const double certain = std::pow(rules.tree.receiver.false_alarm, std::sqrt(mean_length));
@@ -140,8 +140,8 @@ double promised_error(const Rules& rules, double mean_length, double tolerance) 
   while (rounding * inverse > 0.75) inverse /= 10;
   if (const double best = 1 / std::round(inverse); tolerance < best) {
     const Part cause = best > finest_tolerance ? culprit(rules).option : rule_of(rules.tree);
-    refuse(setting("tolerance", tolerance), " cannot be met with ", cause, way_out, "the best is ",
-           setting("tolerance", best));
+    refuse(Reason::past_limit, setting("tolerance", tolerance), " cannot be met with ", cause,
+           way_out, "the best is ", setting("tolerance", best));
   }
   return aim / 4 + rounding;
 }

@@ -1,10 +1,10 @@
-// What the recursion refuses, and the way out: docs/subtrees.md, "Limits".
+// What the recursion refuses, and the way out: docs/methods/subtrees.md, "Limits".
 #pragma once
 
 #include <cstdint>
 
 #include "exact/subtrees/engine.hpp"
-#include "exact/subtrees/rules.hpp"
+#include "exact/subtrees/setup.hpp"
 
 namespace mpcta::detail::subtrees {
 
@@ -17,10 +17,10 @@ void require_modelled(const Tree& tree, LoadLimit limit);
 
 /// Each refuses the rules, and names the option that is most to blame, unless the amount is within
 /// the limit. NaN is not.
-void require_short(const Rules& rules, double slots);
-void require_quick(const Rules& rules, double work, double limit);
+void require_short(const Setup& rules, double slots);
+void require_quick(const Setup& rules, double work, double limit);
 
 /// The `error` of every law of a block, or a refusal with the best tolerance that can be met.
-double promised_error(const Rules& rules, double mean_length, double tolerance);
+double promised_error(const Setup& rules, double mean_length, double tolerance);
 
 }  // namespace mpcta::detail::subtrees

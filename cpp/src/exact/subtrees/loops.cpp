@@ -1,4 +1,4 @@
-// docs/subtrees.md, "Loops".
+// docs/methods/subtrees.md, "Loops".
 #include "exact/subtrees/loops.hpp"
 
 #include <limits>
@@ -26,8 +26,8 @@ Pgf raised(const Pgf& base, std::int64_t exponent) {
 }
 
 // L of an empty node: the root of L = 1 - f + f frame L^Q that lies in the unit disc.
-Pgf empty_node(const Rules& rules, const Pgf& frame) {
-  const double alarm = rules.fates[0].collision;
+Pgf empty_node(const Setup& rules, const Pgf& frame) {
+  const double alarm = rules.outcomes[0].collision;
   const double breeding = alarm * static_cast<double>(rules.branching());
   Pgf node;
   for (int steps = 1; alarm > 0; ++steps) {
@@ -48,15 +48,15 @@ Pgf empty_node(const Rules& rules, const Pgf& frame) {
 
 }  // namespace
 
-Loops::Loops(const Rules& rules, std::int64_t largest) : rules_(rules), sizes_(1) {
+Loops::Loops(const Setup& rules, std::int64_t largest) : rules_(rules), sizes_(1) {
   for (std::int64_t size = 1; size <= largest; ++size) {
-    const Fate& fate = rules.fates[size];
+    const NodeOutcomes& outcome = rules.outcomes[size];
     Returns& returns = sizes_.emplace_back();
     returns.never = rules.parted(size);
     for (std::int64_t child = 0; child < rules.branching(); ++child) {
       const double together = rules.together(size, child);
-      returns.chances.push_back(is_unsent(child) ? together : together * fate.collision);
-      if (!is_unsent(child)) returns.never += together * (fate.success + fate.capture);
+      returns.chances.push_back(is_unsent(child) ? together : together * outcome.collision);
+      if (!is_unsent(child)) returns.never += together * (outcome.success + outcome.capture);
     }
   }
 }

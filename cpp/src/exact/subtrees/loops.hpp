@@ -1,4 +1,5 @@
-// A collision whose contenders all pick one child meets itself again: docs/subtrees.md, "Loops".
+// A collision whose contenders all pick one child meets itself again: docs/methods/subtrees.md,
+// "Loops".
 #pragma once
 
 #include <cstdint>
@@ -11,7 +12,7 @@ namespace mpcta::detail::subtrees {
 class Loops {
  public:
   /// For collisions of up to `largest` contenders.
-  Loops(const Rules& rules, std::int64_t largest);
+  Loops(const Setup& rules, std::int64_t largest);
 
   /// Starts on new values of w. `powers[k]` is w^k, up to the branching.
   void start(const std::vector<Pgf>& powers);
@@ -31,7 +32,7 @@ class Loops {
 
   bool is_unsent(std::int64_t child) const;
 
-  const Rules& rules_;
+  const Setup& rules_;
   std::vector<Returns> sizes_;
   Pgf empty_;  // L of a collision without contenders.
   // For a return through each child, the excess of the slots that it adds and of its wait.

@@ -1,4 +1,4 @@
-// docs/subtrees.md, "Means and attempts".
+// docs/methods/subtrees.md, "Means and attempts".
 #include "exact/subtrees/means.hpp"
 
 #include <algorithm>
@@ -37,7 +37,7 @@ double weight_at(const Sizes& sizes, std::int64_t size) {
 }
 
 // Child `child` and the later ones are recovered, and not sent, if they hold few enough together.
-void cancel_from(const Rules& rules, std::int64_t child, std::vector<Offspring>& offspring) {
+void cancel_from(const Setup& rules, std::int64_t child, std::vector<Offspring>& offspring) {
   const std::int64_t capacity = rules.tree.receiver.capacity, branching = rules.branching();
   const Precise own = rules.share(child, child + 1), rest = rules.share(child, branching);
   std::vector<Series> in_child;  // By the number in the rest.
@@ -59,10 +59,10 @@ void cancel_from(const Rules& rules, std::int64_t child, std::vector<Offspring>&
 }
 
 // What a sent node adds by colliding.
-Tally below(const Rules& rules, const Tallies& collisions, std::int64_t size) {
+Tally below(const Setup& rules, const Tallies& collisions, std::int64_t size) {
   Tally sum{};
-  add(sum, rules.fates[size].collision, collisions[size]);
-  if (size > 0) add(sum, rules.fates[size].capture, collisions[size - 1]);
+  add(sum, rules.outcomes[size].collision, collisions[size]);
+  if (size > 0) add(sum, rules.outcomes[size].capture, collisions[size - 1]);
   return sum;
 }
 
@@ -77,10 +77,11 @@ void collide(const Offspring& children, const Tallies& nodes, Tally sum, double 
 }
 
 // What a node of each size counts for, without its children.
-Tallies own_tallies(const Rules& rules) {
+Tallies own_tallies(const Setup& rules) {
   Tallies nodes;
-  for (const Fate& fate : rules.fates) {
-    nodes.push_back({fate.idle, fate.success, fate.collision + fate.capture, fate.successes});
+  for (const NodeOutcomes& outcome : rules.outcomes) {
+    nodes.push_back(
+        {outcome.idle, outcome.success, outcome.collision + outcome.capture, outcome.successes});
   }
   return nodes;
 }
@@ -99,10 +100,10 @@ std::vector<double> terms_up_to(const std::vector<Offspring>& offspring) {
 
 }  // namespace
 
-std::vector<Offspring> offspring_of(const Rules& rules, Job& job) {
+std::vector<Offspring> offspring_of(const Setup& rules, Job& job) {
   const std::int64_t last = rules.branching() - 1;
   const bool cancels = rules.tree.receiver.cancellation;
-  std::vector<Offspring> offspring(rules.fates.size());
+  std::vector<Offspring> offspring(rules.outcomes.size());
   std::vector<Precise> odds;
   for (std::int64_t child = 0; child <= last; ++child) {
     const Precise others = rules.share(0, child) + rules.share(child + 1, last + 1);
@@ -132,7 +133,7 @@ std::vector<Offspring> offspring_of(const Rules& rules, Job& job) {
   return offspring;
 }
 
-double node_terms(const Rules& rules, const std::vector<Offspring>& offspring) {
+double node_terms(const Setup& rules, const std::vector<Offspring>& offspring) {
   const std::vector<double> terms = terms_up_to(offspring);
   if (!rules.cut_short) return terms.back();
   double sum = 0;
@@ -141,11 +142,11 @@ double node_terms(const Rules& rules, const std::vector<Offspring>& offspring) {
   return sum;
 }
 
-double attempt_terms(const Rules& rules, const std::vector<Offspring>& offspring) {
+double attempt_terms(const Setup& rules, const std::vector<Offspring>& offspring) {
   return terms_up_to(offspring).back() * static_cast<double>(rules.levels);
 }
 
-std::vector<double> count_frame_successes(const Rules& rules,
+std::vector<double> count_frame_successes(const Setup& rules,
                                           const std::vector<Offspring>& offspring) {
   const Tallies nodes = own_tallies(rules);
   std::vector<double> found;
@@ -157,7 +158,7 @@ std::vector<double> count_frame_successes(const Rules& rules,
   return found;
 }
 
-std::vector<Tally> count_nodes(const Rules& rules, const std::vector<Offspring>& offspring,
+std::vector<Tally> count_nodes(const Setup& rules, const std::vector<Offspring>& offspring,
                                Job& job) {
   const Tallies own = own_tallies(rules);
   Tallies nodes = own, collisions(offspring.size());
@@ -180,13 +181,13 @@ std::vector<Tally> count_nodes(const Rules& rules, const std::vector<Offspring>&
     const Offspring& children = offspring[size];
     sum_up(size);
     collide(children, nodes, {0, 0, 0, children.recovered},
-            rules.fates[size].collision * weight_at(children.sent, size), size, collisions);
+            rules.outcomes[size].collision * weight_at(children.sent, size), size, collisions);
     sum_up(size);
   }
   return nodes;
 }
 
-Attempts count_attempts(const Rules& rules, const std::vector<Offspring>& offspring, Job& job) {
+Attempts count_attempts(const Setup& rules, const std::vector<Offspring>& offspring, Job& job) {
   // After so many transmissions: the contenders that send no more, those that do, and the nodes.
   enum Part : std::uint8_t { ending, going_on, nodes_on };
   Tallies nodes, collisions(offspring.size());
@@ -206,7 +207,7 @@ Attempts count_attempts(const Rules& rules, const std::vector<Offspring>& offspr
     double deeper = 0;
     for (std::int64_t size = 0; size <= rules.top; ++size) {
       Tally& node = nodes[size] = below(rules, collisions, size);
-      if (level == 0) node[ending] += rules.fates[size].successes;
+      if (level == 0) node[ending] += rules.outcomes[size].successes;
       attempts.giving_up.push_back(last ? node[going_on] : 0);
       ended.push_back(node[ending] + attempts.giving_up.back());
       deeper = std::max(deeper, node[nodes_on]);

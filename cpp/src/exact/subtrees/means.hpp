@@ -1,12 +1,12 @@
-// What adds up over nodes, by a real and linear recursion: docs/subtrees.md, "Means and attempts".
-// It shares only the rules with the transforms, so it is also their check.
+// What adds up over nodes, by a real and linear recursion: docs/methods/subtrees.md, "Means and
+// attempts". It shares only the rules with the transforms, so it is also their check.
 #pragma once
 
 #include <array>
 #include <cstdint>
 #include <vector>
 
-#include "exact/subtrees/rules.hpp"
+#include "exact/subtrees/setup.hpp"
 #include "support/job.hpp"
 
 namespace mpcta::detail::subtrees {
@@ -28,18 +28,18 @@ struct Offspring {
 };
 
 /// Of collisions of every size.
-std::vector<Offspring> offspring_of(const Rules& rules, Job& job);
+std::vector<Offspring> offspring_of(const Setup& rules, Job& job);
 
 /// The terms of `count_nodes` and of `count_attempts`.
-double node_terms(const Rules& rules, const std::vector<Offspring>& offspring);
-double attempt_terms(const Rules& rules, const std::vector<Offspring>& offspring);
+double node_terms(const Setup& rules, const std::vector<Offspring>& offspring);
+double attempt_terms(const Setup& rules, const std::vector<Offspring>& offspring);
 
 /// For a collision of each size, the successes in its children themselves.
-std::vector<double> count_frame_successes(const Rules& rules,
+std::vector<double> count_frame_successes(const Setup& rules,
                                           const std::vector<Offspring>& offspring);
 
 /// For a root of each size, the tally of its whole subtree.
-std::vector<Tally> count_nodes(const Rules& rules, const std::vector<Offspring>& offspring,
+std::vector<Tally> count_nodes(const Setup& rules, const std::vector<Offspring>& offspring,
                                Job& job);
 
 /// The mean numbers of a root's contenders, by its size.
@@ -50,6 +50,6 @@ struct Attempts {
   std::vector<double> giving_up;
 };
 
-Attempts count_attempts(const Rules& rules, const std::vector<Offspring>& offspring, Job& job);
+Attempts count_attempts(const Setup& rules, const std::vector<Offspring>& offspring, Job& job);
 
 }  // namespace mpcta::detail::subtrees

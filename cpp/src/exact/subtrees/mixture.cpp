@@ -1,12 +1,12 @@
-// docs/subtrees.md: "Loads and blocks", and "Accuracy" for the checks.
+// docs/methods/subtrees.md: "Loads and blocks", and "Accuracy" for the checks.
 #include "exact/subtrees/mixture.hpp"
 
 #include <algorithm>
 #include <utility>
 
 #include "exact/checks.hpp"
+#include "model/options.hpp"
 #include "support/fourier.hpp"
-#include "support/options.hpp"
 #include "support/sum.hpp"
 
 namespace mpcta::detail::subtrees {
@@ -107,12 +107,12 @@ Series Mixture::masses(const std::vector<Lanes>& transform, const UnitRoots& uni
 
 Series Mixture::delay(const UnitRoots& unit_roots, Job& job) const {
   if (success_ < rarest_success) return {};
-  const Rules& rules = block_.rules;
+  const Setup& rules = block_.rules;
   Series wins = masses(wins_, unit_roots, rules.root_slots() - rules.roots_in_delay(), job);
   if (!rules.one_channel) {  // The successes in the roots themselves are spread evenly over them.
-    const double each =
-        mean(roots_per_contender_, [&](std::int64_t size) { return rules.fates[size].successes; }) /
-        static_cast<double>(rules.tree.roots);
+    const double each = mean(roots_per_contender_,
+                             [&](std::int64_t size) { return rules.outcomes[size].successes; }) /
+                        static_cast<double>(rules.tree.roots);
     double* slots = wins.cover(0, rules.root_slots());
     for (std::int64_t slot = 0; slot < rules.root_slots(); ++slot) {
       const std::int64_t left = rules.tree.roots - slot * rules.tree.channels;
@@ -124,7 +124,7 @@ Series Mixture::delay(const UnitRoots& unit_roots, Job& job) const {
 }
 
 Result Mixture::result(const UnitRoots& unit_roots, double cut, Job& job) const {
-  const Rules& rules = block_.rules;
+  const Setup& rules = block_.rules;
   Series length = masses(slots_, unit_roots, rules.root_slots(), job);
   if (!rules.tree.skip &&
       !rules.tree.receiver.cancellation) {  // Frames are whole: the rest is noise.

@@ -1,4 +1,4 @@
-// One load as a mixture of sizes, and its result: docs/subtrees.md, "Loads and blocks".
+// One load as a mixture of sizes, and its result: docs/methods/subtrees.md, "Loads and blocks".
 #pragma once
 
 #include <cstdint>

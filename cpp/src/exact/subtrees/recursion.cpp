@@ -1,9 +1,9 @@
-// docs/subtrees.md: "The recursion", "Skipping and cancellation" and "Level by level".
+// docs/methods/subtrees.md: "The recursion", "Skipping and cancellation" and "Level by level".
 #include "exact/subtrees/recursion.hpp"
 
 namespace mpcta::detail::subtrees {
 
-Recursion::Recursion(const Rules& rules, const Groups& groups, const Demand& demand,
+Recursion::Recursion(const Setup& rules, const Groups& groups, const Demand& demand,
                      const std::vector<double>& frame_successes, Kernel kernel)
     : rules_(rules),
       groups_(groups),
@@ -32,10 +32,10 @@ Row Recursion::sent(const Row& row, std::int64_t slots) const {
 
 void Recursion::set_node(std::int64_t size, std::int64_t level) {
   if (!demand_.has(Groups::node, size)) return;
-  const Fate& fate = rules_.fates[size];
+  const NodeOutcomes& outcome = rules_.outcomes[size];
   // On Q channels a node's own successes wait for no sibling, so its frame counts them.
-  Row row{{all_lanes(fate.idle + fate.success)},
-          all_lanes(rules_.one_channel && level <= 0 ? fate.successes : 0)};
+  Row row{{all_lanes(outcome.idle + outcome.success)},
+          all_lanes(rules_.one_channel && level <= 0 ? outcome.successes : 0)};
   const auto split = [&](double chance, std::int64_t contenders) {
     if (chance == 0) return;
     const Row collision = level == 0 ? Row{} : tables_[Groups::collision][contenders];
@@ -43,8 +43,8 @@ void Recursion::set_node(std::int64_t size, std::int64_t level) {
     row.slots.excess = row.slots.excess + chance * collision.slots.excess;
     row.wins = row.wins + chance * collision.wins;
   };
-  split(fate.collision, size);
-  split(fate.capture, size - 1);
+  split(outcome.collision, size);
+  split(outcome.capture, size - 1);
   tables_[Groups::node].set(size, {reconciled(row.slots), row.wins});
 }
 

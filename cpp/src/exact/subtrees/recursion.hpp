@@ -1,4 +1,5 @@
-// One pass over all sizes of subtrees, at four values of w: docs/subtrees.md, "The recursion".
+// One pass over all sizes of subtrees, at four values of w: docs/methods/subtrees.md, "The
+// recursion".
 #pragma once
 
 #include <cstdint>
@@ -22,7 +23,7 @@ class Recursion {
  public:
   /// `frame_successes` has the mean successes in a collision's children themselves, by its size.
   /// Rows outside `demand` mean nothing.
-  Recursion(const Rules& rules, const Groups& groups, const Demand& demand,
+  Recursion(const Setup& rules, const Groups& groups, const Demand& demand,
             const std::vector<double>& frame_successes, Kernel kernel);
 
   const Table& depth_first(const Powers& powers, Job& job);
@@ -42,7 +43,7 @@ class Recursion {
   void split_for_ever(std::int64_t size);
   Row sent(const Row& row, std::int64_t slots) const;
 
-  const Rules& rules_;
+  const Setup& rules_;
   const Groups& groups_;
   const Demand& demand_;
   const std::vector<double>& frame_successes_;

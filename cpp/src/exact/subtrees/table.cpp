@@ -1,4 +1,4 @@
-// docs/subtrees.md, "The recursion" and "Rounding".
+// docs/methods/subtrees.md, "The recursion" and "Rounding".
 #include "exact/subtrees/table.hpp"
 
 #include <algorithm>

@@ -1,5 +1,5 @@
 // A group's transforms for every number of contenders, and the sums that join two groups:
-// docs/subtrees.md, "The recursion".
+// docs/methods/subtrees.md, "The recursion".
 #pragma once
 
 #include <cstdint>
@@ -8,7 +8,7 @@
 #include <mpcta/execution.hpp>
 
 #include "exact/subtrees/lanes.hpp"
-#include "exact/subtrees/rules.hpp"
+#include "exact/subtrees/setup.hpp"
 #include "exact/subtrees/sums.hpp"
 
 namespace mpcta::detail::subtrees {

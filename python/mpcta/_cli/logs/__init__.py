@@ -10,10 +10,10 @@ import re
 from argparse import Namespace
 from typing import Any
 
+from ..._scenario import Recorded
+from ..._scenario.instants import counts_of
 from ..._support import checks, units
 from ..._support.words import counted
-from ..._tree import Recorded
-from ..._tree.instants import counts_of
 from . import counts, rows, values
 from .columns import Request
 from .text import opened

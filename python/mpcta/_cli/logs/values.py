@@ -20,8 +20,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import _core
+from ..._scenario.instants import NANOSECOND, Instants, blur_of
 from ..._support.units import UNITS
-from ..._tree.instants import NANOSECOND, Instants, blur_of
 from . import formats
 from .columns import Request
 from .formats import UNREAD

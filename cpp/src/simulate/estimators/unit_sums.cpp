@@ -1,0 +1,100 @@
+#include "simulate/estimators/unit_sums.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "model/traffic_limits.hpp"
+#include "simulate/statistics/estimate.hpp"
+
+namespace mpcta::detail::simulation {
+namespace {
+
+constexpr Word work_between_polls = Word{1} << 16;
+constexpr Count long_tally = Count{1} << 20;  // One that grows by more could keep Ctrl-C waiting.
+
+Word total_of(const Fifo<Repeated>& values) {
+  Word total = 0;
+  for (const Repeated& one : values) total += one.times;
+  return total;
+}
+
+}  // namespace
+
+Word UnitValues::add(const Fifo<Repeated>& values, Count offset) {
+  Count top = offset;
+  Word total = 0;
+  for (const auto [value, times] : values) top = std::max(top, value), total += times;
+  top_ = std::max(top_, top - offset);
+  if (top_ >= counts_.size()) {
+    if (top_ > most_span) throw LimitPassed(Limit::slots);
+    counts_.resize(top_ + top_ / 2);
+  }
+  const Repeated* const first = values.begin();
+  Count* const counts = counts_.data();
+  in_fours(
+      values.size(), [&](std::size_t index) { return first[index]; },
+      [&](std::size_t /*index*/, Repeated one) { counts[one.value - offset] += one.times; });
+  total_ += total;
+  return total;
+}
+
+void UnitValues::close(Tally& tally, Job& job) {
+  if (total_ == 0) return;
+  if (total_ > most_in_unit) throw LimitPassed(Limit::held);
+  if (top_ > long_tally && top_ > tally.size()) tally.prepare(top_ + top_ / 16, job);
+  tally.add(counts_.data() + 1, top_, total_ - counts_[0], total_);
+  std::fill_n(counts_.data(), top_ + 1, 0);
+  top_ = 0, total_ = 0;
+}
+
+void UnitSums::add(const Events& events) {
+  delays_.add(events.delays, 0);
+  retries_.add(events.attempts, 1);
+  lost_ += retries_.add(events.lost_attempts, 1);
+  lengths_.add(events.lengths, 1);
+  runs.idle_nodes.add(events.sent_nodes - events.successful_nodes - events.collided_nodes);
+  runs.successful_nodes.add(events.successful_nodes);
+  runs.collided_nodes.add(events.collided_nodes);
+  if (events.slots.empty()) return;
+  if (const std::size_t slots = events.slots.back().slot + 1; slots > changes.size()) {
+    changes.resize(slots), successes.resize(slots);
+  }
+  for (const SlotCounts& counts : events.slots) {
+    changes[counts.slot] += static_cast<double>(counts.arrived) - counts.ended;
+    successes[counts.slot] += counts.succeeded;
+  }
+}
+
+void UnitSums::close(Job& job) {
+  if (lost_ > 0) runs.outage.add(std::exchange(lost_, 0), retries_.total());
+  delays_.close(runs.delay, job);
+  retries_.close(runs.retries, job);
+  lengths_.close(lengths, job);
+}
+
+void Driver::run(Stepper& stepper, Word until, UnitSums* sums) {
+  Events& events = context.events;
+  while (stepper.now() < until && !stepper.is_done()) {
+    stepper.advance(until, context);
+    if (!context.cell.is_stream() && stepper.now() > most_span) throw LimitPassed(Limit::slots);
+    if (sums != nullptr) sums->add(events);
+    work += events.work, sent_nodes += events.sent_nodes;
+    failed_work_ += events.failed_work;
+    if (failed_work_ > work_between_polls) {
+      const Word ended = total_of(events.attempts) + total_of(events.lost_attempts);
+      failed_work_ -= std::min(failed_work_, ended * most_failures_each);
+      if (failed_work_ > most_failures) throw LimitPassed(Limit::stalled);
+    }
+    events.clear();
+    if (work >= next_poll_) job_.advance(), next_poll_ = work + work_between_polls;
+  }
+}
+
+void estimate_from(std::vector<UnitSums>& sums, Simulation& simulation, Job& job) {
+  std::vector<RunSums> runs;
+  runs.reserve(sums.size());
+  for (UnitSums& some : sums) runs.push_back(std::move(some.runs));
+  estimate(std::move(runs), simulation, job);
+}
+
+}  // namespace mpcta::detail::simulation

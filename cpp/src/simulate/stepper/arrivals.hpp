@@ -1,0 +1,47 @@
+// How many contenders are ready in each slot: docs/methods/traffic-simulation.md, "Arrivals".
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include <mpcta/traffic.hpp>
+
+#include "simulate/random/alias_table.hpp"
+#include "simulate/random/binomial.hpp"
+#include "simulate/random/load_table.hpp"
+
+namespace mpcta::detail::simulation {
+
+class ArrivalSource {
+ public:
+  enum class Kind : std::uint8_t { tree, stream, burst, record };
+
+  /// The load of one tree, all in slot 0.
+  explicit ArrivalSource(const Load& load);
+  ArrivalSource(const Arrivals& arrivals, Job& job);
+
+  Kind kind() const { return kind_; }
+  /// All that will come in a burst or a record.
+  Count devices() const { return devices_; }
+
+  /// Those of slot `now`, given how many `devices` have yet to come.
+  Count draw(Word now, Count to_come, Random& random) const {
+    if (kind_ == Kind::stream) return poisson_->pick(random.next());
+    if (kind_ == Kind::tree) return now == 0 ? load_->draw(random) : 0;
+    if (to_come == 0) return 0;
+    return kind_ == Kind::record ? counts_[now] : binomial(to_come, hazards_[now], random);
+  }
+
+ private:
+  Kind kind_;
+  Count devices_ = 0;
+  std::optional<LoadTable> load_;
+  std::optional<AliasTable> poisson_;
+  std::vector<Count> counts_;
+  std::vector<double> hazards_;  // The chance of each slot, for a device that has not come before.
+};
+
+/// In proportion to the chance that a device is ready in each slot.
+std::vector<double> slot_weights(const Burst& burst, Job& job);
+
+}  // namespace mpcta::detail::simulation
