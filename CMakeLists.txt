@@ -56,7 +56,7 @@ foreach(file ${sources})
   get_source_file_property(own_flags ${file} COMPILE_OPTIONS)
   if(own_flags)
     set_source_files_properties(${file} PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
-  elseif(NOT file MATCHES "/kernels/[^/]*$")
+  elseif(NOT file MATCHES "/kernels/[^/]*$|/cpu.cpp$") # A test links its own in their place.
     get_filename_component(folder ${file} DIRECTORY)
     get_filename_component(folder ${folder} NAME)
     set_source_files_properties(${file} PROPERTIES UNITY_GROUP ${folder})

@@ -16,6 +16,8 @@ PAST_A_LIMIT = [
     "analyze(Tree(60, 1, order='depth', receiver=Receiver(packet_error=0.999999)))",
     "simulate(Tree(60, 1, receiver=Receiver(false_alarm=0.499999999)), 1)",
     "simulate(Tree(9, 1, roots=10**12), 1)",
+    "simulate(Tree(1000, 1, receiver=Receiver(packet_error=0.999999999)), 1)",
+    "simulate(Tree(1000, 1, split=(1e-12, 1 - 1e-12)), 1)",
     "analyze(Traffic(Stream(0.35), 1))",
     "analyze(Traffic(Stream(0.346), 1))",
     "analyze(Traffic(Stream(22.1), 64, roots=64))",

@@ -21,6 +21,7 @@ from mpcta import (
     min_channels,
 )
 from mpcta._plan import laws
+from mpcta._support.messages import Kind, refusal
 
 LOSSY = {"receiver": Receiver(packet_error=0.1)}
 FREE = {"access": "free", "order": "depth"}
@@ -164,7 +165,7 @@ def test_the_fields_of_a_receiver_stand_for_it():
 def test_traffic_that_jams_fails_the_target(monkeypatch):
     def jamming(traffic, **sample):
         if traffic._source._mean > traffic.channels / 40:
-            raise ValueError("its backlog keeps growing")
+            raise refusal("its backlog keeps growing", kind=Kind.UNSTABLE)
         return mpcta.simulate(traffic, **sample)
 
     monkeypatch.setattr(laws, "simulate", jamming)

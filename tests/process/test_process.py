@@ -67,7 +67,7 @@ def test_ctrl_c_ends_long_work(work):
         "import signal; from mpcta import *\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "def watch(done): print('working', flush=True)\n"
-        f"try: {work}\n"
+        f"try:\n    while True: {work}\n"
         "except KeyboardInterrupt: raise SystemExit(130)"
     )
     with subprocess.Popen([sys.executable, "-c", program], stdout=subprocess.PIPE) as child:

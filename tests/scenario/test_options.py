@@ -12,7 +12,7 @@ from mpcta import Tree, _core
 from mpcta._scenario import OPTIONS, RULES
 from mpcta._scenario.tree_options import nested
 
-DOCS = Path(__file__).parents[2] / "docs"
+DOCS = Path(__file__).parents[2] / "docs" / "reference"
 OTHER_VALUE = {"word": "depth", "reals": (0.25, 0.75), "chance": 0.125, "switch": True}
 
 

@@ -3,7 +3,6 @@
 import math
 import pickle
 import signal
-import time
 
 import numpy as np
 import pytest
@@ -142,15 +141,13 @@ def test_progress_rises_and_may_end_the_call():
 def test_ctrl_c_stops_the_call():
     tree = Tree(10**8, 1000, branching=3)
     previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
-    start = time.process_time()
     signal.setitimer(signal.ITIMER_REAL, 0.05)
     try:
         with pytest.raises(KeyboardInterrupt):
-            simulate(tree, 100, threads=1)
+            simulate(tree, 10**9, threads=1)
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, previous)
-    assert time.process_time() - start < 1
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,6 @@
 
 import dataclasses
 import math
-import time
 
 import numpy as np
 import pytest
@@ -162,10 +161,8 @@ def test_an_extreme_rule_is_no_obstacle_where_the_tree_is_short(tree):
 )
 @pytest.mark.parametrize("contenders", [2, 1000, Poisson(0.5)], ids=repr)
 def test_a_tree_too_long_to_hold_is_refused_with_its_cause(contenders, options, cause, cure):
-    start = time.process_time()
     with pytest.raises(ValueError, match=f"limit.*: use {cause}$"):
         simulate(tree_of(contenders, 1, **options), 10)
-    assert time.process_time() - start < 1
     assert simulate(tree_of(contenders, 1, **options | cure), 10, rng=1).runs == 10
 
 

@@ -54,11 +54,12 @@ def test_the_state_behind_the_far_higher_barrier_is_measured(rate, attempts, cap
 
 # From a plain slot-by-slot program, over 2916 and 365 trips between the states.
 @pytest.mark.parametrize(("rate", "outage", "seeds"), [(0.15, 0.240, 14), (0.11, 0.0033, 4)])
-def test_a_short_sample_sees_both_states_where_they_alternate(rate, outage, seeds):
+def test_intervals_hold_both_states_where_they_alternate(rate, outage, seeds):
     traffic = aloha(rate, 1, 4, 50)
     found = [simulate(traffic, slots=5000, rng=seed).outage_ci() for seed in range(seeds)]
     assert np.mean([low <= outage <= high for low, high in found]) >= 0.85
-    assert all(high - low < 0.25 for low, high in found)
+    low, high = simulate(traffic, slots=10**7, rng=1).outage_ci(0.999)
+    assert low < outage < high < low + 0.1
 
 
 def test_threads_change_no_bit_of_two_states():

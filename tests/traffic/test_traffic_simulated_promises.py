@@ -104,8 +104,8 @@ def test_too_few_slots_give_wide_intervals(slots):
 @pytest.mark.parametrize(
     "traffic",
     [
-        Traffic(Stream(0.1), 8, access=Aloha(40_000), max_attempts=2),
-        Traffic(Stream(2000), math.inf),
+        Traffic(Stream(0.1), 8, access=Aloha(1_000_000), max_attempts=2),
+        Traffic(Stream(0.1), 1, roots=10**6),
     ],
 )
 def test_a_stream_that_is_slow_to_forget_says_how_many_slots_it_needs(traffic):

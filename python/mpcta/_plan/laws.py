@@ -90,9 +90,9 @@ def analyzed_with_neighbours(
     return {}
 
 
-def simulated(scenario: Scenario, target: Target) -> Simulation:
+def simulated(scenario: Scenario, target: Target, size: int | None = None) -> Simulation:
     assert target.sample is not None
-    sizes: dict[str, Any] = {scenario._source._measure: target.sample.size(scenario)}
+    sizes: dict[str, Any] = {scenario._source._measure: size or target.sample.size(scenario)}
     return simulate(scenario, **sizes, rng=target.sample.seed, threads=target.threads)
 
 

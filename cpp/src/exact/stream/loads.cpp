@@ -12,7 +12,7 @@
 namespace mpcta::detail::stream {
 namespace {
 
-constexpr double negligible = 1e-18;  // What a level adds to a mean that is at least 1.
+constexpr double negligible_level = 1e-18;  // What a level adds to a mean that is at least 1.
 
 // P(N > most) for a Poisson N, for `most` up to the greatest capacity.
 double above(double mean, std::int64_t most) {
@@ -132,7 +132,8 @@ double Loads::nodes(double load) const {
     return nodes_ ? roots * nodes_->under(load / roots) : infinity;
   }
   double sum = roots, children = 1;
-  for (std::int64_t level = 1; level < rules_.max_attempts && children > negligible; ++level) {
+  for (std::int64_t level = 1; level < rules_.max_attempts && children > negligible_level;
+       ++level) {
     children = level_nodes(level) * above(load / level_nodes(level - 1), rules_.receiver.capacity);
     sum += children;
   }
@@ -145,7 +146,7 @@ double Loads::slots_of(double nodes) const {
 
 double Loads::levels(double load) const {
   double sum = 1, goes_on = 1;
-  for (std::int64_t level = 1; level < rules_.max_attempts && goes_on > negligible; ++level) {
+  for (std::int64_t level = 1; level < rules_.max_attempts && goes_on > negligible_level; ++level) {
     const double parents = level_nodes(level - 1);
     goes_on = -std::expm1(parents * std::log1p(-above(load / parents, rules_.receiver.capacity)));
     sum += goes_on;

@@ -1,13 +1,15 @@
-// The choice of kernel. The AVX-512 one is tested only over emulated instructions, so each process
-// compares it with the portable one before using it.
+// The choice of kernel. The AVX-512 one has run on few processors, so each process compares it
+// with the portable one before using it.
 #include "simulate/vector/kernels/self_check.hpp"
 
 #include <algorithm>
+#include <array>
 #include <atomic>
+#include <cstring>
 #include <exception>
 #include <iterator>
 
-#include "simulate/random/random.hpp"
+#include "simulate/random/bernoulli.hpp"
 #include "simulate/vector/run.hpp"
 #include "support/cpu.hpp"
 
@@ -44,6 +46,24 @@ bool same(const Simulation& one, const Simulation& other) {
          one.outage_se == other.outage_se;
 }
 
+// No tree of the vector simulator calls the stepper's receiver.
+bool hears_alike(const Routines& routines, Job& job) {
+  Random random(seed, 0, portable_routines, job);
+  for (Count size = 1; size <= BernoulliTrials::most_at_once; ++size) {
+    std::array<Count, 64> nodes{}, expected{}, found{};
+    for (Count& node : nodes) node = random.below_count(4);
+    const ErrorBits errors{random.next(), random.next(), random.next()};
+    const Count capacity = 1 + size % 2;
+    const Heard one = portable_routines.hear(nodes.data(), size, capacity, errors, expected.data());
+    const Heard other = routines.hear(nodes.data(), size, capacity, errors, found.data());
+    if (std::memcmp(&one, &other, sizeof one) != 0 ||
+        !std::equal(expected.begin(), expected.begin() + one.collisions, found.begin())) {
+      return false;
+    }
+  }
+  return true;
+}
+
 // Threads that ask at once each run the check. A lock could be left held by a fork.
 bool avx512_is_sound() {
   enum class Verdict { open, sound, faulty };
@@ -59,6 +79,7 @@ bool avx512_is_sound() {
 bool agrees_with_portable(const Routines& routines) {
   const Execution execution{1, nullptr, Kernel::portable};
   Job job(execution);
+  if (!hears_alike(routines, job)) return false;
   return std::all_of(std::begin(trees), std::end(trees), [&](const Tree& tree) {
     const Simulation expected = run(tree, runs, seed, portable_routines, job);
     try {
