@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "simulate/random/random.hpp"
 #include "simulate/vector/run.hpp"
 
 namespace mpcta::detail::simulation {

@@ -44,7 +44,7 @@ TEST_CASE("the chain solves a walk from a home that is a poor guess") {
   };
   const Execution execution;
   Job job(execution);
-  const traffic::Chain chain(states, row, 50, job);
+  const stream::Chain chain(states, row, 50, job);
   std::vector<double> rewards;
   for (std::size_t state = 0; state < states; ++state) {
     CHECK(chain.stationary()[state] * std::pow(3, state) == doctest::Approx(2. / 3).epsilon(1e-13));
@@ -63,7 +63,7 @@ TEST_CASE("anchors interpolate the chance of any number of contenders") {
       return mass;
     };
     for (int whole = 0; whole < 130; ++whole) {
-      const traffic::Stencil<32> near(whole + 0.5);
+      const Stencil<32> near(whole + 0.5);
       double sum = 0;
       auto anchor = static_cast<double>(near.first);
       for (const double weight : near.weights) sum += weight * chance(anchor++);

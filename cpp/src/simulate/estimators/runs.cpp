@@ -41,7 +41,7 @@ void simulate_runs(const Cell& cell, double contenders, double slots, TrafficSim
   const auto block_runs = static_cast<Word>(block_work / (4 * contenders + slots + 16)) + 1;
   const Word blocks = (runs - 1) / block_runs + 1;
   // About 64 bytes for each slot of a run, and 24 for each contender in hand.
-  const double waits = cell.aloha ? 4 * static_cast<double>(cell.aloha->backoff) : 0;
+  const double waits = cell.is_aloha ? 4 * static_cast<double>(cell.aloha.backoff) : 0;
   const double bytes =
       64 * (slots + waits + 3 * contenders / static_cast<double>(cell.channels)) + 24 * contenders;
   const int workers = std::min(job.threads(), static_cast<int>(shared_bytes / bytes) + 1);
@@ -63,7 +63,7 @@ void simulate_runs(const Cell& cell, double contenders, double slots, TrafficSim
   std::partial_sum(simulation.backlog.begin(), simulation.backlog.end(),
                    simulation.backlog.begin());
   estimate_from(sums, simulation, job);
-  if (cell.aloha) add_unused_channels(cell.tree, simulation.length.mean(), simulation.nodes);
+  if (cell.is_aloha) add_unused_channels(cell.tree, simulation.length.mean(), simulation.nodes);
   if (cell.is_tree()) return;
   for (std::vector<double>* by_slot : {&simulation.backlog, &simulation.successes}) {
     by_slot->resize(static_cast<std::size_t>(simulation.length.last()));

@@ -28,7 +28,8 @@ void saturation_test(const Tree& tree, const LoadOf& load, Job& job) {
   Stepper stepper = empty;
   Driver driver(cell, 0, test_block, job);
   double sum = 0, squares = 0;
-  for (double trees = 1; trees <= 8 || driver.work < most_test_work; ++trees) {
+  for (int count = 1; count <= 8 || driver.work < most_test_work; ++count) {
+    const auto trees = static_cast<double>(count);
     driver.sent_nodes = 0;
     driver.run(stepper = empty, ~Word{0}, nullptr);
     const double excess =

@@ -25,7 +25,8 @@ class Batches {
   // Measures so many more slots, in so many batches. Each block starts from the warm state with a
   // random stream of its own, and drops one batch to part from the other blocks.
   void measure(Word slots, Word batches) {
-    const double batch_work = start_.slot_work * static_cast<double>(slots / batches);
+    const double batch_work =
+        start_.slot_work * static_cast<double>(slots) / static_cast<double>(batches);
     const Word blocks = std::max<Word>(
         batches / std::max(batches_in_block, static_cast<Word>(block_work / batch_work)), 1);
     job_.for_each_block(blocks, job_.threads(), [&](Word block, int worker) {
@@ -142,7 +143,7 @@ void simulate_stream(const Traffic& traffic, TrafficSimulation& simulation, Job&
   // Few succeed in a jam, so a little of the flowing state is much of the delay's law.
   const double successes = 1 - laws.outage, unseen = start.unseen_share;
   const Errors of_delay{times_longer, unseen > 0 ? unseen / (unseen + successes) : 0,
-                        cell.aloha ? errors.range * mean_wait(*cell.aloha) : 0};
+                        cell.is_aloha ? errors.range * mean_wait(cell.aloha) : 0};
   simulation.delay = of_delay.of_law(laws.delay, longer.delay, contenders * successes, asked);
 }
 

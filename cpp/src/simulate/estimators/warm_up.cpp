@@ -62,8 +62,8 @@ WarmUp warm_up(const Traffic& traffic, const Cell& cell, Word slots, Word seed, 
   double least_memory =
       std::ceil(static_cast<double>(cell.roots) / static_cast<double>(cell.channels));
   double unseen_share = 0;
-  if (cell.aloha) {
-    least_memory = static_cast<double>(cell.aloha->backoff) / (1 - cell.aloha->barring) / 2;
+  if (cell.is_aloha) {
+    least_memory = static_cast<double>(cell.aloha.backoff) / (1 - cell.aloha.barring) / 2;
     if (least_memory > most_span) throw LimitPassed(Limit::slots);
   }
   if (const std::optional<TwoStates> states = two_states(traffic)) {

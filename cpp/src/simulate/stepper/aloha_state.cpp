@@ -9,12 +9,12 @@ namespace mpcta::detail::simulation {
 
 AlohaState::AlohaState(const Cell& cell) {
   std::size_t slots = 2;
-  while (slots <= static_cast<std::size_t>(cell.aloha->backoff)) slots *= 2;
+  while (slots <= static_cast<std::size_t>(cell.aloha.backoff)) slots *= 2;
   calendar_.resize(slots);
 }
 
 void AlohaState::jam(Count contenders, Context& context) {
-  const auto backoff = static_cast<Count>(context.cell.aloha->backoff);
+  const auto backoff = static_cast<Count>(context.cell.aloha.backoff);
   waiting_ += contenders;
   for (; contenders > 0; --contenders) {
     const Count attempts = 1 + context.random.below_count(context.cell.max_attempts - 1);
@@ -24,7 +24,7 @@ void AlohaState::jam(Count contenders, Context& context) {
 }
 
 inline void AlohaState::hold_back(Word now, Context& context) {
-  const auto backoff = static_cast<Count>(context.cell.aloha->backoff);
+  const auto backoff = static_cast<Count>(context.cell.aloha.backoff);
   Fifo<Contender>& due = due_in(now);
   Contender* kept = due.begin();
   for (const Contender contender : due) {
@@ -55,7 +55,7 @@ inline void AlohaState::succeed(Count size, Word now, Context& context) {
 
 // Those who are still due have failed.
 inline void AlohaState::retry(Word now, Context& context) {
-  const auto backoff = static_cast<Count>(context.cell.aloha->backoff);
+  const auto backoff = static_cast<Count>(context.cell.aloha.backoff);
   const Count most = context.cell.max_attempts;
   Fifo<Contender>& due = due_in(now);
   Contender* const failed = due.begin();
@@ -93,7 +93,7 @@ void AlohaState::send_slot(Count newcomers, Word now, Context& context) {
   if (!due.empty()) {
     const auto senders = static_cast<Count>(due.size());
     const bool collide_for_ever = senders > cell.capacity && cell.channels == 1 &&
-                                  cell.aloha->backoff == 1 && cell.tree.max_attempts == unlimited &&
+                                  cell.aloha.backoff == 1 && cell.tree.max_attempts == unlimited &&
                                   cell.tree.receiver.capture == 0;
     if (collide_for_ever) throw LimitPassed(Limit::stalled);
     const Count used = occupy_channels(senders, cell.channels, context.random, context.channels);

@@ -17,6 +17,7 @@ Cell::Cell(const Tree& options, const Access& access, ArrivalSource source)
     : tree(options),
       arrivals(std::move(source)),
       splits(tree),
+      is_aloha(std::holds_alternative<Aloha>(access)),
       has_free_access(std::holds_alternative<Free>(access)),
       window(static_cast<Word>(
           std::holds_alternative<Window>(access) ? std::get<Window>(access).slots : unlimited)),
@@ -27,8 +28,8 @@ Cell::Cell(const Tree& options, const Access& access, ArrivalSource source)
       max_attempts(static_cast<Count>(
           std::min<std::int64_t>(tree.max_attempts, std::numeric_limits<Count>::max()))) {
   if (const auto* rule = std::get_if<Aloha>(&access)) aloha = *rule;
-  const bool is_idle_known = aloha || (roots <= channels && tree.receiver.false_alarm == 0);
-  const bool is_lone_known = tree.receiver.packet_error == 0 && !(aloha && aloha->barring > 0);
+  const bool is_idle_known = is_aloha || (roots <= channels && tree.receiver.false_alarm == 0);
+  const bool is_lone_known = tree.receiver.packet_error == 0 && aloha.barring == 0;
   quiet_below = is_tree() || !is_idle_known ? 0 : is_lone_known ? 2 : 1;
 }
 

@@ -1,8 +1,6 @@
 // A scenario as the stepper reads it. All runs and threads share one, and it never changes.
 #pragma once
 
-#include <optional>
-
 #include <mpcta/traffic.hpp>
 
 #include "simulate/stepper/arrivals.hpp"
@@ -23,7 +21,8 @@ struct Cell {
   Tree tree;
   ArrivalSource arrivals;
   Splits splits;
-  std::optional<Aloha> aloha;
+  bool is_aloha;
+  Aloha aloha;
   bool has_free_access;
   Word window;  ///< `unlimited` for gated access.
 

@@ -16,7 +16,7 @@ struct Context {
       : cell(scenario),
         random(seed, block, routines_of(job.kernel()), job),
         receiver(cell.tree.receiver, routines_of(job.kernel())),
-        barring(cell.aloha ? cell.aloha->barring : 0) {}
+        barring(cell.aloha.barring) {}
 
   Heard hear(const Count* sizes, Count size, Count* collided) {
     const Heard heard = receiver.hear(sizes, size, collided, random);

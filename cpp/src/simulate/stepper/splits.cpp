@@ -34,7 +34,7 @@ void Splits::frames(const Count* collisions, Count size, Random& random, Count* 
   }
   // Child after child for all collisions, so that no draw waits for the one before.
   Count* const rests = children + branching - 1;
-  for (Count node = 0; node < size; ++node) rests[node * branching] = collisions[node];
+  for (std::size_t node = 0; node < size; ++node) rests[node * branching] = collisions[node];
   for (const BinomialTable& table : tables_) {
     for (Count place = 0; place < size * branching; place += branching) {
       rests[place] -= children[place] = table.draw(rests[place], random);

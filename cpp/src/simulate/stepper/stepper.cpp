@@ -12,7 +12,7 @@ constexpr Word work_at_once = 4096;
 }  // namespace
 
 Stepper::Stepper(const Cell& cell) : to_come_(cell.arrivals.devices()) {
-  if (cell.aloha) {
+  if (cell.is_aloha) {
     state_.emplace<AlohaState>(cell);
   } else if (cell.tree.order == Order::depth) {
     state_.emplace<StackState>();
@@ -44,8 +44,8 @@ inline Count Stepper::pass_quiet_slots(Count newcomers, Word until, Context& con
   const auto slots = static_cast<Count>(now - start);
   events.delays.push({0, lone});
   events.attempts.push({1, lone});
-  if (cell.is_stream() && !cell.aloha) events.lengths.push({1, slots});
-  events.sent_nodes += cell.aloha ? lone : Word{slots} * cell.roots;
+  if (cell.is_stream() && !cell.is_aloha) events.lengths.push({1, slots});
+  events.sent_nodes += cell.is_aloha ? lone : Word{slots} * cell.roots;
   events.successful_nodes += lone;
   events.work += slots;
   return newcomers;
