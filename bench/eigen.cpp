@@ -1,5 +1,5 @@
 // The part-written matrix product and Fourier synthesis against Eigen's, at the sizes in use.
-// docs/performance.md gives the command.
+// docs/reference/performance.md gives the command.
 #include <Eigen/Dense>
 #include <unsupported/Eigen/FFT>
 

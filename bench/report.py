@@ -1,4 +1,4 @@
-"""Runs the benchmarks, and rewrites the figures and the plot of docs/performance.md.
+"""Runs the benchmarks, and rewrites the figures and the plot of docs/reference/performance.md.
 
 python bench/report.py            run everything, in about a quarter of an hour on a quiet machine
 python bench/report.py RUN.json   use the --benchmark-json file of an earlier run
@@ -88,7 +88,7 @@ def measure():
 
 if __name__ == "__main__":
     run = json.loads(Path(sys.argv[1]).read_text() if sys.argv[1:] else measure())
-    page = DOCS / "performance.md"
+    page = DOCS / "reference" / "performance.md"
     before, _, after = page.read_text(encoding="utf-8").split("<!-- measured -->")
     page.write_text(
         "<!-- measured -->".join([before, f"\n{table(run)}\n", after]), encoding="utf-8"

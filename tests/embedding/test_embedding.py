@@ -13,7 +13,7 @@ import mpcta
 from mpcta._support.config import cmake_dir, include_dir
 
 CONSUMER = ROOT / "tests" / "consumer"
-GUIDE = (ROOT / "docs" / "embedding.md").read_text(encoding="utf-8")
+GUIDE = (ROOT / "docs" / "guide" / "embedding.md").read_text(encoding="utf-8")
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="inspects ELF symbols")
 
 
