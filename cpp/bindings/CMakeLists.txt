@@ -2,11 +2,15 @@ find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 CONFIG REQUIRED)
 
 file(GLOB bindings CONFIGURE_DEPENDS *.cpp)
-pybind11_add_module(_core NO_EXTRAS OPT_SIZE ${bindings})
+pybind11_add_module(_core NO_EXTRAS ${bindings})
 target_link_libraries(_core PRIVATE mpcta::mpcta)
 target_include_directories(_core PRIVATE ../src)
 target_compile_definitions(_core PRIVATE MPCTA_VERSION="${PROJECT_VERSION}")
 mpcta_warnings(_core)
+if(NOT MSVC)
+  # They only convert and call, and more optimisation would take a third of the whole build.
+  target_compile_options(_core PRIVATE -Og)
+endif()
 # As one file, the bindings compile pybind11's templates once.
 set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 if(CMAKE_SYSTEM_NAME STREQUAL Linux)

@@ -28,9 +28,9 @@ def confidence_level(confidence: float) -> float:
 class SampledDistribution(Distribution):
     """A law estimated by ``simulate``. It is immutable.
 
-    Standard errors and intervals take the tree as the unit, since the delays within one tree are
-    correlated. A standard error is infinite when only one tree was seen. ``error`` bounds the
-    error of the whole cdf with 95% confidence.
+    Delays within one run are correlated, so standard errors and intervals take the run as the
+    unit, or for a stream a long batch of slots. A standard error is infinite when only one unit
+    was seen. ``error`` bounds the error of the whole cdf with 95% confidence.
 
     Args:
         first: The least value seen.
@@ -80,7 +80,7 @@ class SampledDistribution(Distribution):
 
     @property
     def runs(self) -> int:
-        """The number of simulated trees."""
+        """The number of simulated trees, bursts or records; for a stream, the slots."""
         return self._law.runs
 
     @property

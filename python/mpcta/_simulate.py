@@ -60,7 +60,7 @@ def simulate(
         runs: The number of trees, bursts or records.
         slots: For a stream, in place of ``runs``: the slots to measure, after a warm-up.
         rng: A seed, a NumPy generator to draw one from, or ``None`` for a fresh one. One seed
-            gives the same result on any thread count, kernel and platform.
+            gives the same result on any thread count, kernel and platform, within a minor version.
         threads: How many to use; all available cores by default.
         progress: Whether long work shows a bar; by default, when stderr is a terminal. A function
             gets the share of the work done instead, and may raise to end the call.

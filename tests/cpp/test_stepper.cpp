@@ -52,7 +52,11 @@ void check_copies(const Cell& cell, Word slot, double mean, detail::Job& job) {
 
   // From one state, twins that shared a draw would differ by less than independent ones do.
   Stepper middle(cell);
-  delays_to_come(middle, own, slot);
+  for (bool is_open = false; !is_open;) {
+    delays_to_come(middle = Stepper(cell), own, slot);
+    Stepper one = middle, twin = middle;
+    is_open = delays_to_come(one, own) != delays_to_come(twin, own);
+  }
   Moments future, difference;
   for (int run = 0; run < runs; ++run) {
     Stepper one = middle, twin = one;

@@ -68,8 +68,8 @@ def under(load, by_count):
         ({"branching": 3, "receiver": CANCELLING}, 0.659167),
     ],
 )
-def test_published_gated_rates_less_the_wobble(options, smooth):
-    # Very wide windows follow the wobble through one period, which starts at 10^6 slots.
+def test_published_gated_rates_less_the_oscillation(options, smooth):
+    # Very wide windows follow the oscillation through one period, which starts at 10^6 slots.
     widths = 1e6 * options.get("branching", 2) ** (np.arange(32) / 32)
     slots = [round(width) for width in widths]
     rates = np.array([stable_rate(access=Window(width), **options) for width in slots])
@@ -91,7 +91,7 @@ def test_published_gated_rates_less_the_wobble(options, smooth):
         ({"access": "free", "branching": 3, "skip": True}, 0.406970),
     ],
 )
-def test_published_rates_without_a_wobble(options, rate):
+def test_published_rates_without_a_oscillation(options, rate):
     assert stable_rate(**options) == pytest.approx(rate, abs=5e-7)
 
 
@@ -119,7 +119,7 @@ def test_the_best_window_of_any_real_width(skip, rate, width):
 
 
 @pytest.mark.parametrize(("branching", "capacity"), [(2, 1), (3, 1), (64, 1), (2, 64), (5, 7)])
-def test_gated_access_takes_the_trough_of_the_wobble(branching, capacity):
+def test_gated_access_takes_the_trough_of_the_oscillation(branching, capacity):
     period = math.log(branching)
     turns = 2j * np.pi * np.arange(-70, 71) / period
     # The Mellin transform of P(a Poisson number is above the capacity), at each pole.
@@ -140,13 +140,13 @@ def test_gated_access_takes_the_trough_of_the_wobble(branching, capacity):
 
 
 @pytest.mark.parametrize("split", [(0.3, 0.7), (0.001, 0.999), (1e-30, 0.4, 0.6), (0.2, 0.3, 0.5)])
-def test_a_biased_split_has_no_wobble(split):
+def test_a_biased_split_has_no_oscillation(split):
     entropy = -sum(chance * math.log(chance) for chance in split)
     found = stable_rate(branching=len(split), split=split)
     assert found == pytest.approx(entropy / len(split), rel=1e-11)
 
 
-def test_a_split_of_powers_of_one_number_keeps_its_wobble():
+def test_a_split_of_powers_of_one_number_keeps_its_oscillation():
     split = (0.25, 0.25, 0.25, 0.0625, 0.0625, 0.0625, 0.0625)
     turns = 2j * np.pi * np.arange(-5, 6) / math.log(4)
     terms = [complex(mpmath.gamma(1 - s) / (1 + s)) for s in turns]

@@ -19,14 +19,14 @@ constexpr double crowded_load = 256;
 constexpr std::size_t most_counted = 420;  // Ten standard deviations more.
 
 // The grid ends where a node of its own is 10^-19 of a subtree. Its step and stencil follow the
-// fastest wobble, that of the greatest capacity, to 10^-16.
+// fastest oscillation, that of the greatest capacity, to 10^-16.
 constexpr double last_log_load = 45;
 constexpr double widest_step = 1. / 128;
 using Near = Stencil<12>;
 
 // The step shrinks with -ln(chance), so that a child's stencil ends before its parent.
 constexpr double greatest_chance = 0.999;
-// A wobble with a shorter period is below 10^-16 at any capacity.
+// A oscillation with a shorter period is below 10^-16 at any capacity.
 constexpr double least_period = 0.08;
 
 // Five-point Gauss-Laguerre quadrature, as {node, weight}.
@@ -139,7 +139,7 @@ double MeanNodes::entropy() const {
 }
 
 // The greatest number of which each -ln(chance) is a multiple, to a split's nine digits; or 0.
-double MeanNodes::wobble_period() const {
+double MeanNodes::oscillation_period() const {
   const auto& kinds = splits_.kinds();
   const double gap = -std::log(kinds.front().chance);
   for (int parts = 1; gap / parts >= least_period; ++parts) {
@@ -181,7 +181,7 @@ double MeanNodes::periodic_limit(double period, double phase) const {
 }
 
 double MeanNodes::most_per_contender() const {
-  const double period = wobble_period();
+  const double period = oscillation_period();
   if (period == 0) return mean_limit();
   // Each round looks closely at the two steps about the best phase of the round before.
   double best = 0, centre = period / 2;

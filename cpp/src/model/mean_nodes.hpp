@@ -38,7 +38,7 @@ class MeanNodes {
   double per_contender(const Table& table, double log_load) const;
   double below(double load) const;
   double entropy() const;
-  double wobble_period() const;
+  double oscillation_period() const;
   double mean_limit() const;
   double periodic_limit(double period, double phase) const;
 

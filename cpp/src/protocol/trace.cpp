@@ -24,8 +24,8 @@ std::int64_t size_of(const Vector& values) {
 // The standard fixes the bits of its engines, but not those of its distributions.
 double uniform(std::mt19937_64& random) { return static_cast<double>(random() >> 11U) * 0x1p-53; }
 
-// A plain tree has about N Q / ln Q nodes, and wobbles round that with log N by well under a factor
-// of 2. The wobble does not count against a tree, so that its seed does not decide.
+// A plain tree has about N Q / ln Q nodes, and oscillates round that with log N by well under a
+// factor of 2. The oscillation does not count against a tree, so that its seed does not decide.
 std::int64_t room_for_nodes(const Tree& tree) {
   const auto branching = static_cast<double>(tree.branching);
   const double usual = static_cast<double>(tree.roots) +

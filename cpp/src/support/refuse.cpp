@@ -17,6 +17,12 @@ std::string with_digits(double value, int digits) {
 
 }  // namespace
 
+Part::Part(Kind its_kind, const char* its_name, std::string_view its_text)
+    : kind(its_kind), name(its_name), text(its_text) {}
+Part::Part(const Part& other) = default;
+Part& Part::operator=(const Part& other) = default;
+Part::~Part() = default;
+
 std::string to_text(double value) { return with_digits(value, 6); }
 
 Part setting(const char* name, bool value) {
@@ -32,7 +38,9 @@ Part setting(const char* name, const char* word) { return {Part::Kind::word, nam
 Part setting(const char* name) { return {Part::Kind::name, name, {}}; }
 
 Part simulate_call(const char* scenario, const char* size_name, std::int64_t size) {
-  return {Part::Kind::call, size_name, to_text(size), scenario};
+  Part call(Part::Kind::call, size_name, to_text(size));
+  call.argument = scenario;
+  return call;
 }
 
 std::string join(const std::vector<Part>& parts) {
@@ -49,6 +57,8 @@ std::string join(const std::vector<Part>& parts) {
   }
   return text;
 }
+
+std::string join(std::initializer_list<Part> parts) { return join(std::vector<Part>(parts)); }
 
 Refusal::Refusal(Reason reason, std::vector<Part> parts)
     : std::invalid_argument(join(parts)),

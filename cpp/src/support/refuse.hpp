@@ -7,6 +7,7 @@
 #include <memory>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -24,10 +25,17 @@ std::string to_text(Integer value) {
 /// A piece of a message. A `word` is a setting whose value is quoted, and a `name` one with none.
 struct Part {
   enum class Kind : std::uint8_t { text, setting, word, name, call, way_out };
-  Kind kind = Kind::text;
+
+  // None is inline, since every refusal would compile its own copies.
+  Part(Kind its_kind, const char* its_name, std::string_view its_text);
+  Part(const Part& other);
+  Part& operator=(const Part& other);
+  ~Part();
+
+  Kind kind;
   std::string name;
   std::string text;
-  std::string argument = {};  // Of a call, before its setting.
+  std::string argument;  // Of a call, before its setting.
 };
 
 /// `roots=12`, `skip=True` or `order="depth"`.
@@ -48,14 +56,16 @@ Part simulate_call(const char* scenario, const char* size_name, std::int64_t siz
 inline constexpr struct WayOut {
 } way_out;
 
-inline Part to_part(Part part) { return part; }
-inline Part to_part(WayOut /*mark*/) { return {Part::Kind::way_out, {}, ": "}; }
+inline const Part& to_part(const Part& part) { return part; }
+inline Part to_part(WayOut /*mark*/) { return {Part::Kind::way_out, "", ": "}; }
+inline Part to_part(const char* text) { return {Part::Kind::text, "", text}; }
 template <class Value>
 Part to_part(const Value& value) {
-  return {Part::Kind::text, {}, to_text(value)};
+  return {Part::Kind::text, "", to_text(value)};
 }
 
 std::string join(const std::vector<Part>& parts);
+std::string join(std::initializer_list<Part> parts);
 
 enum class Reason : std::uint8_t {
   bad_input,

@@ -21,7 +21,7 @@ from .target import Target, require_plannable
 # A scan for arrivals takes every count up to the first of these. Then it steps by a 64th while the
 # miss is near the allowed one, and otherwise by a quarter: each count costs a steady state.
 _EVERY_COUNT, _NEAR_STEPS, _FAR_STEPS = 64, 64, 4
-_NEAR_MISS = 1.25  # Times the allowed one: more than it wobbles among so many channels.
+_NEAR_MISS = 1.25  # Times the allowed one: more than it oscillates among so many channels.
 _ROOMY = 8  # With so many channels for each arrival, most contenders are alone on theirs.
 _PAST_ANY_JAM = 2**20  # A simulation that is refused on so many channels has another fault.
 _NO_GAIN = 0.99  # Twice the channels that leave this share of the miss have stopped helping.

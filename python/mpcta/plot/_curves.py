@@ -73,8 +73,8 @@ def curves(
     A failed point is left out, and so, with a note, is one with no finite ``x``. A figure that a
     result cannot vouch for leaves a gap. A chance too small to be seen is drawn as an upper bound.
 
-    A simulated mean or chance has its 95% band. A delay counts successes only, so
-    its legend gives the outage, and a cross marks a quantile that more than its tail never reach.
+    A simulated mean or chance has its 95% band. A delay counts successes only, so its legend gives
+    the outage. A quantile gets a cross where the outage is greater than the quantile's tail.
 
     Args:
         results: A sweep, or any iterable of results. It is read once, one result at a time.

@@ -216,7 +216,7 @@ def tail(
     """Draws the chance of exceeding each value on a log scale, and marks the ``deadline``.
 
     A result's outage counts as exceeding every delay. An analysis is drawn down to its error, and a
-    simulation, with its 95% band, down to one in its runs. See ``pmf`` for the other arguments.
+    simulation, with its 95% band, as far as its sample reaches. ``pmf`` has the other arguments.
     """
     slots = None if deadline is None else units.deadline_slots(deadline, slot)
 

@@ -21,7 +21,7 @@ constexpr double most_values = 3e7;
 constexpr double grown_allowance = 3;
 constexpr double longest_simulated = 500;  // Slots of a tree, for a warm-up within a million.
 
-constexpr double scan_step = 1.02;     // Far finer than the wobble.
+constexpr double scan_step = 1.02;     // Far finer than the oscillation.
 constexpr double last_scanned = 1e12;  // With the greatest rate, within the reach of `nodes`.
 constexpr double usual_waste = 0.6;  // Of a slot: half in the wide levels, more in the narrow ones.
 constexpr double unknown_waste = 1e3;  // Slots that part-filled levels never add up to.

@@ -72,7 +72,7 @@ double window_rate(const Loads& loads, double slots) {
     return filling_load(loads, slots) / slots;
 
   // A contender can now shorten a tree. Fewer false alarms give a load above every stable one, and
-  // the search comes down from there in steps far finer than the wobble.
+  // the search comes down from there in steps far finer than the oscillation.
   Tree calmer = rules;
   calmer.receiver.false_alarm = rules.receiver.packet_error;
   const double ceiling = filling_load(Loads(calmer, loads.job()), slots);

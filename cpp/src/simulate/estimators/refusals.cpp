@@ -38,7 +38,7 @@ template <class... Fault>
   if (const auto* aloha = std::get_if<Aloha>(&traffic.access)) {
     refuse(reason, what, fault..., way_out, "reduce ", size, limit, setting("max_attempts"),
            ", or change ", setting("backoff"), aloha->barring > 0 ? " or " : "",
-           aloha->barring > 0 ? setting("barring") : Part{});
+           aloha->barring > 0 ? setting("barring") : to_part(""));
   }
   refuse(reason, what, fault..., way_out, "reduce ", size,
          ", or use rules with shorter trees, such as more ", setting("channels"),
@@ -64,6 +64,9 @@ void refuse_at_limit(Limit limit, const Traffic& traffic, Job& job) {
       refuse_crowd(Reason::past_limit, traffic,
                    "has a backlog that grows past the simulator's limit of ", most_held,
                    " contenders or collisions");
+    case Limit::unit:
+      refuse_crowd(Reason::past_limit, traffic, "has batches past the simulator's limit of ",
+                   most_in_unit, " contenders");
     case Limit::stalled:
       break;
   }

@@ -40,7 +40,7 @@ Word UnitValues::add(const Fifo<Repeated>& values, Count offset) {
 
 void UnitValues::close(Tally& tally, Job& job) {
   if (total_ == 0) return;
-  if (total_ > most_in_unit) throw LimitPassed(Limit::held);
+  if (total_ > most_in_unit) throw LimitPassed(Limit::unit);
   if (top_ > long_tally && top_ > tally.size()) tally.prepare(top_ + top_ / 16, job);
   tally.add(counts_.data() + 1, top_, total_ - counts_[0], total_);
   std::fill_n(counts_.data(), top_ + 1, 0);

@@ -35,7 +35,7 @@ struct Events {
 };
 
 /// The limits that show only as a scenario runs.
-enum class Limit : std::uint8_t { slots, held, stalled, growing, critical };
+enum class Limit : std::uint8_t { slots, held, unit, stalled, growing, critical };
 
 /// Thrown where a run passes one, and worded by `refuse_at_limit`.
 struct LimitPassed : std::exception {
