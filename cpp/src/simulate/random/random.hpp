@@ -5,6 +5,7 @@
 #include <array>
 #include <cstddef>
 #include <cstring>
+#include <utility>
 
 #include "simulate/vector/kernels/routines.hpp"
 #include "support/job.hpp"
@@ -16,7 +17,7 @@ const Routines& routines_of(Kernel kernel);
 /// All long work draws bits, so this is also where a call notices that it is to end.
 class Random {
  public:
-  static constexpr std::size_t most_steps = 128;
+  static constexpr std::size_t most_steps = 128, most_words = 8 * lanes;
 
   /// No two pairs of `seed` and `block` ever share a generator's state.
   Random(Word seed, Word block, const Routines& routines, Job& job);
@@ -53,6 +54,12 @@ class Random {
   Word next() {
     if (used_ == spare_.size()) refill();
     return spare_[used_++];
+  }
+
+  /// Up to `most_words` at once, which last until the next draw of any kind.
+  const Word* words(std::size_t size) {
+    if (used_ + size > spare_.size()) refill();
+    return spare_.data() + std::exchange(used_, used_ + size);
   }
 
   /// Exactly uniform below `bound`, from 32 random `bits`, by Lemire's multiplication. The rare
@@ -96,7 +103,7 @@ class Random {
 
   // Filled before they are read. `Routines::count` may read one word too many.
   alignas(64) std::array<Word, (most_steps + 1) * lanes> words_;
-  std::array<Word, 8 * lanes> spare_;
+  std::array<Word, most_words> spare_;
   std::size_t used_ = spare_.size();
   Generators generators_{};
   const Routines& routines_;

@@ -66,6 +66,11 @@ void QueueState::send_slot(Count newcomers, Word now, Context& context) {
   Word unused = cell.channels;
   while (unused > 0 && !groups_.empty() && groups_.front().first_slot <= now) {
     const Count level = groups_.front().level;
+    for (Group* next = groups_.begin() + 1;  // Longer rows are drawn and heard more quickly.
+         next != groups_.end() && next->level == level && next->first_slot <= now; ++next) {
+      next->collisions += next[-1].collisions;
+      groups_.pop_front();
+    }
     const Count size =
         draw_nodes(static_cast<Count>(std::min<Word>(unused, most_nodes_at_once)), context);
     send(size, level, now, context);

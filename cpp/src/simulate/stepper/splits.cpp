@@ -1,6 +1,7 @@
 #include "simulate/stepper/splits.hpp"
 
 #include <algorithm>
+#include <cstring>
 
 #include "model/options.hpp"
 #include "simulate/stepper/receiver.hpp"
@@ -12,34 +13,49 @@ Splits::Splits(const Tree& tree)
     : branching_(static_cast<Count>(tree.branching)),
       chances_among_rest_(child_chances(tree)),
       children_(chances_among_rest_) {
-  constexpr Count most_tabled = 8;  // With more children, a draw for each contender is quicker.
+  if (branching_ <= FrameTable::most_children) frames_.emplace(chances_among_rest_);
   double rest = 0;
   for (auto chance = chances_among_rest_.rbegin(); chance != chances_among_rest_.rend(); ++chance) {
     rest += *chance;
     *chance /= rest;
   }
-  for (Count index = 0; index + 1 < branching_ && branching_ <= most_tabled; ++index) {
+  for (Count index = 0; index + 1 < branching_ && frames_; ++index) {
     tables_.emplace_back(chances_among_rest_[index]);
   }
 }
 
 void Splits::frames(const Count* collisions, Count size, Random& random, Count* children) const {
-  const Count branching = branching_;
-  if (tables_.empty()) {
+  const std::size_t branching = branching_;
+  if (!frames_) {  // With many children, a draw for each contender is quicker.
     std::fill_n(children, size * branching, 0);
     for (const Count* node = collisions; node != collisions + size; ++node, children += branching) {
       for (Count left = *node; left > 0; --left) ++children[children_.pick(random.next())];
     }
     return;
   }
-  // Child after child for all collisions, so that no draw waits for the one before.
-  Count* const rests = children + branching - 1;
-  for (std::size_t node = 0; node < size; ++node) rests[node * branching] = collisions[node];
-  for (const BinomialTable& table : tables_) {
-    for (Count place = 0; place < size * branching; place += branching) {
-      rests[place] -= children[place] = table.draw(rests[place], random);
+  const FrameTable& table = *frames_;
+  const Count largest = table.largest();
+  constexpr Count at_once = Random::most_words / 2;
+  for (const Count* const end = collisions + size; collisions != end;) {
+    const auto some = static_cast<Count>(std::min<std::ptrdiff_t>(end - collisions, at_once));
+    const Word* const words = random.words(some);
+    Word larger = 0;
+    for (Count node = 0; node < some; ++node) {
+      larger |= Word{collisions[node] > largest} << node;
+      std::memcpy(children + node * branching,
+                  table.pick(std::min(collisions[node], largest), words[node]),
+                  FrameTable::most_children * sizeof(Count));
     }
-    ++children;
+    for_each_one(larger, [&](Word node) {  // The rest of their contenders choose in parts.
+      for (Count left = collisions[node]; left > largest;) {
+        left -= largest;
+        const Count* const part = table.pick(std::min(left, largest), random.next());
+        for (Count child = 0; child < branching; ++child) {
+          children[node * branching + child] += part[child];
+        }
+      }
+    });
+    collisions += some, children += some * branching;
   }
 }
 

@@ -1,12 +1,14 @@
 // How the contenders of a collision choose among its children, and newcomers among the roots.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include <mpcta/tree.hpp>
 
 #include "simulate/random/alias_table.hpp"
 #include "simulate/random/binomial.hpp"
+#include "simulate/random/frame_table.hpp"
 
 namespace mpcta::detail::simulation {
 
@@ -17,7 +19,7 @@ class Splits {
  public:
   explicit Splits(const Tree& tree);
 
-  /// Writes all children of `size` `collisions`.
+  /// Writes all children of `size` `collisions`, and may write a frame of eight past them.
   void frames(const Count* collisions, Count size, Random& random, Count* children) const;
 
   /// Takes one child out of the `rest`, who are those in it and in its later siblings.
@@ -36,8 +38,9 @@ class Splits {
  private:
   Count branching_;
   std::vector<double> chances_among_rest_;
-  std::vector<BinomialTable>
-      tables_;  // Of those chances but the last, unless the children are many.
+  // These two unless the children are many.
+  std::vector<BinomialTable> tables_;  // Of those chances but the last.
+  std::optional<FrameTable> frames_;
   AliasTable children_;
 };
 
