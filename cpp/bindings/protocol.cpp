@@ -111,6 +111,7 @@ void bind_protocol(py::module_& module) {
       .def_property_readonly("choices", &Device::choices)
       .def_property_readonly("channel", &Device::channel)
       .def("__deepcopy__", [](const Device& device, py::handle /*memo*/) { return device; })
+      .def("channel_in", &Device::channel_in)
       .def("choose", &Device::choose)
       .def("hear", [](Device& device, std::int64_t slot, std::int64_t level,
                       const py::bytes& outcomes, bool acknowledged, bool captured) {

@@ -3,8 +3,8 @@
 #include <utility>
 
 #include "bindings.hpp"
+#include "simulate/estimators/estimators.hpp"
 #include "simulate/statistics/intervals.hpp"
-#include "simulate/vector/limits.hpp"
 #include "simulate/vector/run.hpp"
 
 namespace mpcta::bindings {
@@ -51,9 +51,13 @@ void bind_simulate(py::module_& module) {
       .def_readonly("outage_se", &Simulation::outage_se)
       .def_readonly("nodes", &Simulation::nodes);
   module.def("simulate", &simulate, WithoutGil());
-  module.def("check_simulation", [](const Tree& tree, std::int64_t runs) {
-    detail::simulation::require_within_limits(tree, runs);
-  });
+  module.def(
+      "check_simulation",
+      [](const Tree& tree, std::int64_t runs, const Execution& execution) {
+        detail::Job job(execution);
+        detail::simulation::check_simulation(tree, runs, job);
+      },
+      WithoutGil());
   module.def("outage_ci", [](const Tree& tree, double share, double error, double trees,
                              double confidence) {
     return ends(detail::simulation::outage_interval(tree, share, error, trees, confidence));

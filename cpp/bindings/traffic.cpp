@@ -17,10 +17,10 @@ void bind_traffic(py::module_& module) {
   py::class_<Recorded>(module, "Recorded").def(py::init([](const Array<std::int64_t>& counts) {
     return Recorded{to_vector(counts)};
   }));
-  py::class_<Gated>(module, "Gated").def(py::init<>());
-  py::class_<Window>(module, "Window").def(py::init<std::int64_t>());
+  py::class_<Gated>(module, "Gated").def(py::init<bool>());
+  py::class_<Window>(module, "Window").def(py::init<std::int64_t, double>());
   py::class_<Free>(module, "Free").def(py::init<>());
-  py::class_<Aloha>(module, "Aloha").def(py::init<std::int64_t, double>());
+  py::class_<Aloha>(module, "Aloha").def(py::init<std::int64_t, double, double>());
   py::class_<Traffic>(module, "Traffic")
       .def(py::init([](Arrivals arrivals, const Tree& rules, const Access& access) {
         Traffic traffic{std::move(arrivals), rules, access};
@@ -28,14 +28,17 @@ void bind_traffic(py::module_& module) {
         return traffic;
       }));
 
-  py::class_<TrafficSimulation, Simulation>(module, "TrafficSimulation")
-      .def_property_readonly("backlog",
-                             [](const py::object& self) {
-                               return view(self.cast<const TrafficSimulation&>().backlog, self);
-                             })
-      .def_property_readonly("successes", [](const py::object& self) {
-        return view(self.cast<const TrafficSimulation&>().successes, self);
-      });
+  using Laws = TrafficSimulation;
+  const auto by_slot = [](std::vector<double> Laws::* means) {
+    return [means](const py::object& self) { return view(self.cast<const Laws&>().*means, self); };
+  };
+  py::class_<Laws, Simulation>(module, "TrafficSimulation")
+      .def_property_readonly("backlog", by_slot(&Laws::backlog))
+      .def_property_readonly("successes", by_slot(&Laws::successes))
+      .def_property_readonly("collisions", by_slot(&Laws::collisions))
+      .def_readonly("collision_probability", &Laws::collision_probability)
+      .def_readonly("attempts_to_success", &Laws::attempts_to_success)
+      .def_readonly("offered_load", &Laws::offered_load);
   module.def("analyze_traffic", &analyze_traffic, WithoutGil());
   module.def("simulate_traffic", &simulate_traffic, WithoutGil());
   module.def(

@@ -56,7 +56,8 @@ class Feedback:
 
     Attributes:
         slot: The slot that it ends.
-        level: The level of the node on channel 0. In queue order, others may have the next.
+        level: The level of the node on channel 0. In queue order, others may have the next. For a
+            slot with no node, it is the level of the next node.
         outcomes: ``"idle"``, ``"success"`` or ``"collision"`` for each channel that was in use.
     """
 
@@ -83,6 +84,9 @@ class Resolver:
     ignores its contenders, and believes what it is told: the host plays the tree's receiver.
     Cancellation is refused. A call out of order raises RuntimeError. A refused call changes
     nothing.
+
+    With a ``feedback_delay``, that many more slots may be open while a report is outstanding. A
+    slot may then have no node. When the reports come changes nothing that is sent.
     """
 
     def __init__(self, tree: Tree) -> None:
@@ -98,7 +102,7 @@ class Resolver:
 
     @property
     def slot(self) -> int:
-        """The slots reported so far: the index of the open or next slot; at the end, the length."""
+        """The slots reported so far: the index of the next to report; at the end, the length."""
         return self._machine.slot
 
     def next_slot(self) -> list[Node]:
@@ -114,7 +118,7 @@ class Resolver:
         ]
 
     def report(self, outcomes: Iterable[str]) -> Feedback:
-        """Closes the open slot, and gives the broadcast for the devices.
+        """Closes the oldest open slot, and gives the broadcast for the devices.
 
         Args:
             outcomes: ``"idle"``, ``"success"`` or ``"collision"`` for each node of the slot. A
@@ -132,6 +136,9 @@ class Device:
     In each slot: ``choose`` if it has ``choices``, send if it has a ``channel``, then ``hear`` the
     broadcast. It takes the rules of ``tree`` and ignores its contenders. A call out of order raises
     RuntimeError. A refused call changes nothing.
+
+    With a ``feedback_delay``, a host may hand it each broadcast up to so many slots late, and ask
+    for its ``channel_in`` the present slot. The "coming slot" is the one after the last it heard.
     """
 
     def __init__(self, tree: Tree) -> None:
@@ -173,6 +180,10 @@ class Device:
     def channel(self) -> int | None:
         """The channel on which it sends in the coming slot, or ``None``. It must have chosen."""
         return self._machine.channel
+
+    def channel_in(self, slot: int) -> int | None:
+        """The same in ``slot``, which is the coming one or up to ``feedback_delay`` later."""
+        return self._machine.channel_in(checks.integer("slot", slot))
 
     def choose(self, choice: int) -> None:
         """Takes the host's draw from 0 to ``choices - 1``.

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 from ._advice import Origin
 from ._distribution import Distribution
+from ._report.shapes import PROFILES
 from ._report.summary import summary
 from ._sampled import SampledDistribution, confidence_level
 from ._scenario import Scenario
@@ -52,7 +53,8 @@ class Result:
         outage: The share of contenders that run out of attempts.
         tolerance: The tolerance asked of an analysis; ``None`` for a simulation.
         nodes: The mean numbers of ``idle``, ``successful`` and ``collided`` nodes. It is ``None``
-            in the paper's model, for ALOHA on a stream, and in results that 0.1.0 stored.
+            in the paper's model, for ALOHA or spare access on a stream, and in results that 0.1.0
+            stored.
     """
 
     tree: Any
@@ -146,6 +148,12 @@ class Simulation(Result):
         backlog: For a burst or a record, the mean number of contenders that are ready and not yet
             done at the end of each slot; otherwise ``None``.
         successes: Likewise, the mean number that succeed in each slot.
+        collisions: Likewise, the mean number of nodes in which two or more send, whatever the
+            receiver makes of them.
+        collision_probability: For traffic, such nodes per slot and channel.
+        attempts_to_success: For traffic, the mean transmissions of those that succeed, if any do.
+        offered_load: For traffic, the transmissions per slot and channel. These last four are
+            ``None`` in results that 0.2.0 stored.
     """
 
     method: str = "simulate"
@@ -158,10 +166,14 @@ class Simulation(Result):
     slots: int | None = None
     backlog: NDArray[np.float64] | None = field(default=None, compare=False)
     successes: NDArray[np.float64] | None = field(default=None, compare=False)
+    collisions: NDArray[np.float64] | None = field(default=None, compare=False)
+    collision_probability: float | None = field(default=None, compare=False)
+    attempts_to_success: float | None = field(default=None, compare=False)
+    offered_load: float | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for name in "backlog", "successes":  # A pickle or a copy of an array is writable.
+        for name in PROFILES:  # A pickle or a copy of an array is writable.
             if (profile := getattr(self, name)) is not None:
                 vars(self)[name] = view = np.asarray(profile).view()
                 view.flags.writeable = False

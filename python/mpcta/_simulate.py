@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 
 import numpy as np
 
-from . import _core
+from ._report.shapes import LOAD_FIGURES, PROFILES, present
 from ._result import NodeCounts
 from ._result import Simulation as Simulation  # Pickles of 0.1.0 look for it here.
 from ._sampled import SampledDistribution, StreamDistribution
@@ -73,7 +74,9 @@ def simulate(
     with execution(threads, progress) as settings:
         laws = tree._simulate(size, word, settings)
     law = SampledDistribution if slots is None else StreamDistribution
-    timed = isinstance(laws, _core.TrafficSimulation) and slots is None
+    figures = {
+        name: one for name, one in present(laws, LOAD_FIGURES).items() if not math.isnan(one)
+    }
     return Simulation(
         tree=tree,
         delay=law._from_core(laws.delay),
@@ -85,6 +88,5 @@ def simulate(
         slots=None if slots is None else size,
         seed=seed,
         outage_se=laws.outage_se,
-        backlog=laws.backlog if timed else None,
-        successes=laws.successes if timed else None,
+        **figures | present(laws, PROFILES if slots is None else ()),
     )

@@ -2,6 +2,7 @@
 
 import math
 import random
+from dataclasses import replace
 
 from hypothesis import strategies as st
 
@@ -68,6 +69,22 @@ def random_variant(seed, least, most):
         options["max_attempts"] = rng.randint(1, int(math.log(size + 2, branching)) + 3)
     load = rng.choice(loads if small else [*loads, Poisson(size)])
     return Tree(load, channels, receiver=Receiver(**receiver), **options)
+
+
+def small_cell(seed):
+    """A tree for ``oracles.slots``, with late feedback, grants or power ramping."""
+    rng, tree = random.Random(-seed), random_variant(seed, 1, 3)
+    if not tree.receiver.cancellation:
+        receiver = replace(tree.receiver, grants=rng.choice([None, 1, 2]), false_alarm=0)
+        if rng.random() < 0.4:
+            receiver = replace(receiver, packet_error=0.5, error_factor=rng.choice([0, 0.3]))
+        tree = replace(tree, receiver=receiver)
+        if tree.skip and receiver.error_factor < 1:  # Skipped levels multiply the states.
+            tree = replace(tree, contenders=1)
+    if tree.skip or tree.receiver.cancellation or rng.random() < 0.2:
+        return tree
+    order = rng.choice(["breadth", "queue"])
+    return replace(tree, order=order, feedback_delay=rng.choice([1, 2, 3]))
 
 
 @st.composite

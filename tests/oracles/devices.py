@@ -56,6 +56,7 @@ class Law:
 @dataclass(eq=False)
 class Device:
     ready: int
+    came: float  # An instant in the slot's width before `ready`.
     attempts: int = 0
 
 
@@ -69,7 +70,12 @@ class Unit:
     nodes: Counter = field(default_factory=Counter)
     backlog: list = field(default_factory=list)
     successes: list = field(default_factory=list)
+    collisions: list = field(default_factory=list)
     lost: int = 0
+    slots: int = 0
+    shared: int = 0  # Nodes with two or more senders.
+    sent: int = 0
+    sent_by_successes: int = 0
 
 
 class Cell:
@@ -80,19 +86,25 @@ class Cell:
         self.counts, self.waiting = counts, deque()
         self.now, self.present, self.unit = -1, 0, Unit()
         self.roots = traffic.channels if traffic.roots == "all" else traffic.roots
-        self.slots = self.aloha() if isinstance(traffic.access, Aloha) else self.trees()
+        self.late = traffic.feedback_delay
+        if isinstance(traffic.access, Aloha):
+            self.slots = self.aloha()
+        else:
+            self.slots = self.spare() if traffic.access == "spare" else self.trees()
 
     def step(self):
         self.now += 1
         count = next(self.counts)
         self.present += count
-        self.waiting.extend(Device(self.now) for _ in range(count))
-        self.decoded = 0
+        instants = sorted(self.now - self.rng.random() for _ in range(count))
+        self.waiting.extend(Device(self.now, instant) for instant in instants)
+        self.decoded = self.shared = 0
+        self.unit.slots += 1
         next(self.slots)
 
     def take(self, through):
         taken = []
-        while self.waiting and self.waiting[0].ready <= through:
+        while self.waiting and self.waiting[0].came <= through:
             taken.append(self.waiting.popleft())
         return taken
 
@@ -102,22 +114,28 @@ class Cell:
             self.unit.attempts[device.attempts] += 1
             if decoded:
                 self.decoded += 1
+                self.unit.sent_by_successes += device.attempts
                 self.unit.delay[self.now - device.ready] += 1
             else:
                 self.unit.lost += 1
 
-    def send(self, devices):
+    def send(self, devices, level):
         """What the receiver makes of a node, and who is left in it."""
         receiver, chance = self.receiver, self.rng.random()
         for device in devices:
             device.attempts += 1
+        self.unit.sent += len(devices)
+        self.shared += len(devices) > 1
+        self.unit.shared += len(devices) > 1
+        grants = (receiver.grants or math.inf) - self.decoded
         if not devices:
             outcome = "collided" if chance < receiver.false_alarm else "idle"
         elif len(devices) <= receiver.capacity:
-            outcome = "collided" if chance < receiver.packet_error else "successful"
+            lost = chance < receiver.packet_error * receiver.error_factor**level
+            outcome = "collided" if lost or len(devices) > grants else "successful"
         else:
             outcome = "collided"
-            if chance < receiver.capture:
+            if chance < receiver.capture and grants >= 1:
                 lucky = self.rng.choice(devices)
                 self.leave([lucky], decoded=True)
                 devices = [device for device in devices if device is not lucky]
@@ -139,7 +157,7 @@ class Cell:
         """The outcome, and the children that are to be sent."""
         if self.rules.access == "free":
             devices = devices + self.take(self.now)
-        outcome, devices = self.send(devices)
+        outcome, devices = self.send(devices, level)
         if outcome != "collided":
             return outcome, []
         if level + 1 == self.rules.max_attempts:
@@ -151,6 +169,7 @@ class Cell:
         for level in itertools.count():
             if not nodes:
                 return
+            yield from [None] * (self.late if level else 0)
             width, children = min(self.rules.channels, len(nodes)), []
             for first in range(0, len(nodes), width):
                 for node in nodes[first : first + width]:
@@ -159,12 +178,36 @@ class Cell:
             nodes = children
 
     def by_queue(self, roots):
-        queue = deque((root, 0) for root in roots)
+        queue = deque((root, 0, self.now) for root in roots)
         while queue:
-            for _ in range(min(self.rules.channels, len(queue))):
-                node, level = queue.popleft()
-                queue.extend((child, level + 1) for child in self.send_in_tree(node, level)[1])
+            self.send_from(queue, self.rules.channels)
             yield
+
+    def send_from(self, queue, room):
+        """The first nodes whose parents' feedback has come. Returns the channels left."""
+        while room and queue and queue[0][2] <= self.now:
+            node, level, _ = queue.popleft()
+            self.send_into(queue, node, level)
+            room -= 1
+        return room
+
+    def send_into(self, queue, node, level):
+        known = self.now + 1 + self.late
+        queue.extend((child, level + 1, known) for child in self.send_in_tree(node, level)[1])
+
+    def spare(self):
+        queue = deque()
+        while True:
+            if room := self.send_from(queue, self.rules.channels):
+                for root in self.on_channels(self.take(self.now), room):
+                    self.send_into(queue, root, 0)
+            yield
+
+    def on_channels(self, devices, channels):
+        """On unlimited channels each is alone, and the idle ones go uncounted."""
+        if channels < math.inf:
+            return self.deal(devices, channels)
+        return [[device] for device in self.rng.sample(devices, len(devices))]
 
     def by_frame(self, frame, level=0):
         frames = [self.send_in_tree(node, level)[1] for node in frame]
@@ -208,12 +251,18 @@ class Cell:
             start, taken = self.now, min(self.now, taken + window)
             yield from order(self.deal(self.take(taken), self.roots))
             self.unit.length[self.now - start] += 1
+            yield from [None] * self.late
 
     def aloha(self):
         access, channels, due = self.rules.access, self.rules.channels, defaultdict(list)
 
         def wait(device):
-            due[self.now + self.rng.randint(1, access.backoff)].append(device)
+            slots = self.rng.randint(1, access.backoff)
+            if device.attempts:
+                slots += self.late
+            elif access.barring_time:
+                slots = math.ceil(self.rng.uniform(0.7, 1.3) * access.barring_time)
+            due[self.now + slots].append(device)
 
         while True:
             senders = []
@@ -222,9 +271,8 @@ class Cell:
                     wait(device)
                 else:
                     senders.append(device)
-            alone = channels == math.inf  # Then the idle channels go uncounted.
-            for node in [[one] for one in senders] if alone else self.deal(senders, channels):
-                outcome, devices = self.send(node)
+            for node in self.on_channels(senders, channels):
+                outcome, devices = self.send(node, max((one.attempts for one in node), default=0))
                 for device in devices if outcome == "collided" else []:
                     if device.attempts == self.rules.max_attempts:
                         self.leave([device], decoded=False)
@@ -245,6 +293,7 @@ def _run(traffic, rng, generator):
         cell.step()
         cell.unit.backlog.append(cell.present)
         cell.unit.successes.append(cell.decoded)
+        cell.unit.collisions.append(cell.shared)
     cell.unit.length = Counter([cell.now + 1])
     return cell.unit
 
@@ -262,8 +311,8 @@ def _batches(traffic, slots, rng, generator):
 
 
 def observe(traffic, runs=None, *, slots=None, seed=0):
-    """The laws `delay`, `attempts` and `length`; an `Estimate` of `outage` and of each of `nodes`;
-    and, but for a stream, one of `backlog(slot)` and `successes(slot)`."""
+    """The laws `delay`, `attempts` and `length`; an `Estimate` of `outage`, of each of `nodes` and
+    of the load's figures; and, but for a stream, one of `backlog(slot)` and the like."""
     rng, generator = random.Random(seed), np.random.default_rng(seed)
     if isinstance(traffic.arrivals, Stream):
         units = _batches(traffic, slots, rng, generator)
@@ -277,6 +326,10 @@ def observe(traffic, runs=None, *, slots=None, seed=0):
         rows = [getattr(unit, name) for unit in units]
         return lambda slot: ratio([sum(row[slot : slot + 1]) for row in rows], [1] * len(rows))
 
+    def per_channel(name):
+        counts = [getattr(unit, name) / traffic.channels for unit in units]
+        return ratio(counts, [unit.slots for unit in units])
+
     return SimpleNamespace(
         size=slots or runs,
         delay=delay,
@@ -289,4 +342,8 @@ def observe(traffic, runs=None, *, slots=None, seed=0):
         },
         backlog=by_slot("backlog"),
         successes=by_slot("successes"),
+        collisions=by_slot("collisions"),
+        collision_probability=per_channel("shared"),
+        offered_load=per_channel("sent"),
+        attempts_to_success=ratio([unit.sent_by_successes for unit in units], delay.totals),
     )

@@ -33,10 +33,15 @@ def schedule(tree, outcome):
         return [slot for root in level for slot in node_by_node(root)]
     if tree.order == "depth":
         return list(frame_by_frame(level))
-    while level and tree.order == "queue":
-        slots.append(level[: min(tree.channels, len(level))])
-        level = level[len(slots[-1]) :] + [child for path in slots[-1] for child in children(path)]
-    while level:
+    late, queue = tree.feedback_delay, [(0, root) for root in level]
+    while queue and tree.order == "queue":
+        now = len(slots)
+        known = [path for first, path in queue if first <= now]
+        slots.append(known[: min(tree.channels, len(known))])
+        queue = queue[len(slots[-1]) :]
+        queue += [(now + 1 + late, child) for path in slots[-1] for child in children(path)]
+    while level and tree.order == "breadth":
+        slots += [[]] * (late if slots else 0)
         width = len(level) if tree.channels == math.inf else tree.channels
         slots += [level[start : start + width] for start in range(0, len(level), width)]
         level = [child for path in level for child in children(path)]

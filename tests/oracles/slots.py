@@ -18,7 +18,9 @@ from mpcta import Binomial, Poisson
 NODE = "takes a channel"
 UNSPLIT = "stands for its children"
 RECOVERED = "succeeds with what went before"
+WAIT = ("a slot spent waiting for feedback", 0, 0)
 
+ENDLESS = 1000  # Attempts that stand for no limit, where a node must know its level.
 NEGLIGIBLE = 1e-20  # A state is not followed until it is at least this likely.
 END = ((), ())
 
@@ -26,11 +28,13 @@ END = ((), ())
 @dataclass(frozen=True)
 class Enumerated:
     """``delay[d]``, ``length[t]`` and ``attempts[a]`` are probabilities, and ``nodes`` the mean
-    numbers of idle, successful and collided nodes. ``lost`` is the mass that was not followed."""
+    numbers of idle, successful and collided nodes. ``lost`` is the mass that was not followed.
+    Under grants, the attempts have only their mean."""
 
     delay: np.ndarray
     length: np.ndarray
     attempts: np.ndarray
+    mean_attempts: float
     outage: float
     nodes: tuple
     lost: float
@@ -47,6 +51,10 @@ def placements(contenders, chances):
     return found
 
 
+def attempts_of(tree):
+    return tree.max_attempts or (math.inf if tree.receiver.error_factor == 1 else ENDLESS)
+
+
 def starts(tree):
     """The roots, with their probabilities."""
     load = tree.contenders
@@ -57,14 +65,14 @@ def starts(tree):
     else:
         law = [(load, 1.0)]
     return [
-        (tuple((NODE, size, tree.max_attempts or math.inf) for size in sizes), weight * chance)
+        (tuple((NODE, size, attempts_of(tree)) for size in sizes), weight * chance)
         for contenders, weight in law
         if weight > NEGLIGIBLE
         for sizes, chance in placements(contenders, (1 / tree.roots,) * tree.roots)
     ]
 
 
-def receptions(tree, node):
+def receptions(tree, node, grants=math.inf):
     """``(chance, successes, what it counts as, entries left behind)`` for a node that is sent."""
     _, size, left = node
     receiver = tree.receiver
@@ -79,9 +87,12 @@ def receptions(tree, node):
     if size == 0:
         found = [(1 - receiver.false_alarm, 0, 0, ()), collision(receiver.false_alarm)]
     elif size <= receiver.capacity:
-        found = [(1 - receiver.packet_error, size, 1, ()), collision(receiver.packet_error)]
+        level = 0 if left == math.inf else attempts_of(tree) - left
+        lost = 1 if size > grants else receiver.packet_error * receiver.error_factor**level
+        found = [(1 - lost, size, 1, ()), collision(lost)]
     else:
-        found = [collision(1 - receiver.capture), collision(receiver.capture, 1)]
+        capture = receiver.capture if grants else 0
+        found = [collision(1 - capture), collision(capture, 1)]
     return [reception for reception in found if reception[0] > 0]
 
 
@@ -92,7 +103,7 @@ def children(tree, collision):
     for sizes, chance in placements(contenders, tuple(p / math.fsum(chances) for p in chances)):
         entries = [(NODE, size, left) for size in sizes]
         if tree.receiver.cancellation or (tree.skip and not any(sizes[:-1])):
-            entries[-1] = (UNSPLIT, sizes[-1], left)
+            entries[-1] = (UNSPLIT, sizes[-1], left - 1)
         if tree.receiver.cancellation:
             for child in range(1, tree.branching):
                 if (later := sum(sizes[child:])) <= tree.receiver.capacity:
@@ -102,7 +113,8 @@ def children(tree, collision):
 
 
 class Protocol:
-    """A state is the entries that may go in the next slot, and those kept for the next level."""
+    """A state is the entries that may go in the next slot, and those kept for later: for the next
+    level, or in a queue those of each slot whose feedback has yet to come."""
 
     def __init__(self, tree):
         self.tree = tree
@@ -113,6 +125,8 @@ class Protocol:
         """Each list of nodes that the next slot can hold, with what still waits and its chance."""
         if not waiting or room == 0:
             yield (), waiting, 1.0
+        elif waiting[0] == WAIT:
+            yield (), waiting[1:], 1.0
         elif waiting[0][0] == UNSPLIT:
             for entries, chance in self.children(waiting[0]):
                 for sent, rest, more in self.slots(entries + waiting[1:], room):
@@ -123,32 +137,40 @@ class Protocol:
 
     def send(self, nodes):
         """The law of the entries that a slot leaves, and its mean successes and node counts."""
-        law, tally = {(): 1.0}, np.zeros(4)
+        law, tally = {((), self.tree.receiver.grants or math.inf): 1.0}, np.zeros(5)
         for node in nodes:
             before, law = law, defaultdict(float)
-            for chance, successes, counted, entries in receptions(self.tree, node):
-                tally[0] += chance * successes
-                tally[1 + counted] += chance
-                for earlier, weight in before.items():
-                    law[earlier + entries] += weight * chance
+            for (earlier, grants), weight in before.items():
+                for chance, successes, counted, entries in receptions(self.tree, node, grants):
+                    tally[0] += weight * chance * successes
+                    tally[1 + counted] += weight * chance
+                    law[earlier + entries, grants - successes] += weight * chance
+            tally[4] += node[1]
         return law, tally
+
+    def after(self, rest, later, entries):
+        """What may go in the next slot, and what is kept for later."""
+        late = self.tree.feedback_delay
+        if self.tree.order == "depth":
+            return entries + rest, ()
+        if self.tree.order == "queue":
+            heard, *later = *(later or [()] * late), entries
+            return rest + heard, tuple(later) if any(later) else ()
+        later += entries
+        return (rest, later) if rest or not later else ((WAIT,) * late + later, ())
 
     def step(self, state):
         """The law of the state after one slot, and that slot's tally."""
-        following, total = defaultdict(float), np.zeros(4)
+        following, total = defaultdict(float), np.zeros(5)
         for sent, rest, chance in self.slots(state[0], self.tree.channels):
             law, tally = self.send(sent)
             total += chance * tally
-            for entries, more in law.items():
-                waiting, later = {
-                    "depth": (entries + rest, ()),
-                    "queue": (rest + entries, ()),
-                    "breadth": (rest, state[1] + entries),
-                }[self.tree.order]
+            for (entries, _), more in law.items():
+                waiting, later = self.after(rest, state[1], entries)
                 while waiting and waiting[0][0] == RECOVERED:
                     total[0] += chance * more * waiting[0][1]
                     waiting = waiting[1:]
-                following[(waiting, later) if waiting else (later, ())] += chance * more
+                following[waiting, later] += chance * more
         return following, total
 
 
@@ -157,8 +179,8 @@ def run_slots(protocol, roots):
     numbers = defaultdict(itertools.count(1).__next__, {END: 0})
     first = [numbers[nodes, ()] for nodes, _ in roots]
     weights = np.bincount(first, [weight for _, weight in roots])
-    moves, followed = np.zeros((0, 3)), {0: np.zeros(4)}
-    state_tallies, tallies, lengths = np.zeros((len(weights), 4)), [], [0.0]
+    moves, followed = np.zeros((0, 3)), {0: np.zeros(5)}
+    state_tallies, tallies, lengths = np.zeros((len(weights), 5)), [], [0.0]
     while weights.max() > NEGLIGIBLE:
         states, found = list(numbers), []
         for number in np.flatnonzero(weights > NEGLIGIBLE).tolist():
@@ -213,13 +235,16 @@ def enumerate_slots(tree):
     tallies, length = run_slots(protocol, roots)
     ended, given_up = count_attempts(protocol, roots)
     successes, contenders = tallies[:, 0], ended.sum()
+    if tree.receiver.grants:  # The census knows no slots.
+        ended, given_up = np.zeros(0), max(contenders - successes.sum(), 0)
     lost = 1 - math.fsum(length)
     assert abs(lost) < 1e-13, f"{tree} is too large to enumerate"
     return Enumerated(
         delay=successes / successes.sum() if successes.any() else np.zeros(0),
         length=length,
         attempts=ended / contenders if contenders else np.array([0.0, 1.0]),
+        mean_attempts=tallies[:, 4].sum() / contenders if contenders else 1.0,
         outage=given_up / contenders if contenders else 0.0,
-        nodes=tuple(tallies[:, 1:].sum(axis=0).tolist()),
+        nodes=tuple(tallies[:, 1:4].sum(axis=0).tolist()),
         lost=lost,
     )

@@ -14,6 +14,9 @@ namespace mpcta {
 /// In each slot: `choose` if it has `choices`, send if it has a `channel`, then `hear` the
 /// broadcast. It holds a few counters and allocates nothing. A call out of order throws
 /// std::logic_error. A refused call changes nothing. Copies are independent.
+///
+/// With a `feedback_delay`, a host may hand it each broadcast up to so many slots late, and ask for
+/// its `channel_in` the present slot. The "coming slot" is always the one after the last it heard.
 class Device {
  public:
   enum class State : std::uint8_t {
@@ -45,6 +48,8 @@ class Device {
 
   /// The channel on which it sends in the coming slot, if it does. It must have chosen.
   std::optional<std::int64_t> channel() const;
+  /// The same in `slot`, which is the coming one or up to `feedback_delay` later.
+  std::optional<std::int64_t> channel_in(std::int64_t slot) const;
 
   /// Takes each slot's broadcast in turn; once it is done, it ignores them. If its own channel was
   /// a success, `acknowledged` says whether the receiver decoded this device and not another.
@@ -55,7 +60,8 @@ class Device {
   void hear_captured(const Feedback& feedback);
 
  private:
-  std::int64_t next_width() const;
+  void hear_in_line(const Feedback& feedback);
+  void hear_on_stack(const Feedback& feedback);
   void require_chosen() const;
   void require_expected(const Feedback& feedback) const;
   void take_place();
@@ -65,8 +71,15 @@ class Device {
   std::int64_t attempts_ = 0;
   std::int64_t level_ = 0;  // That of its own node: its attempts, and the nodes that it skipped.
   std::int64_t slot_ = 0;   // The slot whose broadcast comes next.
-  std::int64_t ahead_ = 0;  // The nodes that are queued before its own.
+  // That of its own node, or before it has chosen of the first that it may choose. On a stack it is
+  // where the node would be sent if no node before it collided.
+  detail::protocol::Place place_;
+
+  // Breadth first and in queue order.
   detail::protocol::Line line_;
+  detail::protocol::Place end_;  // That of the next node to join the line.
+  std::int64_t end_level_ = 0;   // Breadth first: the level that `end_` was last moved on to.
+
   std::int64_t idles_to_skip_ = 0;
 };
 

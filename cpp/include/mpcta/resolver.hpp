@@ -31,7 +31,7 @@ struct Node {
 /// The broadcast that ends a slot: all that a `Device` needs from the receiver.
 struct MPCTA_LAYOUT Feedback {
   std::int64_t slot = 0;          ///< The slot that it ends.
-  std::int64_t level = 0;         ///< The level of the node on channel 0.
+  std::int64_t level = 0;         ///< The level of the node on channel 0, or else of the next node.
   std::vector<Outcome> outcomes;  ///< One for each channel that was in use.
 };
 
@@ -45,6 +45,7 @@ struct SendingRules {
   std::int64_t max_attempts;
   Order order;
   bool skip;
+  std::int64_t feedback_delay;
 };
 
 // The nodes that wait first in, first out. They are of two levels at most.
@@ -54,9 +55,17 @@ struct Line {
   std::int64_t next = 0;   // and how many have the next.
 };
 
+struct Place {
+  std::int64_t slot = 0;
+  std::int64_t channel = 0;
+};
+
 }  // namespace detail::protocol
 
 /// Gives out the channels of one resolution. Call `next_slot` and `report` in turn until `done`.
+///
+/// With a `feedback_delay`, that many more slots may be open while a report is outstanding. A slot
+/// may then have no node. When the reports come changes nothing that is sent.
 ///
 /// It believes what it is told, and a slot costs time in proportion to its channels in use. A call
 /// out of order throws std::logic_error. A refused call changes nothing. Copies are independent.
@@ -71,16 +80,16 @@ class MPCTA_LAYOUT Resolver {
   explicit Resolver(const Tree& tree);
 
   /// Whether every node has been reported.
-  bool done() const { return !open_ && line_.left == 0 && stack_.empty(); }
-  /// The slots reported so far: the index of the open or next slot, and at the end the length.
-  std::int64_t slot() const { return slot_; }
+  bool done() const { return reported_ == sent_ && line_.left == 0 && stack_.empty(); }
+  /// The slots reported so far: the index of the next to report, and at the end the length.
+  std::int64_t slot() const { return length_; }
 
   /// Opens the next slot. Entry c is the node that has channel c; the other channels are unused.
   /// The list is valid until the next call. Throws std::length_error past a limit.
   const std::vector<Node>& next_slot();
 
-  /// Closes the open slot with one outcome for each of its nodes, and gives the broadcast, which is
-  /// valid until the next call. Throws std::invalid_argument for the wrong number of outcomes.
+  /// Closes the oldest open slot with one outcome for each of its nodes, and gives the broadcast,
+  /// which is valid until the next call. Throws std::invalid_argument for the wrong number.
   const Feedback& report(const std::vector<Outcome>& outcomes);
 
  private:
@@ -91,15 +100,23 @@ class MPCTA_LAYOUT Resolver {
     std::int64_t branch;
   };
 
-  void take_from_line();
+  // The line as a report left it, which is what may be sent once that feedback has come.
+  struct Heard {
+    detail::protocol::Line line;
+    std::int64_t first_id;
+    std::int64_t width;  // Of the slot that has sent from it.
+  };
+
+  void take_from_line(const Heard& heard);
   void take_from_stack();
   void add_to_line(const std::vector<Outcome>& outcomes);
   void add_to_stack(const std::vector<Outcome>& outcomes);
 
   detail::protocol::SendingRules rules_;
-  std::int64_t slot_ = 0;
-  std::int64_t sent_ = 0;
-  bool open_ = false;
+  std::int64_t opened_ = 0, slot_ = 0, length_ = 0;  // Slots: opened, reported, and until done.
+  std::int64_t sent_ = 0, reported_ = 0;             // Nodes.
+  std::vector<Heard> ring_;                          // One for each slot that can be open.
+  std::size_t next_open_ = 0, next_report_ = 0;      // Places in it.
   std::vector<Node> nodes_;
   Feedback feedback_;
 

@@ -34,11 +34,16 @@ struct MPCTA_LAYOUT Recorded {
 using Arrivals = std::variant<Stream, Burst, Recorded>;
 
 /// A tree starts when the one before has ended, and takes everyone who is ready by then.
-struct Gated {};
+struct Gated {
+  /// Spare access: in each slot, newcomers take as roots the channels that the queue leaves free.
+  /// It needs queue order and one root.
+  bool spare = false;
+};
 
-/// The same, but a tree takes only those of the oldest `slots` slots not yet taken.
+/// As gated access, but a tree takes only those of the oldest `slots + fraction` not yet taken.
 struct Window {
   std::int64_t slots = 1;
+  double fraction = 0;  ///< Of one more slot: at least 0, and below 1.
 };
 
 /// Newcomers join the node that is sent in their ready slot.
@@ -49,6 +54,8 @@ struct Free {};
 struct Aloha {
   std::int64_t backoff = 1;
   double barring = 0;
+  /// Unless it is 0, one that is held back waits ceil((0.7 + 0.6 U) * this) slots, with U uniform.
+  double barring_time = 0;
 };
 
 using Access = std::variant<Gated, Window, Free, Aloha>;
@@ -77,6 +84,12 @@ struct MPCTA_LAYOUT TrafficSimulation : Simulation {
   /// neither succeeded nor given up by its end, and the mean number that succeed in it.
   std::vector<double> backlog = {};
   std::vector<double> successes = {};
+  /// Likewise, the mean number of nodes in which two or more send, whatever the receiver hears.
+  std::vector<double> collisions = {};
+
+  double collision_probability = 0;  ///< Such nodes per slot and channel.
+  double attempts_to_success = 0;    ///< The mean among those that succeed; NaN if nobody does.
+  double offered_load = 0;           ///< The transmissions per slot and channel.
 };
 
 /// Repeats a burst or a record `count` times, or measures a stream over `count` slots. The result

@@ -12,7 +12,7 @@
 
 namespace mpcta {
 
-/// Stands for "no limit" in `Tree::channels` and `Tree::max_attempts`.
+/// Stands for "no limit" in `Tree::channels`, `Tree::max_attempts` and `Receiver::grants`.
 inline constexpr std::int64_t unlimited = std::numeric_limits<std::int64_t>::max();
 
 /// A Poisson number of contenders.
@@ -56,13 +56,15 @@ class Split {
   std::size_t size_ = 0;
 };
 
-/// What becomes of a node, independently of every other. The default is a perfect receiver.
+/// What becomes of a node. The default is a perfect receiver.
 struct Receiver {
   std::int64_t capacity = 1;  ///< The most contenders that it decodes in one node, up to 64.
   double packet_error = 0;    ///< The chance that a node within the capacity is a collision.
   double false_alarm = 0;     ///< The chance that an empty node is a collision.
   double capture = 0;         ///< The chance that one succeeds in a node above the capacity.
   bool cancellation = false;  ///< Whether it subtracts what it decodes from earlier collisions.
+  std::int64_t grants = unlimited;  ///< The most successes in a slot, given in channel order.
+  double error_factor = 1;  ///< Each level, or earlier attempt, multiplies `packet_error` by this.
 };
 
 /// The mean numbers of nodes that one tree sends, by what the receiver makes of them. A collision
@@ -84,6 +86,7 @@ struct Tree {
   Split split = {};                       ///< Roots are uniform whatever this is.
   bool skip = false;  ///< Whether a last child whose siblings were all idle is split unsent.
   Receiver receiver = {};
+  std::int64_t feedback_delay = 0;  ///< Slot t can be acted on from slot t + 1 + this.
 };
 
 /// Throws std::invalid_argument, naming the field, unless the library models `tree`.

@@ -67,10 +67,7 @@ void require_reachable(const Population& population, double tolerance) {
 // The tree as the level engines know it, if they model it.
 std::optional<Tree> by_levels(Tree tree) {
   tree.order = order_in_effect(tree);
-  if (tree.order == Order::queue ||
-      unsupported(tree, {"channels", "branching", "roots", "max_attempts", "order", "capacity"})) {
-    return std::nullopt;
-  }
+  if (tree.order == Order::queue || !is_plain(tree)) return std::nullopt;
   return tree;
 }
 

@@ -45,15 +45,18 @@ void check_mean_length(const Levels& levels, const Distribution& length) {
   const Tree& tree = levels.tree;
   const auto channels = static_cast<double>(tree.channels);
   const auto grain = static_cast<double>(std::gcd(tree.branching, tree.channels));
+  const auto wait = static_cast<double>(tree.feedback_delay);
   auto least = static_cast<double>(levels.root_slots()), most = least;
   for (int level = 0; level + 1 < levels.count; ++level) {
     const double collisions = levels.collisions(level);
     const double slots = collisions * levels.branching() / channels;
-    least += slots;
-    most += slots + std::min(1.0, collisions) * (1 - grain / channels);
+    // Collisions are negatively correlated, which bounds the chance of any from below.
+    least += slots + wait * collisions / (1 + collisions);
+    most += slots + std::min(1.0, collisions) * (1 - grain / channels + wait);
   }
   const double mean = length.mean();
-  const auto longest = static_cast<double>(length.last() + levels.count * tree.branching);
+  const auto longest = static_cast<double>(length.last() + levels.count * tree.branching +
+                                           levels.waited(levels.count));
   require_close("the mean length", mean, std::clamp(mean, least, most),
                 std::max(length.error(), relative_rounding) * longest);
 }

@@ -46,6 +46,9 @@ struct Levels {
     return collisions == 0 ? 0 : (collisions * tree.branching - 1) / tree.channels + 1;
   }
 
+  /// The slots spent waiting for feedback before this level.
+  std::int64_t waited(int level) const { return tree.feedback_delay * level; }
+
   /// Whether the last slot of a level can leave channels unused.
   bool wastes_channels() const { return tree.branching % tree.channels != 0; }
 

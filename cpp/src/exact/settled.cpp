@@ -39,6 +39,7 @@ Laws settled_laws(const Levels& levels) {
     before += slots;
     slots = levels.slots(std::llround(levels.nodes(level)));
   }
+  before += levels.waited(levels.count - 1);
   Laws laws{{}, {1 + before + slots, {1}}};
   const double leaves = levels.nodes(levels.count - 1);
   for (std::int64_t leaf = 0; leaf < std::llround(leaves); ++leaf) {

@@ -7,7 +7,16 @@
 
 namespace mpcta::detail {
 
-/// The chances for a node that is sent. They add up to 1.
+/// What `error_factor` has made of `packet_error` at this `level`. It uses * alone.
+inline double error_share(const Receiver& receiver, std::uint64_t level) {
+  double share = 1;
+  for (double power = receiver.error_factor; level > 0; level /= 2, power *= power) {
+    if (level % 2 != 0) share *= power;
+  }
+  return share;
+}
+
+/// The chances for a node of level 0 that is sent, with grants enough. They add up to 1.
 struct NodeOutcomes {
   double idle = 0;
   double success = 0;    ///< All its contenders succeed.

@@ -51,13 +51,19 @@ std::optional<Part> unsupported(const Tree& tree, Supported supported) {
   return found;
 }
 
+bool is_plain(const Tree& tree) {
+  return !unsupported(tree, {"channels", "branching", "roots", "max_attempts", "order", "capacity",
+                             "feedback_delay"});
+}
+
 Order order_in_effect(const Tree& tree) {
   if (tree.order != Order::queue) return tree.order;
   // Children cannot join their parents' slot, and whole frames leave no channel to the next level.
+  // Under late feedback, a queue does not wait for the last slot of a level to be heard.
   const bool roots_apart = tree.roots <= tree.channels || tree.roots % tree.channels == 0;
-  const bool unmixed =
-      tree.channels == unlimited || tree.max_attempts == 1 ||
-      (roots_apart && (tree.branching % tree.channels == 0 || tree.max_attempts == 2));
+  const bool unmixed = tree.channels == unlimited || tree.max_attempts == 1 ||
+                       (roots_apart && tree.feedback_delay == 0 &&
+                        (tree.branching % tree.channels == 0 || tree.max_attempts == 2));
   return unmixed ? Order::breadth : Order::queue;
 }
 

@@ -55,6 +55,9 @@ void for_each_option(const Visit& visit) {
   visit(Option{"false_alarm", &Receiver::false_alarm});
   visit(Option{"capture", &Receiver::capture});
   visit(Option{"cancellation", &Receiver::cancellation});
+  visit(Option{"grants", &Receiver::grants, Counts{1, largest_count, true}});
+  visit(Option{"error_factor", &Receiver::error_factor});
+  visit(Option{"feedback_delay", &Tree::feedback_delay, Counts{0, 100'000}});
 }
 
 const char* name_of(Order order);
@@ -81,6 +84,9 @@ void require_supported(const Tree& tree, const char* engine, Supported supported
 
 /// Whether contenders can end in outage.
 inline bool can_give_up(const Tree& tree) { return tree.max_attempts != unlimited; }
+
+/// Whether the split is uniform and the receiver has nothing but a capacity.
+bool is_plain(const Tree& tree);
 
 /// The order of `tree`, but breadth first for a queue in which no slot can mix two levels.
 Order order_in_effect(const Tree& tree);

@@ -9,10 +9,11 @@
 namespace mpcta::detail {
 
 SplitMeans::SplitMeans(const Tree& rules) : receiver_(rules.receiver) {
-  require_supported(rules, "the steady state",
-                    {"channels", "branching", "roots", "max_attempts", "order", "split", "skip",
-                     "capacity", "packet_error", "false_alarm", "capture", "cancellation"},
-                    way_out, "simulate a stream");
+  require_supported(
+      rules, "the steady state",
+      {"channels", "branching", "roots", "max_attempts", "order", "split", "skip", "capacity",
+       "packet_error", "false_alarm", "capture", "cancellation", "feedback_delay"},
+      way_out, "simulate a stream");
   const std::vector<double> chances = child_chances(rules);
   for (auto child = chances.begin(); child != chances.end(); ++child) {
     const auto kind = std::find_if(kinds_.begin(), kinds_.end(),

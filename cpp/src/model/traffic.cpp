@@ -44,10 +44,28 @@ void check(const Recorded& record) {
   }
 }
 
-void check(const Gated& /*access*/, const Tree& /*rules*/) {}
+void check(const Gated& gated, const Tree& rules) {
+  if (!gated.spare) return;
+  const Part access = setting("access", "spare");
+  if (rules.order != Order::queue) {
+    refuse(access, " keeps one queue, but ", setting("order", rules.order), way_out, "use ",
+           setting("order", Order::queue));
+  }
+  if (rules.roots != 1) {
+    refuse(access, " takes each free channel for a root, but ", setting("roots", rules.roots),
+           way_out, "leave out ", setting("roots"));
+  }
+  if (rules.channels == unlimited && rules.receiver.false_alarm > 0) {
+    refuse(access, " on ", count_setting("channels", unlimited), " has endless roots, and so ",
+           "endless false alarms", way_out, "give a number of ", setting("channels"));
+  }
+}
 
 void check(const Window& window, const Tree& /*rules*/) {
   require_between("window", window.slots, 1, most_slots);
+  if (!(window.fraction >= 0 && window.fraction < 1)) {
+    refuse("a window's ", setting("fraction", window.fraction), " must be at least 0 and below 1");
+  }
 }
 
 void check(const Free& /*access*/, const Tree& rules) {
@@ -67,6 +85,10 @@ void check(const Aloha& aloha, const Tree& rules) {
   require_between("backoff", aloha.backoff, 1, most_backoff);
   if (!(aloha.barring >= 0 && aloha.barring < 1)) {
     refuse(setting("barring", aloha.barring), " must be at least 0 and below 1");
+  }
+  if (!(aloha.barring_time >= 0 && aloha.barring_time <= most_backoff)) {
+    refuse(setting("barring_time", aloha.barring_time), " must be above 0 and at most ",
+           most_backoff);
   }
   const auto require_only = [&](auto... names) {
     require_supported(rules, "ALOHA has no tree, so it", {names...}, way_out, "leave that out");

@@ -1,9 +1,11 @@
-// The limits on a description of traffic, and those of its simulator.
+// What a description of traffic means, its limits, and those of its simulator.
 #pragma once
 
 #include <array>
 #include <cstdint>
 #include <string_view>
+
+#include <mpcta/traffic.hpp>
 
 #include "model/options.hpp"
 
@@ -30,8 +32,23 @@ inline constexpr std::uint64_t most_in_unit = 2'000'000'000;  // Its square must
 /// beyond `most_failures_each` for each contender that ends meanwhile.
 inline constexpr std::uint64_t most_failures = 50'000'000, most_failures_each = 10'000;
 
+inline double width_of(const Window& window) {
+  return static_cast<double>(window.slots) + window.fraction;
+}
+
+/// The mean slots from one attempt to the next.
+inline double mean_wait(const Aloha& aloha, const Tree& rules) {
+  return static_cast<double>(2 * rules.feedback_delay + aloha.backoff + 1) / 2;
+}
+
+inline bool is_spare(const Access& access) {
+  const auto* gated = std::get_if<Gated>(&access);
+  return gated != nullptr && gated->spare;
+}
+
 /// The options that mean something without a tree.
-inline constexpr std::array<std::string_view, 6> aloha_options{
-    "channels", "max_attempts", "capacity", "packet_error", "false_alarm", "capture"};
+inline constexpr std::array<std::string_view, 9> aloha_options{
+    "channels", "max_attempts", "capacity",     "packet_error",  "false_alarm",
+    "capture",  "grants",       "error_factor", "feedback_delay"};
 
 }  // namespace mpcta::detail

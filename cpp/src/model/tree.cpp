@@ -51,6 +51,12 @@ void validate_value(const char* name, const Split& split, const Counts& /*counts
 }
 
 void validate_depth_first(const Tree& tree) {
+  if (tree.feedback_delay > 0) {
+    refuse(setting("order", tree.order), " would wait for ",
+           setting("feedback_delay", tree.feedback_delay), " after every slot", way_out,
+           "leave out ", setting("feedback_delay"), " and take a longer slot, or use ",
+           setting("order", Order::queue));
+  }
   if (tree.channels != 1 && tree.channels != tree.branching) {
     refuse(setting("order", tree.order), " needs ", setting("channels", 1), " or ",
            setting("channels", tree.branching), " (the branching), but ",
@@ -81,8 +87,8 @@ void validate_receiver(const Tree& tree) {
     Tree heard;
     heard.receiver = receiver;
     if (const auto flaw = unsupported(heard, {"capacity", "cancellation"})) {
-      refuse(setting("cancellation", true), " needs a receiver without errors or capture, but ",
-             *flaw);
+      refuse(setting("cancellation", true),
+             " needs a receiver without errors, capture or a limit on grants, but ", *flaw);
     }
   }
   if (tree.skip) {
@@ -98,7 +104,7 @@ void validate_receiver(const Tree& tree) {
     refuse(setting("false_alarm", receiver.false_alarm), " makes empty nodes breed for ever",
            way_out, "keep it below 1/", tree.branching, ", or set ", setting("max_attempts"));
   }
-  if (receiver.packet_error == 1) {
+  if (receiver.packet_error == 1 && receiver.error_factor == 1) {
     refuse(setting("packet_error", 1), " lets no tree end", way_out, "keep it below 1, or set ",
            setting("max_attempts"));
   }

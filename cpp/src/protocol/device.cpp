@@ -1,4 +1,4 @@
-// A device needs only its place in the resolver's line: the number of nodes ahead of its own.
+// A device needs only its place: the slot and the channel of its own node.
 #include <mpcta/device.hpp>
 
 #include <algorithm>
@@ -12,7 +12,27 @@ using namespace detail::protocol;
 using detail::refuse;
 using detail::way_out;
 
-Device::Device(const Tree& tree) : rules_(rules_of(tree, "a Device")), line_{0, rules_.roots, 0} {
+namespace {
+
+Place after(Place place, std::int64_t nodes, const SendingRules& rules) {
+  const std::int64_t channel = place.channel + nodes;
+  return {place.slot + channel / rules.channels, channel % rules.channels};
+}
+
+// The children of the channels from `begin` to `end`, whose nodes have this `level`.
+std::int64_t children_of(const Feedback& feedback, std::int64_t begin, std::int64_t end,
+                         std::int64_t level, const SendingRules& rules) {
+  if (!splits(rules.max_attempts, level)) return 0;
+  const auto first = feedback.outcomes.begin();
+  return rules.branching * std::count(first + begin, first + end, Outcome::collision);
+}
+
+}  // namespace
+
+Device::Device(const Tree& tree)
+    : rules_(rules_of(tree, "a Device")),
+      line_{0, rules_.roots, 0},
+      end_(after({}, rules_.roots, rules_)) {
   if (rules_.roots == 1) take_place();
 }
 
@@ -31,65 +51,75 @@ void Device::choose(std::int64_t choice) {
     out_of_order("the device has nothing to choose: call choose() only when it has choices");
   }
   detail::require_between("choice", choice, 0, choices() - 1);
-  ahead_ += choice;
+  place_ = after(place_, choice, rules_);
   take_place();
 }
 
-std::optional<std::int64_t> Device::channel() const {
+std::optional<std::int64_t> Device::channel() const { return channel_in(slot_); }
+
+std::optional<std::int64_t> Device::channel_in(std::int64_t slot) const {
+  if (done()) return std::nullopt;
   require_chosen();
-  if (state_ != State::sending) return std::nullopt;
-  return ahead_;
+  if (slot < slot_ || slot > slot_ + rules_.feedback_delay) {
+    out_of_order("the device has heard ", slot_, " slots, so it knows its channel in slots ", slot_,
+                 " to ", slot_ + rules_.feedback_delay, ", but not in slot ", slot);
+  }
+  if (slot != place_.slot) return std::nullopt;
+  return place_.channel;
 }
 
 void Device::hear(const Feedback& feedback, bool acknowledged) {
   if (done()) return;
   require_chosen();
   require_expected(feedback);
-
-  const auto outcomes = feedback.outcomes.begin();
-  const std::int64_t width = next_width();
   const bool sent = state_ == State::sending;
-  std::int64_t born = 0;         // The children of this slot,
-  std::int64_t born_before = 0;  // and those of the channels before its own.
-  const auto children = [&](std::int64_t begin, std::int64_t end, std::int64_t level) {
-    if (!splits(rules_.max_attempts, level)) return std::int64_t{0};
-    const auto own = outcomes + (sent ? std::clamp(ahead_, begin, end) : begin);
-    const auto before = rules_.branching * std::count(outcomes + begin, own, Outcome::collision);
-    const auto after = rules_.branching * std::count(own, outcomes + end, Outcome::collision);
-    born_before += before;
-    born += before + after;
-    return std::int64_t{before + after};
-  };
-  // Children go on top of a stack, or behind the rest of a line.
-  const bool stacked = is_stacked(rules_);
-  const std::int64_t passed = stacked ? 0 : line_.left + line_.next - width;
-  if (stacked) {
-    children(0, width, feedback.level);
-  } else {
-    send(line_, width, children);
-  }
-  const bool skips = skips_next(rules_, *outcomes, idles_to_skip_);
+  const Outcome own =
+      sent ? feedback.outcomes[static_cast<std::size_t>(place_.channel)] : Outcome::idle;
+  is_stacked(rules_) ? hear_on_stack(feedback) : hear_in_line(feedback);
   ++slot_;
-
-  if (sent) {
-    ++attempts_;
-    const Outcome own = outcomes[ahead_];
-    if (own == Outcome::collision) {
-      state_ = splits(rules_.max_attempts, level_++) ? State::choosing : State::outage;
-      ahead_ = passed + born_before;
-    } else {
-      state_ = own == Outcome::success && acknowledged ? State::succeeded : State::dropped;
-    }
-    return;
+  attempts_ += sent ? 1 : 0;
+  if (own == Outcome::collision) {
+    state_ = splits(rules_.max_attempts, level_++) ? State::choosing : State::outage;
+  } else if (sent) {
+    state_ = own == Outcome::success && acknowledged ? State::succeeded : State::dropped;
+  } else if (state_ != State::choosing) {
+    take_place();
   }
-  ahead_ += (stacked ? born : 0) - width;
-  if (skips && ahead_ == 0) {
+}
+
+// Children join the end of the line, but go no sooner than their feedback allows.
+void Device::hear_in_line(const Feedback& feedback) {
+  if (feedback.outcomes.empty()) return;
+  if (rules_.order == Order::breadth && end_level_ == line_.level) {
+    end_ = {end_.slot + (end_.channel > 0 ? 1 : 0) + rules_.feedback_delay, 0};
+    ++end_level_;
+  }
+  if (end_.slot <= slot_ + rules_.feedback_delay) end_ = {slot_ + 1 + rules_.feedback_delay, 0};
+  const std::int64_t own = state_ == State::sending ? place_.channel : -1;
+  send(line_, static_cast<std::int64_t>(feedback.outcomes.size()),
+       [&](std::int64_t begin, std::int64_t end, std::int64_t level) {
+         if (begin <= own && own < end) {
+           place_ = after(end_, children_of(feedback, begin, own, level, rules_), rules_);
+         }
+         const std::int64_t children = children_of(feedback, begin, end, level, rules_);
+         end_ = after(end_, children, rules_);
+         return children;
+       });
+}
+
+// Children go on top of the stack, and fill whole slots.
+void Device::hear_on_stack(const Feedback& feedback) {
+  const bool sent = state_ == State::sending;
+  const auto before = sent ? place_.channel : static_cast<std::int64_t>(feedback.outcomes.size());
+  if (sent) place_ = {slot_ + 1, 0};
+  place_ = after(place_, children_of(feedback, 0, before, feedback.level, rules_), rules_);
+  if (!skips_next(rules_, feedback.outcomes.front(), idles_to_skip_) || sent) return;
+  if (place_.slot == slot_ + 1) {
     state_ = State::choosing;
     ++level_;
-    return;
+  } else {
+    place_.slot += rules_.branching - 1;
   }
-  if (skips) ahead_ += rules_.branching - 1;
-  take_place();
 }
 
 void Device::hear_captured(const Feedback& feedback) {
@@ -97,7 +127,7 @@ void Device::hear_captured(const Feedback& feedback) {
   require_chosen();
   require_expected(feedback);
   if (state_ != State::sending ||
-      feedback.outcomes[static_cast<std::size_t>(ahead_)] == Outcome::idle) {
+      feedback.outcomes[static_cast<std::size_t>(place_.channel)] == Outcome::idle) {
     refuse("the device cannot have been captured in slot ", slot_,
            state_ == State::sending ? ", where its channel was idle" : ", where it did not send");
   }
@@ -106,9 +136,7 @@ void Device::hear_captured(const Feedback& feedback) {
   state_ = State::succeeded;
 }
 
-std::int64_t Device::next_width() const { return slot_width(rules_, slot_, line_); }
-
-void Device::take_place() { state_ = ahead_ < next_width() ? State::sending : State::waiting; }
+void Device::take_place() { state_ = place_.slot == slot_ ? State::sending : State::waiting; }
 
 void Device::require_chosen() const {
   if (state_ == State::choosing) {
@@ -121,7 +149,12 @@ void Device::require_expected(const Feedback& feedback) const {
     out_of_order("the feedback is that of slot ", feedback.slot, ", but the device expects slot ",
                  slot_, ": it must hear every slot once, in order");
   }
-  require_outcomes(feedback.outcomes, slot_, next_width());
+  // Under late feedback some of the line may have to wait, but not its own node.
+  const std::int64_t widest = slot_width(rules_, slot_, line_);
+  const std::int64_t own = state_ == State::sending ? place_.channel + 1 : 0;
+  const auto given = static_cast<std::int64_t>(feedback.outcomes.size());
+  require_outcomes(feedback.outcomes, slot_,
+                   rules_.feedback_delay == 0 ? widest : std::max(own, std::min(given, widest)));
 
   // On a stack, no node ahead of its own is higher up.
   const bool stacked = is_stacked(rules_);

@@ -31,14 +31,18 @@ Resolver::Resolver(const Tree& tree) : rules_(rules_of(tree, "a Resolver")) {
     collided_ = 1;
     line_.left = rules_.roots;
   }
+  ring_.assign(static_cast<std::size_t>(rules_.feedback_delay) + 1, {line_, 0, 0});
 }
 
 const std::vector<Node>& Resolver::next_slot() {
-  if (open_) out_of_order("slot ", slot_, " is still open: call report() before next_slot()");
+  if (opened_ - slot_ > rules_.feedback_delay) {
+    out_of_order("slot ", slot_, " is still open: call report() before next_slot()");
+  }
   if (done()) {
     out_of_order("the resolution is done, so there is no next slot: start a new Resolver");
   }
-  const std::int64_t width = slot_width(rules_, slot_, line_);
+  Heard& heard = ring_[next_open_];
+  const std::int64_t width = slot_width(rules_, opened_, heard.line, sent_ - heard.first_id);
   if (width > most_nodes_in_slot) overgrown(most_nodes_in_slot, " nodes in one slot", rules_);
   if (collided_ - parent_ + stack_.size() > most_waiting_collisions) {
     overgrown(most_waiting_collisions, " waiting collisions", rules_);
@@ -49,36 +53,43 @@ const std::vector<Node>& Resolver::next_slot() {
   }
 
   nodes_.resize(static_cast<std::size_t>(width));
-  is_stacked(rules_) ? take_from_stack() : take_from_line();
-  open_ = true;
+  is_stacked(rules_) ? take_from_stack() : take_from_line(heard);
+  heard.width = width;
+  ++opened_;
+  if (++next_open_ == ring_.size()) next_open_ = 0;
   return nodes_;
 }
 
 const Feedback& Resolver::report(const std::vector<Outcome>& outcomes) {
-  if (!open_) {
+  if (opened_ == slot_) {
     out_of_order(done() ? "the resolution is done, so there is nothing to report"
                         : "no slot is open: call next_slot() before report()");
   }
-  require_outcomes(outcomes, slot_, static_cast<std::int64_t>(nodes_.size()));
+  Heard& heard = ring_[next_report_];
+  require_outcomes(outcomes, slot_, heard.width);
+  if (!done()) ++length_;  // A host may have opened idle slots past the end.
   // Byte by byte: the host has just written them so, and a wider load would stall.
   feedback_.outcomes.resize(outcomes.size());
   for (std::size_t channel = 0; channel < outcomes.size(); ++channel) {
     feedback_.outcomes[channel] = outcomes[channel];
   }
-  feedback_.level = nodes_.front().level;
+  feedback_.level = is_stacked(rules_) ? nodes_.front().level : line_.level;
   feedback_.slot = slot_;
   is_stacked(rules_) ? add_to_stack(outcomes) : add_to_line(outcomes);
+  reported_ += heard.width;
+  heard.line = line_, heard.first_id = reported_;
   ++slot_;
-  open_ = false;
+  if (++next_report_ == ring_.size()) next_report_ = 0;
   return feedback_;
 }
 
-inline void Resolver::take_from_line() {
+inline void Resolver::take_from_line(const Heard& heard) {
   // In locals, since a write to a node might change a member for all that the compiler knows.
-  std::int64_t id = sent_, branch = branch_, level = line_.level;
+  const std::int64_t first_of_next_level = heard.first_id + heard.line.left;
+  std::int64_t id = sent_, branch = branch_;
+  std::int64_t level = heard.line.level + (id > first_of_next_level ? 1 : 0);
   std::int64_t branches = level == 0 ? rules_.roots : rules_.branching;
-  const std::int64_t first_of_next_level = id + line_.left;
-  const std::int64_t* parent = &parents_[parent_];
+  const std::int64_t* parent = parents_.data() + parent_;
   for (Node& node : nodes_) {
     if (id == first_of_next_level) {
       ++level;
@@ -96,24 +107,24 @@ inline void Resolver::take_from_line() {
 }
 
 inline void Resolver::add_to_line(const std::vector<Outcome>& outcomes) {
-  if (parents_.size() < collided_ + nodes_.size()) {
+  if (parents_.size() < collided_ + outcomes.size()) {
     // The parents that are done make room. Growing by half of the rest keeps such moves rare.
     parents_.erase(parents_.begin(), parents_.begin() + static_cast<std::ptrdiff_t>(parent_));
     collided_ -= std::exchange(parent_, 0);
-    parents_.resize(collided_ + collided_ / 2 + nodes_.size() + spare_room);
+    parents_.resize(collided_ + collided_ / 2 + outcomes.size() + spare_room);
   }
   const auto children = [&](std::int64_t begin, std::int64_t end, std::int64_t level) {
     if (!splits(rules_.max_attempts, level)) return std::int64_t{0};
     // Every id is written and only a collision's is kept: a branch here could not be predicted.
     std::size_t kept = collided_;
-    const std::int64_t first_id = nodes_.front().id;
+    const std::int64_t first_id = reported_;
     for (std::int64_t channel = begin; channel < end; ++channel) {
       parents_[kept] = first_id + channel;
       kept += outcomes[static_cast<std::size_t>(channel)] == Outcome::collision ? 1 : 0;
     }
     return rules_.branching * static_cast<std::int64_t>(kept - std::exchange(collided_, kept));
   };
-  send(line_, static_cast<std::int64_t>(nodes_.size()), children);
+  if (!outcomes.empty()) send(line_, static_cast<std::int64_t>(outcomes.size()), children);
 }
 
 inline void Resolver::take_from_stack() {

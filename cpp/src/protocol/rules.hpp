@@ -23,14 +23,16 @@ inline SendingRules rules_of(Tree tree, const char* side) {
            ", which needs the signals that only the host has", way_out,
            "use trace, simulate or analyze");
   }
-  require_supported(tree, side,
-                    {"channels", "branching", "roots", "max_attempts", "order", "split", "skip",
-                     "capacity", "packet_error", "false_alarm", "capture"});
+  require_supported(
+      tree, side,
+      {"channels", "branching", "roots", "max_attempts", "order", "split", "skip", "capacity",
+       "packet_error", "false_alarm", "capture", "grants", "error_factor", "feedback_delay"});
   if (std::min(tree.roots, tree.channels) > Resolver::most_nodes_in_slot) {
     refuse(setting("roots", tree.roots), " must be at most ", Resolver::most_nodes_in_slot,
            " to be sent in one slot");
   }
-  return {tree.channels, tree.branching, tree.roots, tree.max_attempts, tree.order, tree.skip};
+  return {tree.channels, tree.branching, tree.roots,         tree.max_attempts,
+          tree.order,    tree.skip,      tree.feedback_delay};
 }
 
 /// Whether nodes wait on a stack. Otherwise they wait in a `Line`.
@@ -45,17 +47,18 @@ inline bool is_stacked(const SendingRules& rules) {
   return false;
 }
 
-/// The channels in use in `slot`.
-inline std::int64_t slot_width(const SendingRules& rules, std::int64_t slot, const Line& line) {
+/// The channels in use in `slot`, if the first nodes of `line` are `sent` and not yet heard of.
+inline std::int64_t slot_width(const SendingRules& rules, std::int64_t slot, const Line& line,
+                               std::int64_t sent = 0) {
   switch (rules.order) {
     case Order::depth:
       return slot == 0 ? 1 : rules.channels;  // One node or one whole frame.
     case Order::queue:
-      return std::min(rules.channels, line.left + line.next);
+      return std::min(rules.channels, line.left + line.next - sent);
     case Order::breadth:
       break;
   }
-  return std::min(rules.channels, line.left);
+  return std::min(rules.channels, line.left - sent);
 }
 
 /// Whether a collision at `level` gets children.

@@ -7,6 +7,7 @@
 #include <random>
 #include <utility>
 
+#include "model/node_outcomes.hpp"
 #include "protocol/rules.hpp"
 
 namespace mpcta::detail::protocol {
@@ -60,11 +61,13 @@ class Tracer {
     std::vector<Outcome> outcomes;
     for (Resolver resolver(without_cancellation(tree_)); !resolver.done();) {
       outcomes.clear();
+      grants_ = tree_.receiver.grants;
       for (const Node& node : resolver.next_slot()) {
         outcomes.push_back(visit(node, size_of(outcomes)));
       }
       resolver.report(outcomes);
-      traced_.length = traced_.nodes.back().slot + 1;
+      traced_.length = outcomes.empty() ? traced_.length + 1 : traced_.nodes.back().slot + 1;
+      if (traced_.length > most_traced_slots) too_large(most_traced_slots, " slots");
     }
     return std::move(traced_);
   }
@@ -115,15 +118,23 @@ class Tracer {
     const std::int64_t senders = node.end - node.begin;
     const Outcome outcome = faultless_outcome(senders, receiver.capacity);
     if (outcome != Outcome::collision) {
-      const double error = outcome == Outcome::idle ? receiver.false_alarm : receiver.packet_error;
-      return uniform(receiver_random_) < error ? Outcome::collision : outcome;
+      const double error = outcome == Outcome::idle
+                               ? receiver.false_alarm
+                               : receiver.packet_error * error_share(receiver, node.level);
+      return uniform(receiver_random_) < error || !grant(senders) ? Outcome::collision : outcome;
     }
-    if (uniform(receiver_random_) < receiver.capture) {
+    if (uniform(receiver_random_) < receiver.capture && grant(1)) {
       const auto winner =
           static_cast<std::int64_t>(receiver_random_() % static_cast<std::uint64_t>(senders));
       at(traced_.delays, at(traced_.members, node.begin + winner)) = node.slot;
     }
     return outcome;
+  }
+
+  bool grant(std::int64_t contenders) {
+    if (contenders > grants_) return false;
+    grants_ -= contenders;
+    return true;
   }
 
   std::int64_t add(TracedNode node, Fate fate) {
@@ -207,6 +218,7 @@ class Tracer {
   std::vector<double> steps_;  // The chance of each child or an earlier one.
 
   Traced traced_;
+  std::int64_t grants_ = 0;  // Those left in this slot.
   std::vector<Family> families_;
   std::vector<std::int64_t> bounds_;  // Between the members of the children of each split.
   std::int64_t nodes_ = 0;            // What counts towards the limits, unsent nodes included.
@@ -220,7 +232,8 @@ Traced trace(const Tree& tree, std::int64_t contenders, const TraceSource& sourc
   validate(tree);
   require_supported(tree, "a trace",
                     {"channels", "branching", "roots", "max_attempts", "order", "split", "skip",
-                     "capacity", "packet_error", "false_alarm", "capture", "cancellation"});
+                     "capacity", "packet_error", "false_alarm", "capture", "cancellation", "grants",
+                     "error_factor", "feedback_delay"});
   return Tracer(tree, contenders, source).run();
 }
 

@@ -14,6 +14,7 @@ namespace mpcta::detail::protocol {
 // Python holds each node with its whole path and its contenders. These bound that memory.
 inline constexpr std::int64_t most_traced_contenders = 100'000;
 inline constexpr std::int64_t most_traced_nodes = 1'000'000;
+inline constexpr std::int64_t most_traced_slots = 10'000'000;
 inline constexpr std::int64_t most_traced_choices = 4'000'000;  // Of all contenders together.
 inline constexpr std::int64_t most_traced_levels = 50'000'000;  // Of all nodes together.
 
@@ -56,7 +57,8 @@ struct Traced {
 
 /// Whether two nodes with the same contenders can end differently.
 inline bool is_random(const Receiver& receiver) {
-  return receiver.packet_error > 0 || receiver.false_alarm > 0 || receiver.capture > 0;
+  return receiver.packet_error > 0 || receiver.false_alarm > 0 || receiver.capture > 0 ||
+         receiver.grants != unlimited;
 }
 
 /// Refuses a resolution as soon as it passes a limit.

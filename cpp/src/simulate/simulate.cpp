@@ -10,6 +10,7 @@
 #include "simulate/estimators/bistability.hpp"
 #include "simulate/estimators/estimators.hpp"
 #include "simulate/estimators/stability.hpp"
+#include "simulate/vector/limits.hpp"
 #include "simulate/vector/run.hpp"
 
 namespace mpcta {
@@ -44,17 +45,52 @@ void check_stream(const Traffic& traffic, std::int64_t slots, Job& job) {
   require_stable(traffic, job);
 }
 
+void require_few_roots(const char* name, std::int64_t roots) {
+  if (roots <= most_roots) return;
+  refuse(Reason::past_limit, setting(name, roots), " is past the simulator's limit", way_out,
+         "use ", setting(name, most_roots), " or fewer");
+}
+
+Simulation sample(const Tree& tree, std::int64_t runs, Word seed, Job& job) {
+  if (fits_vectors(tree)) return run(tree, runs, seed, routines_of(job.kernel()), job);
+  check_simulation(tree, runs, job);
+  TrafficSimulation simulation;
+  simulation.tree = tree, simulation.runs = runs, simulation.seed = seed;
+  try {
+    const double slots = require_within_limits(tree, runs).slots;
+    simulate_runs(Cell(tree), mean_contenders(tree.contenders), slots, simulation, job);
+  } catch (const LimitPassed& passed) {
+    refuse_at_limit(passed.limit, {Recorded{}, tree}, job);
+  }
+  return std::move(static_cast<Simulation&>(simulation));
+}
+
 }  // namespace
+
+void check_simulation(const Tree& tree, std::int64_t runs, Job& job) {
+  const Forecast size = require_within_limits(tree, runs);
+  if (fits_vectors(tree)) return;
+  require_few_roots("roots", tree.roots);
+  const Traffic record{Recorded{}, tree};
+  const double contenders = mean_contenders(tree.contenders);
+  try {
+    if (contenders > most_held) throw LimitPassed(Limit::held);
+    if (size.slots > most_span) throw LimitPassed(Limit::slots);
+    require_short_enough(record, contenders, 1, job);
+  } catch (const LimitPassed& passed) {
+    refuse_at_limit(passed.limit, record, job);
+  }
+}
 
 void check_simulation(const Traffic& traffic, std::int64_t count, Job& job) {
   validate_traffic(traffic);
   require_supported(traffic.rules, "the simulator of traffic",
                     {"channels", "branching", "roots", "max_attempts", "order", "split", "skip",
-                     "capacity", "packet_error", "false_alarm", "capture", "cancellation"});
-  if (traffic.rules.roots > most_roots) {
-    refuse(Reason::past_limit, setting("roots", traffic.rules.roots),
-           " is past the simulator's limit", way_out, "use ", setting("roots", most_roots),
-           " or fewer");
+                     "capacity", "packet_error", "false_alarm", "capture", "cancellation", "grants",
+                     "error_factor", "feedback_delay"});
+  require_few_roots("roots", traffic.rules.roots);
+  if (is_spare(traffic.access) && traffic.rules.channels != unlimited) {
+    require_few_roots("channels", traffic.rules.channels);
   }
   try {
     if (std::holds_alternative<Stream>(traffic.arrivals)) return check_stream(traffic, count, job);
@@ -73,7 +109,17 @@ Simulation simulate(const Tree& tree, std::int64_t runs, std::uint64_t seed,
                     const Execution& execution) {
   using namespace detail::simulation;
   detail::Job job(execution);
-  return run(tree, runs, seed, routines_of(job.kernel()), job);
+  if (mean_contenders(tree.contenders) != 0) return sample(tree, runs, seed, job);
+  // An empty load has the length and the nodes of an empty tree, and else a lone contender's laws.
+  check_simulation(tree, runs, job);
+  Tree lone = tree;
+  lone.contenders = 1;
+  job.begin_part(0.5);
+  Simulation simulation = sample(lone, runs, seed, job), empty = sample(tree, runs, seed, job);
+  simulation.tree = tree;
+  simulation.length = std::move(empty.length);
+  simulation.nodes = empty.nodes;
+  return simulation;
 }
 
 TrafficSimulation simulate_traffic(const Traffic& traffic, std::int64_t count, std::uint64_t seed,

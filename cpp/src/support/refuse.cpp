@@ -1,6 +1,7 @@
 #include "support/refuse.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <locale>
 #include <sstream>
 
@@ -79,6 +80,11 @@ bool Refusal::advises(const char* name) const {
 
 void throw_refusal(Reason reason, std::initializer_list<Part> parts) {
   throw Refusal(reason, parts);
+}
+
+std::int64_t rounded_up(double size) {
+  const double digit = std::pow(10.0, std::floor(std::log10(size)));
+  return std::llround(std::ceil(size / digit) * digit);
 }
 
 void require_between(const char* name, std::int64_t value, std::int64_t least, std::int64_t most) {

@@ -107,6 +107,9 @@ template <class... Parts>
   refuse(Reason::bad_input, parts...);
 }
 
+/// To one digit, for advice.
+std::int64_t rounded_up(double size);
+
 void require_between(const char* name, std::int64_t value, std::int64_t least, std::int64_t most);
 /// From 0 to 1.
 void require_chance(const char* name, double value);

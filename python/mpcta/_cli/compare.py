@@ -119,6 +119,7 @@ def _text(
             notes.append(f"  {result.method}: {chance_text(chance, sampled)}")
     notes.append(f"{summary.THROUGHPUT}:")
     notes += [f"  {result.method}: {summary.throughput_text(result)}" for result in results]
+    notes += summary.load_notes(results[-1])
     for result in results:
         lines = summary.dash_notes(
             result, (result.delay, result.length), partial(in_flags, args=args)

@@ -31,6 +31,7 @@ _READERS: dict[str, tuple[Reader, str]] = {
     "count or inf": (numbers.count_or_inf, "COUNT"),
     "count or all": (numbers.count_or_all, "COUNT"),
     "slots": (numbers.slots_or_time, "SLOTS"),
+    "span": (numbers.span_or_time, "SLOTS"),
     "rate": (numbers.rate, "RATE"),
     "chance": (numbers.chance, "P"),
 }

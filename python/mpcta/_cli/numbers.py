@@ -86,6 +86,11 @@ def slots_or_time(text: str) -> int | str:
     return count(text)
 
 
+def span_or_time(text: str) -> int | float | str:
+    """The same, with any fraction of a slot."""
+    return text if exact(text) is None and not _DASHED.fullmatch(text) else real(text)
+
+
 def count_or_all(text: str) -> int | str:
     if text.strip().lower() == "all":
         return "all"

@@ -9,6 +9,7 @@ from typing import Any
 
 from .. import plot
 from .._report.export import json_record, write_csv
+from .._report.shapes import PROFILES
 from .._report.summary import summary
 from .._result import Result
 from . import flags, output
@@ -23,14 +24,16 @@ def add_flags(parser: ArgumentParser) -> None:
     )
     group.add_argument(
         "--plot-kind",
-        choices=("tail", "cdf", "pmf", "backlog"),
+        choices=("tail", "cdf", "pmf", *PROFILES),
         help="what --plot draws (default: tail)",
     )
 
 
 def check(args: Namespace, sampled: bool) -> None:
-    if args.plot_kind == "backlog" and not (sampled and (args.span or args.counts or args.times)):
-        raise ValueError("--plot-kind backlog is for simulate, with --span, --counts or --times")
+    if args.plot_kind in PROFILES and not (sampled and (args.span or args.counts or args.times)):
+        raise ValueError(
+            f"--plot-kind {args.plot_kind} is for simulate, with --span, --counts or --times"
+        )
     if args.plot_kind is not None and args.plot is None:
         raise ValueError("--plot-kind needs --plot")
     output.check(args)
@@ -39,6 +42,8 @@ def check(args: Namespace, sampled: bool) -> None:
 def draw(args: Namespace, results: Sequence[Result], ax: Any) -> None:
     if args.plot_kind in (None, "tail"):
         plot.tail(results, deadline=args.deadline, slot=args.slot, ax=ax)
+    elif args.plot_kind in PROFILES:
+        plot.backlog(results, quantity=args.plot_kind, slot=args.slot, ax=ax)
     else:
         getattr(plot, args.plot_kind)(results, slot=args.slot, ax=ax)
     output.entitle(ax, results[0].scenario._text())

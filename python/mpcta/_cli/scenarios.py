@@ -51,7 +51,12 @@ def _values(args: Namespace, name: str) -> list[Any]:
             units.per_slot(name, one, args.slot) if isinstance(one, str) else one for one in values
         ]
     if form == "slots":
-        return [_whole_slots(name, one, args.slot) for one in values]
+        return [_whole_slots(name, one, getattr(args, "slot", None)) for one in values]
+    if form == "span":
+        return [
+            float(units.in_slots(name, one, args.slot)) if isinstance(one, str) else one
+            for one in values
+        ]
     return values
 
 
@@ -137,6 +142,7 @@ def sources(args: Namespace) -> list[Load | Arrivals]:
 def accesses(args: Namespace) -> list[Access]:
     """The access rules; none unless a flag names one."""
     _require(args, "barring", "backoff")
+    _require(args, "barring_time", "barring")
     first = {tag: next(iter(own_options(kind).values())).name for tag, kind in WITH_OPTIONS.items()}
     implied = [tag for tag, name in first.items() if _values(args, name)]
     found: list[Access] = []
@@ -159,7 +165,12 @@ def access(args: Namespace) -> Access | None:
 
 
 def _given(args: Namespace, names: Iterable[str]) -> dict[str, Any]:
-    return {name: getattr(args, name) for name in names if getattr(args, name) is not None}
+    _require(args, "error_factor", "packet_error")
+    given = {name: getattr(args, name) for name in names if getattr(args, name) is not None}
+    return {
+        name: _values(args, name) if isinstance(value, list) else _values(args, name)[0]
+        for name, value in given.items()
+    }
 
 
 def rules(args: Namespace) -> dict[str, Any]:

@@ -46,7 +46,7 @@ def _more_roots(scenario: Scenario, deadline: int, target: Target) -> int | None
     return roots(step) if meets(step) else None
 
 
-def _longer_window(scenario: Scenario, deadline: int, target: Target) -> int | None:
+def _longer_window(scenario: Scenario, deadline: int, target: Target) -> float | None:
     access = getattr(scenario, "access", None)
     longer = (
         [access.slots * 2**step for step in _WINDOW_STEPS] if isinstance(access, Window) else []

@@ -186,7 +186,7 @@ def fewest_channels(narrowest: Scenario, all_roots: bool, deadline: int, target:
     points = Candidates(build, "channel", deadline, target)
     if narrowest.order == "depth":
         return _depth_first(points, narrowest)
-    if not proofs.is_one_tree(narrowest):
+    if not proofs.is_one_tree(narrowest) or narrowest.receiver.grants is not None:
         count = _for_arrivals(points, narrowest, all_roots)
         if count > narrowest.roots and points[count - 1].refusal is not None:
             return points.safe_answer(count, count - 1)

@@ -14,7 +14,8 @@ _WITHOUT_CHANCE = frozenset({"channels", "branching", "roots", "max_attempts", "
 _ERRORS_AND_CAPTURE = frozenset({"packet_error", "false_alarm", "capture"})
 
 SUPPORTED = _WITHOUT_CHANCE | _ERRORS_AND_CAPTURE | {"split", "skip", "cancellation"}
-"""For each of these, one more channel moves no node of a tree to a later slot."""
+SUPPORTED |= {"feedback_delay", "error_factor", "grants"}
+"""For each but ``grants``, one more channel moves no node of a tree to a later slot."""
 
 _ONLY_ADDS_NODES = _WITHOUT_CHANCE | {"split", "skip", "cancellation"}
 _ADDS_NODES_IF_ORDERED = _WITHOUT_CHANCE | _ERRORS_AND_CAPTURE | {"split"}

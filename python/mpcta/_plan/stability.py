@@ -24,11 +24,11 @@ _ADVISED_TREES = 10_000  # They give the rate to about 1%.
 _STEPS = 10_000  # Of the range that holds the rate: finer than its digits.
 
 
-def _trees(sample: Sample, window: int) -> int:
+def _trees(sample: Sample, window: float) -> int:
     """The trees of one candidate. A stream at its limit has one in each window."""
     if sample.runs is not None and sample.slots is not None:
         raise refusal("give either ", Setting("runs"), " or ", Setting("slots"), ", not both")
-    name, each = ("slots", window) if sample.runs is None else ("runs", 1)
+    name, each = ("slots", math.ceil(window)) if sample.runs is None else ("runs", 1)
     size = checks.integer(name, getattr(sample, name), 1)
     if size < _FEWEST_TREES * each:
         raise refusal(
@@ -38,14 +38,16 @@ def _trees(sample: Sample, window: int) -> int:
     return size // each
 
 
-def _simulated(traffic: Traffic, window: int, trees: int, seed: int, threads: int | None) -> float:
+def _simulated(
+    traffic: Traffic, window: float, trees: int, seed: int, threads: int | None
+) -> float:
     """The greatest rate at which the trees of a full window are shown to be shorter than it."""
 
     @functools.cache
     def is_stable(rate: float) -> bool:
         tree = laws.poisson_tree(traffic, rate * window)
         lengths = simulate(tree, trees, rng=seed, threads=threads).length
-        return lengths.mean_ci(CONFIDENCE)[1] < window
+        return lengths.mean_ci(CONFIDENCE)[1] + traffic.feedback_delay < window
 
     unstable, grid = modest_rate(traffic), Context(SIMULATED_DIGITS, ROUND_FLOOR)
     while is_stable(unstable):

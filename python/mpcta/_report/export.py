@@ -17,12 +17,12 @@ from .._scenario import OPTIONS
 from .._support import checks
 from .._support.units import NO_TIMING, Timing
 from .._support.words import number
-from .shapes import LAWS, Law, quantile
+from .shapes import LAWS, LOAD_FIGURES, PROFILES, Law, present, quantile
 
 _TAILS = {"p50": 0.5, "p99": 1e-2, "p99_9": 1e-3, "p99_999": 1e-5, "p99_9999999": 1e-9}
 _NODES = ("idle_nodes", "successful_nodes", "collided_nodes")
 
-# A column keeps its place for good, so any other option's comes after "failure".
+# A column keeps its place for good, so a new one goes at the end.
 _FIRST_COLUMNS = (
     *("contenders", "channels", "frames", "branching", "roots", "max_attempts", "order"),
     *("load", "devices", "probability", "method", "tolerance", "runs", "seed"),
@@ -35,23 +35,31 @@ _PMF_COLUMNS = ("quantity", "value", "pmf", "sf")
 _LATER_FIGURES = ("throughput", "throughput_low", "throughput_high", *_NODES)
 _TIMING_COLUMNS = ("slot_seconds", "deadline", "miss", "miss_low", "miss_high")
 _LATER_COLUMNS = (
-    "slots",
-    "record",
-    "access",
-    *(one for one in OPTIONS if one not in _FIRST_COLUMNS),
+    *("slots", "record", "access", "split", "skip", "capacity", "packet_error", "false_alarm"),
+    *("capture", "cancellation", "rate", "span", "shape", "window", "backoff", "barring"),
 )
+_LAST_COLUMNS = ("state", *(one for one in OPTIONS if one not in _FIRST_COLUMNS + _LATER_COLUMNS))
 
 _NO_NUMBERS: tuple[str, ...] = ("load", "method", "quantity", "failure", "record", "access")
 _NO_NUMBERS += ("state",)
 _NO_NUMBERS += tuple(name for name, one in OPTIONS.items() if one.kind.form in ("word", "reals"))
-_COUNTS = ("runs", "seed", "slots", "max_attempts")
+_COUNTS = ("runs", "seed", "slots", "max_attempts", "grants")
 _ROWS_AT_ONCE = 10_000
 
 
 def _columns(pmfs: bool, timing: Timing) -> list[str]:
     figures, later = (_PMF_COLUMNS, ("outage",)) if pmfs else (_SUMMARY_COLUMNS, _LATER_FIGURES)
     timed = _TIMING_COLUMNS * (timing != NO_TIMING)
-    return [*_FIRST_COLUMNS, *figures, "failure", *later, *_LATER_COLUMNS, *timed, "state"]
+    return [
+        *_FIRST_COLUMNS,
+        *figures,
+        "failure",
+        *later,
+        *_LATER_COLUMNS,
+        *timed,
+        *_LAST_COLUMNS,
+        *(() if pmfs else LOAD_FIGURES),
+    ]
 
 
 def _describe(point: Any) -> dict[str, Any]:
@@ -77,7 +85,9 @@ def _totals(point: Any) -> dict[str, Any]:
     totals = {"outage": point.outage, "throughput": throughput}
     if point._sampled:
         totals |= {"outage_se": point.outage_se, "throughput_low": low, "throughput_high": high}
-    return totals | dict(zip(_NODES, point.nodes or (), strict=False))
+    return (
+        totals | dict(zip(_NODES, point.nodes or (), strict=False)) | present(point, LOAD_FIGURES)
+    )
 
 
 def _timed(point: Any, timing: Timing) -> dict[str, Any]:
@@ -178,8 +188,7 @@ def json_record(point: Any, timing: Timing = NO_TIMING) -> dict[str, Any]:
         law = getattr(point, name)
         record[name] = {"mean": None} | nulled(_figures(law) | {"error": law.error})
         record[name] |= {"values": law.values.tolist(), "probabilities": law.probabilities.tolist()}
-    if getattr(point, "backlog", None) is not None:
-        record |= {"backlog": point.backlog.tolist(), "successes": point.successes.tolist()}
+    record |= {name: means.tolist() for name, means in present(point, PROFILES).items()}
     if timing.slot is not None:
         record["slot_seconds"] = float(timing.slot)
     if timing.deadline is not None:

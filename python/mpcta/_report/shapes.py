@@ -2,11 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any, Protocol, TypeAlias
 
 from .._support.chance import Chance
 
 LAWS = ("delay", "length", "attempts")
+PROFILES = ("backlog", "successes", "collisions")  # By slot, of a simulated burst or record.
+LOAD_FIGURES = {  # Of simulated traffic, with their words.
+    "collision_probability": "collision probability",
+    "attempts_to_success": "mean attempts to success",
+    "offered_load": "offered load, in transmissions per slot and channel",
+}
 
 Law: TypeAlias = Any
 """Anything with the methods of a ``Distribution``; a simulated one also has ``mean_se``."""
@@ -31,6 +38,11 @@ class Laws(Protocol):
     def _outage(self) -> Chance: ...
     def _miss(self, deadline: int) -> Chance: ...
     def _throughput(self) -> tuple[float, float, float]: ...
+
+
+def present(result: object, names: Iterable[str]) -> dict[str, Any]:
+    """Those of these figures that ``result`` has."""
+    return {name: value for name in names if (value := getattr(result, name, None)) is not None}
 
 
 def quantile(law: Law, tail: float) -> int | None:

@@ -10,7 +10,7 @@ from .._support import units
 from .._support.chance import bound_text, chance_text, share_text
 from .._support.messages import Message
 from .._support.words import counted
-from .shapes import Law, Laws, quantile
+from .shapes import LOAD_FIGURES, Law, Laws, present, quantile
 from .table import DASH, Table
 
 TAILS = {
@@ -38,6 +38,11 @@ STATE_NOTES = {
 
 def state_notes(result: Laws) -> list[str]:
     return STATE_NOTES.get(result.scenario._aloha_state(), "").splitlines()
+
+
+def load_notes(result: Laws) -> list[str]:
+    figures = present(result, LOAD_FIGURES).items()
+    return [f"{LOAD_FIGURES[name].capitalize()}: {value:.4g}" for name, value in figures]
 
 
 def slots_text(slots: int, slot: Fraction | None) -> str:
@@ -121,7 +126,7 @@ def dash_notes(result: Laws, laws: Sequence[Law], spell: Callable[[Message], str
     if not result.delay.probabilities.size:
         notes.append(f"{DASH}: no contender succeeds, so there is no delay.")
     if not result.length.probabilities.size:
-        notes.append(f"{DASH}: there is no tree, so there is no length.")
+        notes.append(f"{DASH}: no single tree has ended, so there is no length.")
     for name, tail in TAILS.items():
         for law in (law for law in laws if law.probabilities.size):
             try:
@@ -161,5 +166,6 @@ def summary(
         notes.append(
             "Mean nodes: {:,.3f} idle, {:,.3f} successful, {:,.3f} collided".format(*result.nodes)
         )
+    notes += load_notes(result)
     notes += dash_notes(result, (result.delay, result.length, result.attempts), spell)
     return Table([result.scenario._text(), method_text(result)], rows, notes)

@@ -6,14 +6,16 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar, TypeAlias
 
 from .. import _core
-from .._support.messages import Message, refusal, setting
+from .._support.messages import WAY_OUT, Message, refusal, setting
 from .._support.public import public
 from .._support.words import counted, number
-from .options import CHANCE, SLOTS, Described, option
+from .options import CHANCE, SLOTS, SPAN, SPAN_OR_NONE, Described, option
+from .tree_options import RULES
 
 
 class AccessRule(Described):
     _grows_trees: ClassVar[bool] = True
+    _unused: ClassVar[frozenset[str]] = frozenset()  # The options of a tree that it does not take.
 
     def _text(self, but: str = "") -> str:
         usual = f"{self._tag} access" if self._grows_trees else "ALOHA"
@@ -33,7 +35,15 @@ class _Gated(AccessRule):
     _tag = "gated"
 
     def _to_core(self) -> _core.Gated:
-        return _core.Gated()
+        return _core.Gated(False)
+
+
+class _Spare(AccessRule):
+    _tag = "spare"
+    _unused = frozenset({"roots", "order"})
+
+    def _to_core(self) -> _core.Gated:
+        return _core.Gated(True)
 
 
 class _Free(AccessRule):
@@ -46,11 +56,14 @@ class _Free(AccessRule):
 @public
 @dataclass(frozen=True, repr=False)
 class Window(AccessRule):
-    """Each tree takes the contenders of the oldest ``slots`` slots that no tree has taken yet."""
+    """Each tree takes the contenders of the oldest ``slots`` slots that no tree has taken yet.
+
+    It may be any number from 1. Contenders then count as having come at uniform instants.
+    """
 
     _tag = "window"
-    slots: int = option(
-        SLOTS,
+    slots: int | float = option(
+        SPAN,
         "each tree takes the arrivals of at most so many slots",
         lambda count: f"window of {counted(count, 'slot')}",
         axis="window (slots)",
@@ -59,7 +72,9 @@ class Window(AccessRule):
 
     def _to_core(self) -> Any:
         try:
-            return self._checked(_core.Window(self.slots))
+            if self.slots < 1:
+                raise refusal(setting("window", self.slots), " must be at least 1")
+            return self._checked(_core.Window(int(self.slots), self.slots % 1))
         except ValueError as error:  # The core names it as its flag does.
             raise refusal("the slots of ", Message.of(error)) from None
 
@@ -73,10 +88,13 @@ class Aloha(AccessRule):
         backoff: After a failure it sends again in one of so many next slots, uniformly.
         barring: Until its first attempt, the chance that it is held back for such a wait, each time
             that it is due.
+        barring_time: A wait of its own for one that is held back, in slots: from 0.7 to 1.3 times
+            this, rounded up, as in LTE. LTE's barring factor is 1 - ``barring``.
     """
 
     _tag = "aloha"
     _grows_trees = False
+    _unused = frozenset(RULES.keys() - _core.aloha_options)
     backoff: int = option(
         SLOTS,
         "ALOHA, with a retry in one of so many next slots",
@@ -91,13 +109,22 @@ class Aloha(AccessRule):
         axis="barring",
         default=0.0,
     )
+    barring_time: int | float | None = option(
+        SPAN_OR_NONE,
+        "the mean wait of one that is held back, as in LTE (default: as for a retry)",
+        lambda slots: f"barring time {number(slots)}",
+        axis="barring time (slots)",
+        default=None,
+    )
 
     def _to_core(self) -> Any:
-        return self._checked(_core.Aloha(self.backoff, self.barring))
+        if self.barring_time == 0:  # The core would take it for none.
+            raise refusal(setting("barring_time", 0), " must be above 0", WAY_OUT, "leave it out")
+        return self._checked(_core.Aloha(self.backoff, self.barring, self.barring_time or 0))
 
 
 Access: TypeAlias = str | Window | Aloha
-NAMED = {rule._tag: rule for rule in (_Gated(), _Free())}
+NAMED = {rule._tag: rule for rule in (_Gated(), _Free(), _Spare())}
 
 
 def rule_of(access: object) -> AccessRule:
@@ -106,6 +133,6 @@ def rule_of(access: object) -> AccessRule:
     if not isinstance(access, str) or access not in NAMED:
         raise refusal(
             setting("access", access),
-            " is unknown: use 'gated', 'free', Window(slots) or Aloha(backoff)",
+            " is unknown: use 'gated', 'free', 'spare', Window(slots) or Aloha(backoff)",
         )
     return NAMED[access]

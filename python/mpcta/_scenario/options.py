@@ -21,8 +21,8 @@ class Kind(NamedTuple):
     """How a value is checked and handed to the core, which checks its range.
 
     ``form`` says how it is written: as a ``"count"``, a ``"count or inf"``, a ``"count or all"``,
-    ``"slots"``, a ``"rate"``, a ``"real"``, a ``"chance"``, ``"reals"``, a ``"word"`` from
-    ``choices``, or a ``"switch"``.
+    whole ``"slots"``, any ``"span"`` of slots, a ``"rate"``, a ``"real"``, a ``"chance"``,
+    ``"reals"``, a ``"word"`` from ``choices``, or a ``"switch"``.
     """
 
     form: str
@@ -43,6 +43,14 @@ def _is_missing(value: object) -> bool:
 def _limit(name: str, value: object) -> int | float | None:
     count = math.inf if _is_missing(value) else _count_or_inf(name, value)
     return None if count == math.inf else count
+
+
+def _span(name: str, value: object) -> int | float:
+    """A whole number stays an integer, as in the keys that stores have."""
+    span = checks.real(name, value)
+    if not math.isfinite(span):
+        raise ValueError(f"{name}={value} must be a finite number of slots")
+    return checks.integer(name, value) if checks.is_nearly_whole(span) else span
 
 
 def _several(check: Callable[[str, Any], float], name: str, values: Any) -> tuple[float, ...]:
@@ -71,6 +79,8 @@ def word(members: Mapping[str, Any]) -> Kind:
 
 COUNT = Kind("count", checks.integer)
 SLOTS = Kind("slots", checks.integer)
+SPAN = Kind("span", _span)
+SPAN_OR_NONE = Kind("span", lambda name, value: None if _is_missing(value) else _span(name, value))
 COUNT_OR_ALL = Kind("count or all", checks.integer)
 COUNT_OR_INF = Kind("count or inf", _count_or_inf, _core_count)
 LIMIT = Kind("count or inf", _limit, _core_count)

@@ -25,12 +25,13 @@ class Traffic(Scenario, _Arrivals):
     """Contenders that keep arriving: frozen, hashable, and checked when it is built.
 
     A contender's delay counts from the first slot in which it could send. The other arguments are
-    those of ``Tree``; ALOHA takes only ``receiver`` and ``max_attempts``.
+    those of ``Tree``; ALOHA takes only ``receiver``, ``max_attempts`` and ``feedback_delay``.
 
     Args:
         arrivals: A ``Stream``, a ``Burst`` or ``Recorded`` counts.
         channels: The nodes that fit in one slot.
-        access: ``"gated"``, a ``Window``, ``"free"`` or ``Aloha``.
+        access: ``"gated"``, a ``Window``, ``"free"``, ``"spare"`` or ``Aloha``. Spare access
+            has queue order, and takes no ``roots``.
     """
 
     _: KW_ONLY
@@ -43,6 +44,8 @@ class Traffic(Scenario, _Arrivals):
             )
         if isinstance(self.access, str):
             vars(self)["access"] = rule_of(self.access)._tag
+            if self.access == "spare" and isinstance(self.order, str) and self.order == "breadth":
+                vars(self)["order"] = "queue"  # In place of the default.
         super().__post_init__()
 
     @property
@@ -76,6 +79,8 @@ class Traffic(Scenario, _Arrivals):
         rule, tree = rule_of(self.access), super()._rules_text()
         if not rule._grows_trees:
             tree = tree.removeprefix(f"branching {self.branching}").removeprefix(", ")
+        if "order" in rule._unused:
+            tree = tree.replace(", queue order", "")
         return ", ".join(filter(None, [rule._text(), tree]))
 
     def _columns(self) -> dict[str, Any]:
@@ -83,7 +88,5 @@ class Traffic(Scenario, _Arrivals):
 
     def _traits(self, but: str = "") -> dict[str, str]:
         rule, traits = rule_of(self.access), super()._traits(but)
-        if not rule._grows_trees:
-            kept = ("contenders", *_core.aloha_options)
-            traits = {name: words for name, words in traits.items() if name in kept}
+        traits = {name: words for name, words in traits.items() if name not in rule._unused}
         return {"access": rule._text(but)} | traits

@@ -38,6 +38,8 @@ class Tree(Scenario, _Contenders):
         split: The chance of each child, in the order in which they are sent; uniform by default.
         skip: Whether a last child whose siblings were all idle is split without being sent.
         receiver: What becomes of a node; a perfect receiver by default.
+        feedback_delay: The outcomes of slot t can be acted on from slot t + 1 + this. Depth-first
+            order takes none.
     """
 
     def __post_init__(self) -> None:
@@ -64,7 +66,7 @@ class Tree(Scenario, _Contenders):
         _core.check_analysis(self._to_core(), tolerance, execution)
 
     def _check_simulation(self, count: int, execution: _core.Execution) -> None:
-        _core.check_simulation(self._to_core(), count)
+        _core.check_simulation(self._to_core(), count, execution)
 
     def _work_group(self, tolerance: float) -> Hashable:
         group = _core.work_group(self._to_core(), tolerance)

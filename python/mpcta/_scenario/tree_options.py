@@ -19,7 +19,7 @@ from .options import Described, Option, option, own_options
 @public
 @dataclass(frozen=True, repr=False)
 class Receiver(Described):
-    """What becomes of a node, independently of every other. The default is a perfect receiver.
+    """What becomes of a node. The default is a perfect receiver.
 
     Args:
         capacity: The most contenders that it decodes in one node, up to 64.
@@ -27,6 +27,10 @@ class Receiver(Described):
         false_alarm: The chance that an empty node is taken for a collision.
         capture: The chance that one contender succeeds in a node above the capacity.
         cancellation: Whether it keeps each collision and subtracts the packets that it decodes.
+        grants: The most successes in a slot, given in channel order; ``None`` for no limit. A node
+            that finds too few left for all its contenders is a collision.
+        error_factor: Each level, or in ALOHA each earlier attempt, multiplies ``packet_error`` by
+            this, as under power ramping.
     """
 
     capacity: int = option(
@@ -63,6 +67,20 @@ class Receiver(Described):
         "subtract decoded packets from earlier collisions",
         lambda on: "cancellation" if on else "no cancellation",
         default=False,
+    )
+    grants: int | None = option(
+        options.LIMIT,
+        "the most successes in a slot (default: no limit)",
+        lambda count: counted(count, "grant") if count else "unlimited grants",
+        axis="grants per slot",
+        default=None,
+    )
+    error_factor: float = option(
+        options.CHANCE,
+        "what each further attempt multiplies the packet error by",
+        lambda factor: f"error factor {number(factor)}",
+        axis="error factor",
+        default=1.0,
     )
 
     def _to_core(self) -> _core.Tree:
@@ -138,6 +156,13 @@ class TreeOptions(Described):
         default=False,
     )
     receiver: Receiver = _PERFECT
+    feedback_delay: int = option(
+        options.SLOTS,
+        "slots by which feedback is late, or with --slot a time",
+        lambda count: f"feedback {counted(count, 'slot')} late" if count else "prompt feedback",
+        axis="feedback delay (slots)",
+        default=0,
+    )
 
     def __post_init__(self) -> None:
         checks.instance("receiver", self.receiver, Receiver)

@@ -9,7 +9,6 @@ import numbers
 from collections.abc import Iterable
 from typing import Any
 
-from .. import _core
 from .._scenario import RULES, Traffic, Tree
 from .._scenario.access import rule_of
 from .._scenario.tree_options import channels_of, nested
@@ -47,11 +46,11 @@ def _axis(name: str, values: Any) -> list[Any]:
     return [items] if is_one else items
 
 
-def _arguments(point: dict[str, Any], beside_trees: bool) -> dict[str, Any]:
+def _arguments(point: dict[str, Any], taken: frozenset[str]) -> dict[str, Any]:
     if "frames" in point:
         point["channels"] = channels_of(point.pop("frames"), point.get("branching", 2))
-    if beside_trees and not rule_of(point["access"])._grows_trees:
-        unused = RULES.keys() - _core.aloha_options
+    if taken:
+        unused = rule_of(point["access"])._unused & taken
         point = {name: value for name, value in point.items() if name not in unused}
     return nested(point)
 
@@ -59,8 +58,8 @@ def _arguments(point: dict[str, Any], beside_trees: bool) -> dict[str, Any]:
 def grid(**axes: Any) -> list[Any]:
     """The ``Tree`` or ``Traffic`` for every combination of the axes. The last varies fastest.
 
-    Where ``access`` compares ALOHA with trees, the options of a tree are for the trees alone, and
-    each ALOHA point is listed once.
+    Where ``access`` compares rules, an option is only for those that take it. So each point of
+    ALOHA is listed once, whatever the ``branching``, and spare access whatever the ``roots``.
 
     Args:
         **axes: The arguments of ``Tree``, or with ``arrivals`` those of ``Traffic``. ``frames`` may
@@ -80,7 +79,8 @@ def grid(**axes: Any) -> list[Any]:
 
     values = {name: _axis(name, axis) for name, axis in axes.items()}
     require_few(" and ".join(axes), math.prod(map(len, values.values())))
-    mixed = len({rule_of(access)._grows_trees for access in values.get("access", ())}) > 1
+    unused = {rule_of(access)._unused for access in values.get("access", ())} or {frozenset()}
+    mixed = frozenset.union(*unused) - frozenset.intersection(*unused)  # Some rules take these.
     points = [
         kind(**_arguments(dict(zip(axes, point, strict=True)), mixed))
         for point in itertools.product(*values.values())

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._distribution import Distribution
-from .._report.shapes import LAWS
+from .._report.shapes import LAWS, LOAD_FIGURES, PROFILES, present
 from .._result import NodeCounts, Result, Simulation
 from .._sampled import SampledDistribution, StreamDistribution
 from .._scenario import (
@@ -98,9 +98,10 @@ def encode(result: Result) -> tuple[str, bytes]:
             scalars[name]["error"] = law.error
     if result.nodes is not None:
         scalars["nodes"] = list(map(_null_if_inf, result.nodes))
-    if isinstance(result, Simulation) and result.backlog is not None:
-        scalars["profile"] = result.backlog.size
-        arrays += [result.backlog, result.successes]
+    scalars |= present(result, LOAD_FIGURES)
+    if profiles := present(result, PROFILES):
+        scalars["profile"] = profiles["backlog"].size
+        arrays += profiles.values()
     return canonical(scalars), b"".join(np.asarray(array, _DOUBLE).data for array in arrays)
 
 
@@ -127,7 +128,8 @@ def decode(tree: Scenario, recipe_text: str, scalars_text: str, arrays: bytes) -
     if "nodes" in scalars:
         laws["nodes"] = NodeCounts(*map(_inf_if_null, scalars["nodes"]))
     if "profile" in scalars:
-        laws["backlog"], laws["successes"] = rest.reshape(2, scalars["profile"])
+        laws |= zip(PROFILES, rest.reshape(-1, scalars["profile"]), strict=False)
+    laws |= {name: scalars[name] for name in LOAD_FIGURES if name in scalars}
     if simulated:
         return Simulation(
             tree=tree,

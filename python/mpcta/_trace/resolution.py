@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
@@ -83,7 +85,8 @@ class Trace:
         return tuple(who for who in node.contenders if self.delays[who] == node.slot)
 
     def _events(self) -> list[Event]:
-        events = []
+        events, granted = [], Counter[int]()
+        grants = self.tree.receiver.grants or math.inf
         for node in self.nodes:
             kind, size = node.outcome, len(node.contenders)
             decoded = node.contenders if kind == "success" else self.decoded(node)
@@ -91,8 +94,11 @@ class Trace:
                 truth = _core.faultless_outcome(size, self.tree.receiver.capacity).name
                 errors = {"idle": "false alarm", "success": "packet error"}
                 kind = errors.get(truth, "capture" if decoded else kind)
+                if truth == "success" and granted[node.slot] + size > grants:
+                    kind = "no grant"
             elif kind == "cancelled" and not size:
                 kind = "cancelled, empty"
+            granted[node.slot] += len(decoded)
             events.append(
                 Event(kind, node.label, node.slot, node.level, node.channel, size, decoded)
             )

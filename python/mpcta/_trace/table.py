@@ -30,6 +30,7 @@ class Event(NamedTuple):
             "collision": f"collision of {self.size}",
             "capture": f"collision of {self.size}, {names} captured",
             "packet error": f"packet error of {self.size}",
+            "no grant": f"no grant for {self.size}",
             "skipped": f"skipped with {self.size}",
             "cancelled": f"cancelled, success of {names}",
         }

@@ -15,7 +15,11 @@ from . import _style
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_LABELS = {"backlog": "mean backlog (contenders)", "successes": "mean successes per slot"}
+_LABELS = {
+    "backlog": "mean backlog (contenders)",
+    "successes": "mean successes per slot",
+    "collisions": "mean collisions per slot",
+}
 _MOST_RESULTS = 100
 
 
@@ -33,7 +37,7 @@ def backlog(
 
     Args:
         results: One or several simulations of a ``Burst`` or of ``Recorded`` arrivals.
-        quantity: ``"backlog"``, or ``"successes"`` for those of each slot.
+        quantity: ``"backlog"``, or the ``"successes"`` or ``"collisions"`` of each slot.
         slot: The duration of a slot, such as ``"5ms"``, for an axis in real time.
         labels: One for each result. By default the legend names what differs between them.
         ax: Where to draw; a new figure by default.

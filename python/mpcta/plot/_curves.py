@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._report.shapes import LAWS, quantile
+from .._report.shapes import LAWS, LOAD_FIGURES, present, quantile
 from .._report.summary import slots_text
 from .._result import Failure, Result
 from .._sampled import SampledDistribution
@@ -23,7 +23,7 @@ from ._series import Point, best_axis, grouped
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-FIGURES = ("mean", "std", "outage", "miss", "throughput")
+FIGURES = ("mean", "std", "outage", "miss", "throughput", *LOAD_FIGURES)
 _MOST_CURVES = 100
 _BOUND = "upper bound"
 _UNKNOWN = (math.nan,) * 3
@@ -43,6 +43,8 @@ def _figure(
 
     if y == "throughput":
         return banded(result._throughput())
+    if y in LOAD_FIGURES:
+        return present(result, [y]).get(y, math.nan), *_UNKNOWN[1:]
     if y == "outage" or deadline is not None:
         chance = result._outage() if deadline is None else result._miss(deadline)
         if chance.low > 0:
@@ -82,7 +84,9 @@ def curves(
             ``"channels"`` or ``"window"``. By default, the one that gives the fewest curves.
             Against ``"rate"``, a line marks the greatest stable rate of each curve.
         y: ``"mean"``, ``"std"``, a quantile such as ``0.99999`` or ``"99.999%"``, ``"outage"``,
-            ``"throughput"``, or ``"miss"`` for the chance of missing the ``deadline``.
+            ``"throughput"``, or ``"miss"`` for the chance of missing the ``deadline``. Simulated
+            traffic also has ``"collision_probability"``, ``"attempts_to_success"`` and
+            ``"offered_load"``.
         quantity: ``"delay"``, ``"length"`` or ``"attempts"``.
         deadline: For ``y="miss"``: in slots, or with ``slot`` a time such as ``"5ms"``.
         slot: The duration of a slot, such as ``"125us"``, for an axis in real time.
@@ -118,13 +122,15 @@ def curves(
     names = _style.names([traits for traits, _ in groups], labels)
 
     ax = _style.axes(ax)
-    of_delay = quantity == "delay" and y not in ("miss", "outage", "throughput")
+    of_delay = quantity == "delay" and y not in ("miss", "outage", "throughput", *LOAD_FIGURES)
     if y in ("miss", "outage"):
         ax.set_yscale("log")
         late = f"chance of missing {slots_text(slots or 0, seconds)}"
         scale, label = 1.0, "outage" if slots is None else late
     elif y == "throughput":
         scale, label = 1.0, "successes per slot and channel"
+    elif y in LOAD_FIGURES:
+        scale, label = 1.0, LOAD_FIGURES[y]
     else:
         scale, label = _style.measure(ax, quantity, seconds, max(known))
         whose = ", successes only" * (of_delay and any(point.outage[0] for point in points))

@@ -23,6 +23,7 @@ _LOOKS = {
     "idle": ("o", 0.85, "white", ""),
     "capture": ("h", 1.1, "#0072B2", "white"),
     "packet error": ("s", 0.85, "#D55E00", "white"),
+    "no grant": ("s", 0.85, "#E69F00", "black"),
     "false alarm": ("X", 0.9, "#D55E00", ""),
     "skipped": ("D", 0.8, "0.8", "black"),
     "cancelled": ("D", 0.8, "#A8D8F0", "black"),

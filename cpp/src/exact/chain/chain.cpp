@@ -24,12 +24,12 @@ class Chain {
     for (int level = 0; level < levels_.count && !states_.empty(); ++level) {
       list_patterns(level);
       weigh_rows();
-      if (level > 0) send_level();
+      if (level > 0) send_level(level);
       if (level + 1 < levels_.count) step(level);
     }
-    for (const State& state : states_) length_.add(state.elapsed);
+    for (const State& state : states_) end_trees(state.elapsed, levels_.count - 1);
     require_close("the mass that the chain left out", lost_ * reach_, 0, 100 * levels_.cut);
-    return {with_delay_ ? std::move(delay_) : Series{}, length_.stretched(levels_.unit, 1)};
+    return {with_delay_ ? std::move(delay_) : Series{}, std::move(length_)};
   }
 
  private:
@@ -95,7 +95,7 @@ class Chain {
   }
 
   // The nodes of a level are exchangeable, so its successes spread evenly over them.
-  void send_level() {
+  void send_level(int level) {
     for (auto state = states_.begin(); state != states_.end();) {
       const auto collisions = static_cast<std::int64_t>(state->collisions);
       const std::int64_t nodes = collisions * levels_.tree.branching;
@@ -110,17 +110,21 @@ class Chain {
       per_node = per_node.stretched(levels_.unit, 1);
       for (std::int64_t slot = 0, left = nodes; slot < slots; ++slot) {
         const std::int64_t sent = std::min(left, levels_.tree.channels);
-        delay_.add(per_node, static_cast<double>(sent), slot);
+        delay_.add(per_node, static_cast<double>(sent), slot + levels_.waited(level));
         left -= sent;
       }
       job_.advance();
     }
   }
 
+  void end_trees(const Series& elapsed, int last_level) {
+    length_.add(elapsed.stretched(levels_.unit, 1 + levels_.waited(last_level)));
+  }
+
   void step(int level) {
     std::vector<Reached> reached = next_states(states_, children_, sizes_, tiny_, job_);
     states_.clear();
-    length_.add(reached[0].elapsed[0]);
+    end_trees(reached[0].elapsed[0], level);
     for (std::size_t next = 0; next < reached.size(); ++next) {
       lost_ += reached[next].lost;
       std::int64_t contenders = sizes_[next].first;
@@ -149,8 +153,9 @@ class Chain {
 }  // namespace
 
 Laws chain_laws(const Levels& levels, Job& job) {
-  require_supported(levels.tree, "the chain",
-                    {"channels", "branching", "roots", "max_attempts", "order", "capacity"});
+  require_supported(
+      levels.tree, "the chain",
+      {"channels", "branching", "roots", "max_attempts", "order", "capacity", "feedback_delay"});
   return Chain(levels, job).run();
 }
 

@@ -150,6 +150,18 @@ Modes make_windows(const Levels& levels, const std::vector<Grid>& grids) {
     window.period = window.range.size() == 1 ? 1 : modes.period;
     while (window.period % 2 == 0 && window.period / 2 >= window.range.size()) window.period /= 2;
   }
+  const auto sum_for = [&](int place, int level) {
+    const LevelSum sum{modes.window_of[place], levels.waited(level + 1), place};
+    if (modes.sums.empty() || modes.sums.back().window != sum.window ||
+        modes.sums.back().waited != sum.waited) {
+      modes.sums.push_back(sum);
+    }
+    return modes.sums.size() - 1;
+  };
+  for (int level = 0; level + 1 < levels.count; ++level) {
+    modes.begins_in.push_back(sum_for(level, level));
+    modes.ends_in.push_back(sum_for(level + 1, level));
+  }
   return modes;
 }
 

@@ -22,9 +22,20 @@ struct SlotWindow {
   std::vector<bool> has_panel = {};         ///< Whether it has a mode in each panel.
 };
 
+/// The levels whose terms share a window and have waited equally long for feedback. They are summed
+/// as one. Without late feedback there is one for each window.
+struct LevelSum {
+  std::size_t window;
+  std::int64_t waited;
+  int first_level;
+};
+
 struct Modes {
   std::vector<SlotWindow> windows;
   std::vector<std::size_t> window_of;  ///< For S_0 to S_(count - 1).
+  std::vector<LevelSum> sums;
+  /// By m, the sums in which level m + 1 begins, at S_m, and in which it ends, at S_(m+1).
+  std::vector<std::size_t> begins_in, ends_in;
   /// Every window's period divides this one, so that windows share their modes.
   std::int64_t period = 1;
   /// The mode of each column as a multiple of 2 pi / period, padded to whole panels.

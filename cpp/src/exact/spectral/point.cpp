@@ -34,13 +34,21 @@ class PointRun {
     }
     for (std::size_t panel = 0; panel < plan_.panels(); ++panel) {
       // The trees that ended early are only a part of the length, and may be larger than the whole.
-      if (last_level[panel] + 1 < levels_.count) transforms_.length[panel] = {};
-      mark_needed(panel, levels_.count - 1, magnitude(&transforms_.length[panel]));
+      double size = 0;
+      for (int level = 0; level < static_cast<int>(plan_.lengths()); ++level) {
+        if (last_level[panel] + 1 < levels_.count) ended_at(level, panel) = {};
+        size += magnitude(&ended_at(level, panel));
+      }
+      mark_needed(panel, levels_.count - 1, size);
     }
     return std::move(transforms_);
   }
 
  private:
+  Panel& ended_at(int level, std::size_t panel) {
+    return transforms_.length[(plan_.lengths() > 1 ? level * plan_.panels() : 0) + panel];
+  }
+
   // Level 0 takes no slot of S, so every mode starts from the same weights.
   void start() {
     const Grid& grid = plan_.grids[0];
@@ -54,7 +62,7 @@ class PointRun {
     for (std::size_t place = grid.rows; place < alive_.size() * grid.rows; ++place) {
       state_[place] = state_[place - grid.rows];
     }
-    for (const std::size_t panel : alive_) transforms_.length[panel] = ended;
+    for (const std::size_t panel : alive_) ended_at(0, panel) = ended;
   }
 
   // Reads off the successes among the children of this level's collisions, and adds their slots.
@@ -63,7 +71,7 @@ class PointRun {
     const RowWeights& row_weights = plan_.row_weights[level];
     const Modes& modes = plan_.modes;
     const auto channels = static_cast<double>(grid.channels);
-    const std::size_t before = modes.window_of[level], after = modes.window_of[level + 1];
+    const std::size_t before = modes.begins_in[level], after = modes.ends_in[level];
     weigh_successes(level);
     grow(scratch_, grid.rows);
     // A row stands for `step` values of X, and all but one of its collisions may be left to come.
@@ -76,27 +84,28 @@ class PointRun {
       transforms_.last_run[panel] = level;
       Panel* weights = &state_[place * grid.rows];
       const Span rows = live_rows_[place] = trimmed(weights, {0, grid.rows}, budget);
-      const auto record = [&](Panels& transforms, std::size_t window, const Panel& value,
+      const auto record = [&](Panels& transforms, std::size_t sum, const Panel& value,
                               double factor) {
-        add(transforms[window * plan_.panels() + panel], value, factor);
-        mark_needed(panel, level, plan_.cdf_gain(window) * std::abs(factor) * magnitude(&value));
+        add(transforms[sum * plan_.panels() + panel], value, factor);
+        mark_needed(panel, level,
+                    plan_.cdf_gain(modes.sums[sum].window) * std::abs(factor) * magnitude(&value));
       };
       if (panel == modes.zero_column / lanes) {
         transforms_.shares[level + 1] =
             lane_of(algebra_.dot(all_successes_, rows, weights), modes.zero_column % lanes);
         mark_needed(panel, level, std::abs(transforms_.shares[level + 1]));
       }
-      if (with_delay_ && modes.windows[before].has_panel[panel]) {
+      if (with_delay_ && modes.windows[modes.window_of[level]].has_panel[panel]) {
         record(transforms_.rises, before, algebra_.dot(success_before_, rows, weights), channels);
       }
-      const bool wanted = with_delay_ && modes.windows[after].has_panel[panel];
+      const bool wanted = with_delay_ && modes.windows[modes.window_of[level + 1]].has_panel[panel];
       if (wanted && !row_weights.unused.empty()) {
         algebra_.modulate(weights, &row_weights.unused[panel * grid.rows], rows, scratch_.data());
         record(transforms_.unused, after, algebra_.dot(success_, rows, scratch_.data()), 1);
       }
       algebra_.modulate(weights, &row_weights.sending[panel * grid.rows], rows, weights);
       if (level + 2 == levels_.count)
-        add(transforms_.length[panel], algebra_.dot(closing_, rows, weights));
+        add(ended_at(level + 1, panel), algebra_.dot(closing_, rows, weights));
       if (!wanted) continue;
       if (grid.step == 1 && levels_.wastes_channels()) {
         record(transforms_.unused, after, algebra_.dot(success_unused_, rows, weights), 1);
@@ -164,7 +173,7 @@ class PointRun {
                                           1 / static_cast<double>(grid.value(rows.start)));
       alive_[kept] = alive_[place];
       transition_.apply(&state_[place * grid.rows], rows, least, budget,
-                        &scratch_[kept * next.rows], transforms_.length[alive_[kept]]);
+                        &scratch_[kept * next.rows], ended_at(level + 1, alive_[kept]));
     }
     alive_.resize(kept_.size());
     state_.swap(scratch_);

@@ -18,6 +18,8 @@ struct Plan {
   std::vector<RowWeights> row_weights = {};
 
   std::size_t panels() const { return modes.last_level.size(); }
+  /// Late feedback keeps apart the trees that end at different levels.
+  std::size_t lengths() const { return levels.tree.feedback_delay > 0 ? levels.count : 1; }
   /// The most that a unit of error in a window's `rises` or `unused` can move the delay's cdf.
   double cdf_gain(std::size_t window) const;
 };
@@ -31,9 +33,9 @@ struct Transforms {
   /// Adds another point, with its weight times `shift` and its successes times `scale`.
   void add_point(const Plan& plan, const Transforms& other, Complex shift, double scale);
 
-  Panels rises;  ///< Of the rise of the delay law from slot s to slot s + 1; by window, then panel.
-  Panels unused;                ///< Of what the delay law lacks in slot s.
-  Panels length;                ///< Of the final S.
+  Panels rises;   ///< Of the rise of the delay law from slot s to slot s + 1; by sum, then panel.
+  Panels unused;  ///< Of what the delay law lacks in slot s.
+  Panels length;  ///< Of the final S; by `Plan::lengths`, then panel.
   std::vector<Complex> shares;  ///< The share of the successes at each level, to check.
   std::vector<int> last_level;  ///< The last level at which each panel gave more than noise.
   std::vector<int> last_run;    ///< The last at which it gave anything, or -2.

@@ -19,7 +19,7 @@ namespace {
 constexpr double mode_rounding = 5e-15;
 // A level's share is off by a cut for each window and level at most, and by its own rounding.
 constexpr double share_cuts = 100;
-constexpr double share_rounding = 2e-14;
+constexpr double share_rounding = 2e-14, plateau_rounding = 5e-14;
 
 // The first bands are a little wider than the estimate, which spares most trees a second pass.
 constexpr double first_widening = 1.05;
@@ -41,14 +41,30 @@ bool has_enough_modes(const Plan& plan, const Transforms& transforms) {
         const Complex mirror = column_of(panels, outermost[outermost.size() - 1 - place]);
         return std::abs(column_of(panels, outermost[place]) + std::conj(mirror)) / 2;
       };
-      const std::size_t start = number * plan.panels();
-      double size = plan.cdf_gain(number) *
-                    (size_in(&transforms.rises[start]) + size_in(&transforms.unused[start]));
-      if (number + 1 == plan.modes.windows.size()) size += size_in(transforms.length.data());
+      double size = 0;
+      for (std::size_t sum = 0; sum < plan.modes.sums.size(); ++sum) {
+        if (plan.modes.sums[sum].window != number) continue;
+        size += size_in(&transforms.rises[sum * plan.panels()]);
+        if (!transforms.unused.empty()) size += size_in(&transforms.unused[sum * plan.panels()]);
+      }
+      size *= plan.cdf_gain(number);
+      for (std::size_t level = 0; number + 1 == plan.modes.windows.size() && level < plan.lengths();
+           ++level) {
+        size += size_in(&transforms.length[level * plan.panels()]);
+      }
       if (size > allowed) return false;
     }
   }
   return true;
+}
+
+// Spreads evenly what `series` lacks of this `total`, and returns that.
+double restore_total(Series& series, double total) {
+  Sum lacking;
+  lacking += total;
+  for (const double mass : series.masses) lacking += -mass;
+  for (double& mass : series.masses) mass += lacking.value() / static_cast<double>(series.size());
+  return lacking.value();
 }
 
 // From the modes of one window back to its masses.
@@ -63,10 +79,7 @@ Series masses_of(const Plan& plan, const SlotWindow& window, const UnitRoots& ro
   Series series = synthesize(modes, roots, window.range.low, window.range.size(), job);
   // Noise outside the window takes a little of the total with it. In the rises, that would tilt
   // every later plateau, so it is put back.
-  Sum lacking;
-  lacking += column_of(panels, plan.modes.zero_column).real();
-  for (const double mass : series.masses) lacking += -mass;
-  for (double& mass : series.masses) mass += lacking.value() / static_cast<double>(series.size());
+  restore_total(series, column_of(panels, plan.modes.zero_column).real());
   return series;
 }
 
@@ -75,28 +88,49 @@ Laws laws_of(const Levels& levels, const Plan& plan, const std::vector<UnitRoots
              const Transforms& transforms, Job& job) {
   const std::vector<SlotWindow>& windows = plan.modes.windows;
   Laws laws;
-  laws.length = masses_of(plan, windows.back(), window_roots.back(), transforms.length.data(), job)
-                    .stretched(levels.unit, 1);
+  for (std::size_t level = 0; level < plan.lengths(); ++level) {
+    const Panel* const panels = &transforms.length[level * plan.panels()];
+    if (level > 0 && magnitude(panels, plan.panels()) == 0) continue;
+    laws.length.add(masses_of(plan, windows.back(), window_roots.back(), panels, job)
+                        .stretched(levels.unit, 1 + levels.waited(static_cast<int>(level))));
+  }
   if (is_depth_first(levels.tree)) return laws;
 
-  // Slot 0 comes before the first plateau, and the last one falls a slot after the greatest S.
-  double* delay = laws.delay.cover(0, levels.unit * windows.back().range.high + 2);
-  Series unused;
-  for (std::size_t number = 0; number < windows.size(); ++number) {
-    const SlotWindow& window = windows[number];
-    const UnitRoots& roots = window_roots[number];
-    const Series rises =
-        masses_of(plan, window, roots, &transforms.rises[number * plan.panels()], job);
-    for (std::int64_t index = 0; index < rises.size(); ++index) {
-      delay[levels.unit * (rises.first + index) + 1] += rises.masses[index];
+  // Levels that have waited differently are summed apart, so that no rounding outlasts a wait.
+  const std::vector<LevelSum>& sums = plan.modes.sums;
+  for (std::size_t first = 0, end = 0; first < sums.size(); first = end) {
+    while (end < sums.size() && sums[end].waited == sums[first].waited) ++end;
+    // A slot comes before the first plateau, and the last one falls a slot after the greatest S.
+    const std::int64_t low = windows[sums[first].window].range.low;
+    Series plateaus, unused;
+    double* const heights = plateaus.cover(
+        levels.unit * low, levels.unit * (windows[sums[end - 1].window].range.high - low) + 2);
+    for (std::size_t sum = first; sum < end; ++sum) {
+      const auto masses = [&, window = sums[sum].window](const Panels& panels) {
+        return masses_of(plan, windows[window], window_roots[window], &panels[sum * plan.panels()],
+                         job);
+      };
+      const Series rises = masses(transforms.rises);
+      for (std::int64_t index = 0; index < rises.size(); ++index) {
+        heights[levels.unit * (rises.first + index - low) + 1] += rises.masses[index];
+      }
+      if (levels.wastes_channels()) unused.add(masses(transforms.unused));
     }
-    if (levels.wastes_channels()) {
-      unused.add(masses_of(plan, window, roots, &transforms.unused[number * plan.panels()], job));
+    Sum height;
+    for (double& mass : plateaus.masses) mass = (height += mass).value();
+    plateaus.add(unused, -1);
+    if (sums[first].waited == 0) {
+      laws.delay = std::move(plateaus);
+    } else {
+      if (first == 0)
+        laws.delay.cover(0, levels.unit * windows.back().range.high + 2 + sums.back().waited);
+      const auto level = static_cast<int>(sums[first].waited / levels.tree.feedback_delay);
+      const double share = levels.succeeding(level) / levels.success();
+      require_close("the successes of one level", restore_total(plateaus, share), 0,
+                    share_cuts * levels.cut + plateau_rounding);
+      laws.delay.add(plateaus, 1, sums[first].waited);
     }
   }
-  Sum height;
-  for (double& mass : laws.delay.masses) mass = (height += mass).value();
-  laws.delay.add(unused, -1);
   laws.delay.masses[0] = levels.succeeding(0) / levels.success();
   return laws;
 }
@@ -182,8 +216,9 @@ class Spectral {
 }  // namespace
 
 ForBlock<Laws> spectral_laws(const Levels& block, Job& job, bool thinned) {
-  require_supported(block.tree, "the spectral engine",
-                    {"channels", "branching", "roots", "max_attempts", "order", "capacity"});
+  require_supported(
+      block.tree, "the spectral engine",
+      {"channels", "branching", "roots", "max_attempts", "order", "capacity", "feedback_delay"});
   return [engine = std::make_shared<Spectral>(block, job, thinned)](const Levels& levels) {
     return engine->laws(levels);
   };

@@ -12,9 +12,9 @@ double Plan::cdf_gain(std::size_t window) const {
 
 // A panel starts as needed at no level (-1), and as run at none, not even the one before that (-2).
 Transforms::Transforms(const Plan& plan)
-    : rises(plan.modes.windows.size() * plan.panels()),
-      unused(rises.size()),
-      length(plan.panels()),
+    : rises(plan.modes.sums.size() * plan.panels()),
+      unused(plan.levels.wastes_channels() ? rises.size() : 0),
+      length(plan.lengths() * plan.panels()),
       shares(static_cast<std::size_t>(plan.levels.count)),
       last_level(plan.panels(), -1),
       last_run(plan.panels(), -2) {}
@@ -22,10 +22,11 @@ Transforms::Transforms(const Plan& plan)
 void Transforms::add_point(const Plan& plan, const Transforms& other, Complex shift, double scale) {
   const Complex factor = shift * scale;
   const bool wasteful = plan.levels.wastes_channels();
-  for (std::size_t window = 0, place = 0; window < plan.modes.windows.size(); ++window) {
+  std::size_t place = 0;
+  for (const LevelSum& sum : plan.modes.sums) {
     std::size_t panel = 0;
-    for (const bool wanted : plan.modes.windows[window].has_panel) {
-      if (wanted && other.last_run[panel] + 1 >= plan.modes.windows[window].first_level) {
+    for (const bool wanted : plan.modes.windows[sum.window].has_panel) {
+      if (wanted && other.last_run[panel] + 1 >= sum.first_level) {
         add(rises[place], other.rises[place], factor);
         if (wasteful) add(unused[place], other.unused[place], factor);
       }

@@ -7,7 +7,7 @@
 #include "exact/stream/range.hpp"
 #include "exact/stream/refusals.hpp"
 #include "exact/stream/steady.hpp"
-#include "model/options.hpp"
+#include "model/traffic_limits.hpp"
 
 namespace mpcta {
 namespace detail::stream {
@@ -24,11 +24,16 @@ std::int64_t window_of(const Traffic& traffic) {
            " has no steady state to analyze", way_out, "estimate it with ",
            simulate_call("traffic", "runs", 1000));
   }
-  if (std::holds_alternative<Gated>(traffic.access)) return unlimited;
-  if (const auto* window = std::get_if<Window>(&traffic.access)) return window->slots;
-  if (std::holds_alternative<Free>(traffic.access)) {
+  const bool spare = is_spare(traffic.access);
+  if (std::holds_alternative<Gated>(traffic.access) && !spare) return unlimited;
+  if (const auto* window = std::get_if<Window>(&traffic.access)) {
+    if (window->fraction == 0) return window->slots;
+    refuse_for_simulation(Reason::no_method, "the exact method needs a window of whole slots, but ",
+                          setting("window", width_of(*window)), way_out);
+  }
+  if (spare || std::holds_alternative<Free>(traffic.access)) {
     refuse_for_simulation(Reason::no_method, "the exact method does not model ",
-                          setting("access", "free"), way_out);
+                          setting("access", spare ? "spare" : "free"), way_out);
   }
   if (can_give_up(traffic.rules)) {
     refuse_for_simulation(Reason::no_method, "the exact method does not model ALOHA", way_out);

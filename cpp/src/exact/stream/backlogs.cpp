@@ -39,7 +39,10 @@ Layout::Layout(const Flow& flow, const Range& range) : step(flow.loads.length_st
   const std::int64_t first =
       std::max<std::int64_t>(0, Near(place(flow.rate, backlog(sparse))).first);
   // The top of the range is too rare to need a whole stencil, but a window may come before it.
-  const std::int64_t reach = range.most < flow.window ? least_reach : Near::half;
+  // Under late feedback, even a light tree may take all its levels and so reach the top.
+  const bool is_capped =
+      flow.loads.wait() > 0 && static_cast<double>(range.most) >= flow.loads.full_length();
+  const std::int64_t reach = range.most < flow.window && !is_capped ? least_reach : Near::half;
   const auto end = static_cast<std::int64_t>(place(flow.rate, backlog(direct - 1))) + reach + 1;
   if (end - first >= direct - sparse) return;
   first_anchor = first;

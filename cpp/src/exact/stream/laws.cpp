@@ -130,6 +130,7 @@ Result Steady::result(double cut, double error) const {
     *mean = std::max(*mean, 0.0);  // Anchors have weights of either sign.
   }
   result.delay = checked_law("the delay", delay(backlogs), cut, error);
+  length.first -= flow_.loads.rules().feedback_delay;
   result.length = checked_law("the length", std::move(length), cut, error);
   result.attempts = checked_law("the attempts", std::move(attempts), 0, error);
   return result;

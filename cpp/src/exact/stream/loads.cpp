@@ -54,16 +54,22 @@ void refuse_for_simulation(Reason reason, std::vector<Part> parts) {
   throw Refusal(reason, std::move(parts));
 }
 
-bool has_full_slots(const Tree& rules) {
-  return rules.branching % rules.channels == 0 && order_in_effect(rules) != Order::queue;
+Distribution moved(const Distribution& law, std::int64_t slots) {
+  return slots == 0 ? law : Distribution(law.first() + slots, law.probabilities(), law.error());
 }
 
-bool is_plain(const Tree& rules) {
-  return !unsupported(rules,
-                      {"channels", "branching", "roots", "max_attempts", "order", "capacity"});
+bool has_full_slots(const Tree& rules) {
+  return rules.branching % rules.channels == 0 && order_in_effect(rules) != Order::queue &&
+         rules.feedback_delay == 0;
 }
 
 Loads::Loads(const Tree& rules, Job& job) : rules_(rules), job_(job) {
+  if (const auto option =
+          unsupported(rules, {"channels", "branching", "roots", "max_attempts", "order", "split",
+                              "skip", "capacity", "packet_error", "false_alarm", "capture",
+                              "cancellation", "feedback_delay"})) {
+    refuse_for_simulation(Reason::no_method, "the exact method does not model ", *option, way_out);
+  }
   if (MeanNodes::exist(rules)) nodes_.emplace(rules, job);
 }
 
@@ -83,7 +89,10 @@ std::vector<Result> Loads::trees(const std::vector<double>& loads, double share)
   for (double inverse = 1 / finest_tolerance;; inverse /= 10) {
     try {
       analyze_loads(rules_, poisson, 1 / std::round(inverse), part,
-                    [&](std::size_t index, Result tree) { trees[index] = std::move(tree); });
+                    [&](std::size_t index, Result tree) {
+                      tree.length = moved(tree.length, rules_.feedback_delay);
+                      trees[index] = std::move(tree);
+                    });
       report(1);
       return trees;
     } catch (const Refusal& refusal) {  // Very deep trees have more rounding.
@@ -99,19 +108,19 @@ double Loads::level_nodes(std::int64_t level) const {
 }
 
 double Loads::root_slots() const {
-  return std::ceil(level_nodes(0) / static_cast<double>(rules_.channels));
+  return std::ceil(level_nodes(0) / static_cast<double>(rules_.channels)) + wait();
 }
 
 double Loads::full_length() const {
   if (!can_give_up(rules_)) return infinity;
-  if (rules_.channels == unlimited) return static_cast<double>(rules_.max_attempts);
+  if (rules_.channels == unlimited) return static_cast<double>(rules_.max_attempts) * (1 + wait());
   const auto channels = static_cast<double>(rules_.channels);
   double slots = 0, queued = 0;
   for (std::int64_t level = 0; level < rules_.max_attempts && slots + queued < infinity; ++level) {
-    if (rules_.order == Order::queue && level_nodes(level) > channels) {
+    if (rules_.order == Order::queue && wait() == 0 && level_nodes(level) > channels) {
       queued += level_nodes(level);
     } else {
-      slots += std::ceil(level_nodes(level) / channels);
+      slots += std::ceil(level_nodes(level) / channels) + wait();
     }
   }
   return slots + std::ceil(queued / channels);
@@ -157,7 +166,7 @@ double Loads::levels(double load) const {
 double Loads::mean_length(double load) const {
   job_.advance();
   if (counts_nodes() && has_full_slots(rules_)) return slots_of(nodes(load));
-  if (rules_.channels == unlimited && is_plain(rules_)) return levels(load);
+  if (rules_.channels == unlimited && is_plain(rules_)) return levels(load) * (1 + wait());
   const Distribution length = trees({load})[0].length;
   const auto least = static_cast<double>(length.first());
   return least + length.moment(1, least);

@@ -21,11 +21,13 @@ template <class... Parts>
   refuse_for_simulation(reason, std::vector<Part>{to_part(parts)...});
 }
 
+/// `law`, so many `slots` later.
+Distribution moved(const Distribution& law, std::int64_t slots);
+
 /// Whether all slots after the roots' are full, so that the length follows from the nodes.
 bool has_full_slots(const Tree& rules);
-/// Whether the split is uniform and the receiver has nothing but a capacity.
-bool is_plain(const Tree& rules);
 
+/// Each length here includes the wait for the last feedback, so it is the time to the next tree.
 class Loads {
  public:
   /// Both must outlive it.
@@ -38,9 +40,12 @@ class Loads {
   /// It counts as this `share` of the job.
   std::vector<Result> trees(const std::vector<double>& loads, double share = 0) const;
 
+  /// The slots from the end of one level, or tree, to the start of the next.
+  double wait() const { return static_cast<double>(rules_.feedback_delay); }
   /// The slots of the roots, which is the least length.
   double root_slots() const;
   /// The length of a tree in which every node collides; infinity without `max_attempts`.
+  /// For a queue with late feedback it is an upper bound.
   double full_length() const;
   /// All lengths differ by multiples of this.
   std::int64_t length_step() const;

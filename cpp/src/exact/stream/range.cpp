@@ -24,7 +24,7 @@ constexpr double longest_simulated = 500;  // Slots of a tree, for a warm-up wit
 constexpr double scan_step = 1.02;     // Far finer than the oscillation.
 constexpr double last_scanned = 1e12;  // With the greatest rate, within the reach of `nodes`.
 constexpr double usual_waste = 0.6;  // Of a slot: half in the wide levels, more in the narrow ones.
-constexpr double unknown_waste = 1e3;  // Slots that part-filled levels never add up to.
+constexpr double unknown_waste = 1e3;  // More than the levels, each of which may waste a slot.
 constexpr double skew = 1.2;       // How much further a tail reaches than a Gaussian step makes it.
 constexpr double light_load = 50;  // A tree that costs next to nothing.
 
@@ -40,8 +40,9 @@ double longest(const Flow& flow) {
 // The mean length, where each level after the first wastes at most a slot, or `share` of one.
 double rough_mean(const Flow& flow, double backlog, double share = 1) {
   const double load = load_of(flow, backlog);
-  const double waste =
-      has_full_slots(flow.loads.rules()) ? 0 : share * (flow.loads.levels(load) - 1);
+  const double waste = has_full_slots(flow.loads.rules())
+                           ? 0
+                           : (share + flow.loads.wait()) * (flow.loads.levels(load) - 1);
   return std::min(flow.loads.slots_of(flow.loads.nodes(load)) + waste, longest(flow));
 }
 
@@ -55,15 +56,16 @@ double rough_variance(const Flow& flow, double backlog) {
       added * added / std::max(load, 1.0) +
       0.6 * static_cast<double>(rules.branching) * (nodes - static_cast<double>(rules.roots));
   return of_nodes / std::pow(static_cast<double>(rules.channels), 2) +
-         (has_full_slots(rules) ? 1e-9 : 4);
+         (has_full_slots(rules) ? 1e-9 : 4 * std::pow(1 + flow.loads.wait(), 2));
 }
 
 // The slots by which a full window's tree is shorter than the window, in the mean.
 double window_drift(const Flow& flow) {
   const auto window = static_cast<double>(flow.window);
   const double rough = window - rough_mean(flow, window);
-  if (rough > unknown_waste) return rough;
-  if (rough < -unknown_waste && flow.loads.counts_nodes()) refuse_unstable(flow);
+  const double unknown = unknown_waste * (1 + flow.loads.wait());
+  if (rough > unknown) return rough;
+  if (rough < -unknown && flow.loads.counts_nodes()) refuse_unstable(flow);
   const double drift = window - flow.loads.mean_length(load_of(flow, window));
   if (!(drift > 0)) refuse_unstable(flow);
   return drift;
@@ -109,7 +111,7 @@ void require_affordable(const Flow& flow, const Range& range, double allowance) 
   const double trees = number(layout.direct + layout.anchors), full = number(layout.full);
   // A length spans 18 deviations, and 50 slots and frames more for its skew.
   const double span =
-      std::min(18 * std::sqrt(rough_variance(flow, width)) + 50 +
+      std::min(18 * std::sqrt(rough_variance(flow, width)) + 50 * (1 + flow.loads.wait()) +
                    50 * number(flow.loads.rules().branching) / number(flow.loads.rules().channels),
                number(range.most));
   const double down = std::min(width, span / 2) / number(layout.step),
@@ -154,7 +156,7 @@ Range first_range(const Flow& flow, double negligible) {
         loads.nodes(load_of(flow, backlog)) / static_cast<double>(loads.rules().channels);
     rises = rises && packed > backlog;
     if (rises) rising = backlog;
-    if (packed + unknown_waste < backlog) continue;
+    if (packed + unknown_waste * (1 + loads.wait()) < backlog) continue;
     if (rough_mean(flow, backlog) > backlog) falling = std::min(backlog * scan_step, last);
   }
 

@@ -6,14 +6,14 @@
 
 #include <mpcta/traffic.hpp>
 
-#include "model/options.hpp"
+#include "model/traffic_limits.hpp"
 
 namespace mpcta::detail::stream {
 namespace {
 
 // A window that is stable up to here is so at 10^87 times the greatest rate of a stream.
 constexpr double endless_load = 1e100;
-constexpr double spare_slots = 100;  // More than the part-filled slots of a tree add up to.
+constexpr double most_levels = 100;  // Each may leave a slot part filled, and waits for feedback.
 
 // The load between `low` and `high` at which a `length` rises to `slots`, by the Illinois method.
 template <class Length>
@@ -54,7 +54,7 @@ double filling_load(const Loads& loads, double slots) {
   const Tree& rules = loads.rules();
   const auto length = [&](double load) { return loads.mean_length(load); };
   // Long trees are dear to analyze, but their nodes alone leave little to search.
-  const double packed_slots = slots - spare_slots;
+  const double packed_slots = slots - most_levels * (1 + loads.wait());
   if (!can_give_up(rules) && rules.channels != unlimited && loads.counts_nodes() &&
       packed_slots > loads.slots_of(loads.nodes(0))) {
     const auto packed = [&](double load) { return loads.slots_of(loads.nodes(load)); };
@@ -108,8 +108,10 @@ double max_rate(const Tree& rules, const Access& access, const Execution& execut
   }
   Job job(execution);
   if (std::holds_alternative<Free>(access)) return stream::free_rate(rules, job);
-  const auto* window = std::get_if<Window>(&access);
-  return stream::stable_rate({rules, job}, window != nullptr ? window->slots : unlimited);
+  if (const auto* window = std::get_if<Window>(&access)) {
+    return stream::window_rate({rules, job}, width_of(*window));
+  }
+  return stream::stable_rate({rules, job}, unlimited);
 }
 
 }  // namespace mpcta

@@ -45,7 +45,13 @@ std::optional<std::vector<Part>> objection(const Tree& tree, LoadLimit limit) {
   if (const auto option = unsupported(
           tree, {"channels", "branching", "roots", "max_attempts", "order", "split", "skip",
                  "capacity", "packet_error", "false_alarm", "capture", "cancellation"})) {
-    return Parts{to_part("the exact method does not model "), *option};
+    if (option->name != "feedback_delay") {
+      return Parts{to_part("the exact method does not model "), *option};
+    }
+    Tree prompt = tree;
+    prompt.feedback_delay = 0;
+    return Parts{to_part("the exact method does not model "), *option, to_part(" with "),
+                 rule_of(prompt)};
   }
   if (tree.channels != 1 && tree.channels != tree.branching) {
     return Parts{rule_of(tree),

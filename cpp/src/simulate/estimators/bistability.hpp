@@ -9,9 +9,6 @@
 
 namespace mpcta::detail::simulation {
 
-/// The slots from one attempt to the next.
-inline double mean_wait(const Aloha& aloha) { return static_cast<double>(aloha.backoff + 1) / 2; }
-
 struct TwoStates {
   bool mostly_jammed;
   Count jammed_retries;  ///< The contenders that retry in the jam.

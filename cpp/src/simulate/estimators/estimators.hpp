@@ -15,9 +15,11 @@ void simulate_runs(const Cell& cell, double contenders, double slots, TrafficSim
 /// The steady state of a stream, by batch means.
 void simulate_stream(const Traffic& traffic, TrafficSimulation& simulation, Job& job);
 
-/// Refuses what `simulate_traffic` would refuse before it starts.
+/// Refuse what `simulate` and `simulate_traffic` would refuse before they start.
+void check_simulation(const Tree& tree, std::int64_t runs, Job& job);
 void check_simulation(const Traffic& traffic, std::int64_t count, Job& job);
 
+/// For one tree, `traffic` is a record whose rules have its contenders.
 [[noreturn]] void refuse_at_limit(Limit limit, const Traffic& traffic, Job& job);
 
 }  // namespace mpcta::detail::simulation

@@ -14,13 +14,13 @@ namespace {
   const std::optional<double> limit = quick_stable_rate(traffic, job);
   const auto* window = std::get_if<Window>(&traffic.access);
   if (limit == 0.0 && window != nullptr) {
-    refuse(Reason::unstable, setting("window", window->slots),
-           " is no longer than a tree, so the backlog keeps ", "growing at any rate", way_out,
-           "use a longer ", setting("window"));
+    refuse(Reason::unstable, setting("window", width_of(*window)), " is no longer than a tree",
+           traffic.rules.feedback_delay > 0 ? " and its feedback" : "", ", so the backlog keeps ",
+           "growing at any rate", way_out, "use a longer ", setting("window"));
   }
   if (!limit || *limit == 0 || std::isinf(*limit)) {
     refuse(Reason::unstable, rate, fault, way_out, "use a lower ", setting("rate"), ", or more ",
-           setting("channels"));
+           setting(traffic.rules.receiver.grants == unlimited ? "channels" : "grants"));
   }
   // A little less than the limit would be too near it.
   refuse(Reason::unstable, rate, fault, "; the greatest stable rate is ", *limit, way_out, "use ",
@@ -32,8 +32,12 @@ template <class... Fault>
 [[noreturn]] void refuse_crowd(Reason reason, const Traffic& traffic, const Fault&... fault) {
   const bool stream = std::holds_alternative<Stream>(traffic.arrivals);
   const bool burst = std::holds_alternative<Burst>(traffic.arrivals);
-  const Part size = setting(stream ? "rate" : burst ? "devices" : "counts");
-  const char* what = stream ? "this stream " : burst ? "this burst " : "this record ";
+  const bool tree = mean_contenders(traffic.rules.contenders) > 0;
+  const Part size = setting(tree ? "contenders" : stream ? "rate" : burst ? "devices" : "counts");
+  const char* what = tree     ? "this tree "
+                     : stream ? "this stream "
+                     : burst  ? "this burst "
+                              : "this record ";
   const char* limit = can_give_up(traffic.rules) ? ", lower " : ", set ";
   if (const auto* aloha = std::get_if<Aloha>(&traffic.access)) {
     refuse(reason, what, fault..., way_out, "reduce ", size, limit, setting("max_attempts"),
@@ -41,7 +45,8 @@ template <class... Fault>
            aloha->barring > 0 ? setting("barring") : to_part(""));
   }
   refuse(reason, what, fault..., way_out, "reduce ", size,
-         ", or use rules with shorter trees, such as more ", setting("channels"),
+         ", or use rules with shorter trees, such as more ",
+         setting(traffic.rules.receiver.grants == unlimited ? "channels" : "grants"),
          ", fewer errors or a low ", setting("max_attempts"));
 }
 

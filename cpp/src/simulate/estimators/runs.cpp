@@ -3,6 +3,7 @@
 #include <limits>
 #include <numeric>
 
+#include "model/traffic_limits.hpp"
 #include "simulate/estimators/estimators.hpp"
 #include "simulate/estimators/unit_sums.hpp"
 
@@ -22,7 +23,7 @@ std::vector<double> gather(std::vector<UnitSums>& sums, std::vector<double> Unit
   return all;
 }
 
-// The channels that ALOHA has not heard are idle, but for false alarms.
+// The channels that ALOHA or spare access has not heard are idle, but for false alarms.
 void add_unused_channels(const Tree& rules, double slots, NodeCounts& nodes) {
   const double heard = nodes.idle + nodes.successful + nodes.collided;
   const double unused = rules.channels == unlimited
@@ -40,10 +41,11 @@ void simulate_runs(const Cell& cell, double contenders, double slots, TrafficSim
   const auto runs = static_cast<Word>(simulation.runs);
   const auto block_runs = static_cast<Word>(block_work / (4 * contenders + slots + 16)) + 1;
   const Word blocks = (runs - 1) / block_runs + 1;
-  // About 64 bytes for each slot of a run, and 24 for each contender in hand.
-  const double waits = cell.is_aloha ? 4 * static_cast<double>(cell.aloha.backoff) : 0;
+  // About 72 bytes for each slot of a run, and 24 for each contender in hand.
+  const double waits =
+      cell.is_aloha ? 4 * (mean_wait(cell.aloha, cell.tree) * 2 + cell.aloha.barring_time) : 0;
   const double bytes =
-      64 * (slots + waits + 3 * contenders / static_cast<double>(cell.channels)) + 24 * contenders;
+      72 * (slots + waits + 3 * contenders / static_cast<double>(cell.channels)) + 24 * contenders;
   const int workers = std::min(job.threads(), static_cast<int>(shared_bytes / bytes) + 1);
 
   std::vector<UnitSums> sums(std::min<Word>(workers, blocks));
@@ -60,12 +62,16 @@ void simulate_runs(const Cell& cell, double contenders, double slots, TrafficSim
 
   simulation.backlog = gather(sums, &UnitSums::changes);
   simulation.successes = gather(sums, &UnitSums::successes);
+  simulation.collisions = gather(sums, &UnitSums::collisions);
   std::partial_sum(simulation.backlog.begin(), simulation.backlog.end(),
                    simulation.backlog.begin());
   estimate_from(sums, simulation, job);
-  if (cell.is_aloha) add_unused_channels(cell.tree, simulation.length.mean(), simulation.nodes);
+  if (!cell.has_trees()) add_unused_channels(cell.tree, simulation.length.mean(), simulation.nodes);
   if (cell.is_tree()) return;
-  for (std::vector<double>* by_slot : {&simulation.backlog, &simulation.successes}) {
+  const double length = simulation.length.mean();
+  estimate_load(sums, length * static_cast<double>(runs), contenders / length, simulation);
+  for (std::vector<double>* by_slot :
+       {&simulation.backlog, &simulation.successes, &simulation.collisions}) {
     by_slot->resize(static_cast<std::size_t>(simulation.length.last()));
     for (double& sum : *by_slot) sum /= static_cast<double>(runs);
   }

@@ -7,15 +7,16 @@
 #include "exact/stream/stable.hpp"
 #include "model/traffic_limits.hpp"
 #include "simulate/estimators/unit_sums.hpp"
+#include "simulate/vector/forest.hpp"
 
 namespace mpcta::detail::simulation {
 namespace {
 
 constexpr Word test_block = Word{1} << 61;  // Past those of any measurement, and the warm-up's.
-constexpr std::int64_t crowd = 1024;        // Times the capacity: its nodes are in proportion.
-constexpr double widest_load = 0x1p17;      // A window that holds more acts as gated access does.
-constexpr double most_quick_nodes = 1024;   // Of a window whose exact rate takes milliseconds.
-constexpr double certainty = 6;             // In standard errors.
+constexpr double crowd = 1024;  // For each channel and unit of capacity: nearly all slots are full.
+constexpr double widest_load = 0x1p17;     // A window that holds more acts as gated access does.
+constexpr double most_quick_nodes = 1024;  // Of a window whose exact rate takes milliseconds.
+constexpr double certainty = 6;            // In standard errors.
 constexpr Word least_test_work = Word{1} << 15;
 constexpr Word most_test_work = Word{1} << 25;  // It settles a load that is 0.3% from 1.
 
@@ -46,10 +47,13 @@ void saturation_test(const Tree& tree, const LoadOf& load, Job& job) {
 }  // namespace
 
 std::optional<double> quick_stable_rate(const Traffic& traffic, Job& job) {
-  const Tree& tree = traffic.rules;
+  Tree tree = traffic.rules;
   const auto* window = std::get_if<Window>(&traffic.access);
+  if (std::holds_alternative<Gated>(traffic.access) && tree.receiver.error_factor < 1) {
+    tree.receiver.packet_error = 0, tree.receiver.error_factor = 1;  // As in a long backlog.
+  }
   if (window != nullptr && !stream::has_full_slots(tree) && tree.channels != unlimited &&
-      static_cast<double>(window->slots) * static_cast<double>(tree.channels) > most_quick_nodes) {
+      width_of(*window) * static_cast<double>(tree.channels) > most_quick_nodes) {
     return std::nullopt;
   }
   try {
@@ -65,39 +69,54 @@ void require_stable(const Traffic& traffic, Job& job) {
   Tree tree = traffic.rules;
   const double rate = std::get<Stream>(traffic.arrivals).rate;
   const auto* window = std::get_if<Window>(&traffic.access);
-  if (window != nullptr && rate * static_cast<double>(window->slots) <= widest_load) {
+  const auto wait = static_cast<double>(tree.feedback_delay);
+  if (window != nullptr && rate * width_of(*window) <= widest_load) {
+    const double width = width_of(*window);
     // Trees that all fill the window never make up for a longer one, however rare that is.
-    const bool roots_fill_it = (tree.roots - 1) / tree.channels + 1 >= window->slots;
-    if (roots_fill_it && rate > 0 && tree.max_attempts > 1) throw LimitPassed(Limit::growing);
-    const auto width = static_cast<double>(window->slots);
+    const double shortest = static_cast<double>(root_slots(tree)) + wait;
+    if (shortest > width || (shortest == width && rate > 0 && tree.max_attempts > 1))
+      throw LimitPassed(Limit::growing);
     tree.contenders = Poisson{rate * width};
     return saturation_test(
-        tree, [&](double slots, double /*nodes*/) { return slots / width; }, job);
+        tree, [&](double slots, double /*nodes*/) { return (slots + wait) / width; }, job);
   }
-  if (can_give_up(tree) || tree.channels == unlimited || rate == 0) return;
+  if (can_give_up(tree) || rate == 0) return;
+  // On unlimited channels a tree sends in one slot of a wait, but the cohorts of spare access mix.
+  const bool sends_seldom = tree.channels == unlimited && !is_spare(traffic.access);
+  if (rate * (sends_seldom ? 1 + wait : 1) >= static_cast<double>(tree.receiver.grants)) {
+    throw LimitPassed(Limit::growing);
+  }
+  if (tree.channels == unlimited) return;
   const bool is_free = std::holds_alternative<Free>(traffic.access);
   if (const auto limit =
           quick_stable_rate({Stream{}, tree, is_free ? Access{Free{}} : Gated{}}, job)) {
     if (rate >= *limit) throw LimitPassed(Limit::growing);
   } else if (!is_free) {  // With free access, the stack itself notices that it runs away.
-    const std::int64_t contenders = crowd * tree.receiver.capacity;
-    const double share =
-        rate / static_cast<double>(tree.channels) / static_cast<double>(contenders);
-    tree.contenders = contenders, tree.roots = 1;
-    saturation_test(tree, [&](double /*slots*/, double nodes) { return nodes * share; }, job);
+    const auto channels = static_cast<double>(tree.channels);
+    const double contenders =
+        std::min(crowd * channels, widest_load) * static_cast<double>(tree.receiver.capacity);
+    tree.contenders = std::int64_t{std::llround(contenders)}, tree.roots = 1,
+    tree.feedback_delay = 0;
+    saturation_test(
+        tree, [&](double /*slots*/, double nodes) { return rate * nodes / channels / contenders; },
+        job);
   }
 }
 
 void require_short_enough(const Traffic& traffic, double devices, double span, Job& job) {
-  const Tree& tree = traffic.rules;
+  Tree tree = traffic.rules;
   if (can_give_up(tree)) return;
   const double most_each_slot =
-      static_cast<double>(tree.channels) * static_cast<double>(tree.receiver.capacity);
+      std::min(static_cast<double>(tree.channels) * static_cast<double>(tree.receiver.capacity),
+               static_cast<double>(tree.receiver.grants));
   if (devices / most_each_slot > most_span) throw LimitPassed(Limit::slots);
   // Those who are left when all have come are in at most two gated trees.
   const double left = devices - span * most_each_slot;
-  if (left < widest_load || !std::holds_alternative<Gated>(traffic.access) ||
-      !MeanNodes::exist(tree))
+  tree.receiver.grants = unlimited;  // These two leave no more nodes than there are.
+  if (tree.receiver.error_factor < 1)
+    tree.receiver.packet_error = 0, tree.receiver.error_factor = 1;
+  if (left < widest_load || is_spare(traffic.access) ||
+      !std::holds_alternative<Gated>(traffic.access) || !MeanNodes::exist(tree))
     return;
   const auto roots = static_cast<double>(tree.roots);
   if (roots * MeanNodes(tree, job).under(left / roots) / static_cast<double>(tree.channels) >

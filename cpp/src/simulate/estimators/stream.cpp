@@ -4,6 +4,7 @@
 #include <limits>
 #include <vector>
 
+#include "model/traffic_limits.hpp"
 #include "simulate/estimators/estimators.hpp"
 #include "simulate/estimators/unit_sums.hpp"
 #include "simulate/estimators/warm_up.hpp"
@@ -27,8 +28,10 @@ class Batches {
   void measure(Word slots, Word batches) {
     const double batch_work =
         start_.slot_work * static_cast<double>(slots) / static_cast<double>(batches);
-    const Word blocks = std::max<Word>(
-        batches / std::max(batches_in_block, static_cast<Word>(block_work / batch_work)), 1);
+    const Word most =
+        batches / std::max(batches_in_block, static_cast<Word>(block_work / batch_work));
+    // Blocks grow with the sample, so that whatever their common start leaves in it dies away.
+    const Word blocks = std::max<Word>(std::min(most, static_cast<Word>(4 * std::sqrt(most))), 1);
     job_.for_each_block(blocks, job_.threads(), [&](Word block, int worker) {
       Driver driver(cell_, seed_, blocks_ + block, job_);
       Stepper stepper = start_.stepper;
@@ -38,13 +41,13 @@ class Batches {
         sums_[worker].close(job_);
       }
     });
-    blocks_ += blocks, batches_ += batches;
+    blocks_ += blocks, batches_ += batches, slots_ += slots;
   }
 
   // Their `runs` are the batches.
-  Simulation laws() const {
+  TrafficSimulation laws(double rate) const {
     std::vector<UnitSums> sums = sums_;
-    Simulation laws;
+    TrafficSimulation laws;
     laws.tree = cell_.tree;
     laws.runs = static_cast<std::int64_t>(batches_);
     std::vector<Tally> lengths;
@@ -55,6 +58,7 @@ class Batches {
     }
     sums[0].runs.length.add(1, batches_);  // `estimate` asks for the length of each unit.
     estimate_from(sums, laws, job_);
+    estimate_load(sums, static_cast<double>(slots_), rate, laws);
     laws.length = estimate_law(std::move(lengths), 1, laws.runs, job_);
     for (double* nodes : {&laws.nodes.idle, &laws.nodes.successful, &laws.nodes.collided}) {
       *nodes *= trees == 0 ? 0 : static_cast<double>(batches_) / trees;
@@ -68,7 +72,7 @@ class Batches {
   Word seed_;
   Job& job_;
   std::vector<UnitSums> sums_;
-  Word blocks_ = 0, batches_ = 0;
+  Word blocks_ = 0, batches_ = 0, slots_ = 0;
 };
 
 // The independent trials that would give a share this standard error.
@@ -121,19 +125,23 @@ void simulate_stream(const Traffic& traffic, TrafficSimulation& simulation, Job&
   const Word slots = std::max(static_cast<Word>(asked), batch), batches = slots / batch;
   Batches sample(cell, start, simulation.seed, job);
   sample.measure(slots, batches);
-  const Simulation laws = sample.laws();
+  const double rate = std::get<Stream>(traffic.arrivals).rate;
+  const TrafficSimulation laws = sample.laws(rate);
 
   // A short sample that has missed the long backlogs has both a low mean and a low error. So the
   // errors, and never the laws, come from a longer run.
   const auto affordable = static_cast<Word>(spare_work / start.slot_work) / (slots / batches);
   const Word more = std::min(steady_batches - std::min(batches, steady_batches), affordable);
   if (more > 0) job.begin_part(0), sample.measure(more * (slots / batches), more);
-  const Simulation longer = more > 0 ? sample.laws() : laws;
+  const TrafficSimulation longer = more > 0 ? sample.laws(rate) : laws;
 
   const double times_longer = static_cast<double>(batches + more) / static_cast<double>(batches);
-  const double contenders = std::get<Stream>(traffic.arrivals).rate * static_cast<double>(slots);
+  const double contenders = rate * static_cast<double>(slots);
   const Errors errors{times_longer, start.unseen_share, static_cast<double>(cell.max_attempts)};
   simulation.nodes = laws.nodes;
+  simulation.collision_probability = laws.collision_probability;
+  simulation.attempts_to_success = laws.attempts_to_success;
+  simulation.offered_load = laws.offered_load;
   simulation.outage = laws.outage;
   simulation.outage_se = errors.widened(longer.outage_se, start.unseen_share);
   const double outage_trials = trials_for(longer.outage, longer.outage_se) / times_longer;
@@ -143,7 +151,7 @@ void simulate_stream(const Traffic& traffic, TrafficSimulation& simulation, Job&
   // Few succeed in a jam, so a little of the flowing state is much of the delay's law.
   const double successes = 1 - laws.outage, unseen = start.unseen_share;
   const Errors of_delay{times_longer, unseen > 0 ? unseen / (unseen + successes) : 0,
-                        cell.is_aloha ? errors.range * mean_wait(cell.aloha) : 0};
+                        cell.is_aloha ? errors.range * mean_wait(cell.aloha, cell.tree) : 0};
   simulation.delay = of_delay.of_law(laws.delay, longer.delay, contenders * successes, asked);
 }
 

@@ -1,6 +1,7 @@
 #include "simulate/estimators/unit_sums.hpp"
 
 #include <algorithm>
+#include <limits>
 #include <utility>
 
 #include "model/traffic_limits.hpp"
@@ -48,8 +49,12 @@ void UnitValues::close(Tally& tally, Job& job) {
 }
 
 void UnitSums::add(const Events& events) {
-  delays_.add(events.delays, 0);
+  all_successes.add(delays_.add(events.delays, 0));
   retries_.add(events.attempts, 1);
+  Word attempts = 0;
+  for (const auto [value, times] : events.attempts) attempts += Word{value} * times;
+  attempts_to_success.add(attempts);
+  shared_nodes.add(events.shared_nodes);
   lost_ += retries_.add(events.lost_attempts, 1);
   lengths_.add(events.lengths, 1);
   runs.idle_nodes.add(events.sent_nodes - events.successful_nodes - events.collided_nodes);
@@ -57,11 +62,12 @@ void UnitSums::add(const Events& events) {
   runs.collided_nodes.add(events.collided_nodes);
   if (events.slots.empty()) return;
   if (const std::size_t slots = events.slots.back().slot + 1; slots > changes.size()) {
-    changes.resize(slots), successes.resize(slots);
+    changes.resize(slots), successes.resize(slots), collisions.resize(slots);
   }
   for (const SlotCounts& counts : events.slots) {
     changes[counts.slot] += static_cast<double>(counts.arrived) - counts.ended;
     successes[counts.slot] += counts.succeeded;
+    collisions[counts.slot] += counts.shared_nodes;
   }
 }
 
@@ -78,7 +84,7 @@ void Driver::run(Stepper& stepper, Word until, UnitSums* sums) {
     stepper.advance(until, context);
     if (!context.cell.is_stream() && stepper.now() > most_span) throw LimitPassed(Limit::slots);
     if (sums != nullptr) sums->add(events);
-    work += events.work, sent_nodes += events.sent_nodes;
+    work += events.work, sent_nodes += events.sent_nodes, busy_periods += events.busy_periods;
     failed_work_ += events.failed_work;
     if (failed_work_ > work_between_polls) {
       const Word ended = total_of(events.attempts) + total_of(events.lost_attempts);
@@ -88,6 +94,22 @@ void Driver::run(Stepper& stepper, Word until, UnitSums* sums) {
     events.clear();
     if (work >= next_poll_) job_.advance(), next_poll_ = work + work_between_polls;
   }
+}
+
+void estimate_load(const std::vector<UnitSums>& sums, double slots, double contenders,
+                   TrafficSimulation& simulation) {
+  const auto total = [&](Wide<2> UnitSums::* part) {
+    Wide<2> sum{};
+    for (const UnitSums& some : sums) sum += some.*part;
+    return sum.value();
+  };
+  const std::int64_t channels = simulation.tree.channels;
+  const double per_channel = channels == unlimited ? 0 : 1 / static_cast<double>(channels);
+  const double successes = total(&UnitSums::all_successes);
+  simulation.collision_probability = total(&UnitSums::shared_nodes) / slots * per_channel;
+  simulation.offered_load = contenders * simulation.attempts.mean() * per_channel;
+  simulation.attempts_to_success = successes > 0 ? total(&UnitSums::attempts_to_success) / successes
+                                                 : std::numeric_limits<double>::quiet_NaN();
 }
 
 void estimate_from(std::vector<UnitSums>& sums, Simulation& simulation, Job& job) {

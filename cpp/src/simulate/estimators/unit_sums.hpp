@@ -32,8 +32,10 @@ struct alignas(128) UnitSums {
   void close(Job& job);
 
   RunSums runs{Tally(true), Tally(true), {}, {}};
-  Tally lengths{true};                     ///< Of a stream's trees, less 1.
-  std::vector<double> changes, successes;  ///< By slot. The first are those of the backlog.
+  Tally lengths{true};  ///< Of a stream's trees, less 1.
+  /// By slot. The first are those of the backlog.
+  std::vector<double> changes, successes, collisions;
+  Wide<2> shared_nodes{}, all_successes{}, attempts_to_success{};
 
  private:
   UnitValues delays_, retries_, lengths_;
@@ -50,7 +52,7 @@ class Driver {
   void run(Stepper& stepper, Word until, UnitSums* sums);
 
   Context context;
-  Word work = 0, sent_nodes = 0;
+  Word work = 0, sent_nodes = 0, busy_periods = 0;
 
  private:
   Job& job_;
@@ -59,6 +61,11 @@ class Driver {
 
 /// The work of a block: some milliseconds, which is worth a thread and a random stream of its own.
 inline constexpr double block_work = 0x1p17;
+
+/// Fills in the collision probability, the attempts to success and the offered load, from the sums
+/// over so many `slots` in all, and from the attempts of so many `contenders` a slot.
+void estimate_load(const std::vector<UnitSums>& sums, double slots, double contenders,
+                   TrafficSimulation& simulation);
 
 /// Fills in the delay, attempts, outage, length and nodes of `simulation`, whose runs are the
 /// units.

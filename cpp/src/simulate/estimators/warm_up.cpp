@@ -18,6 +18,7 @@ constexpr double weak_correlation = 0.4;       // Law and Carson's.
 constexpr Word least_batches = 128;            // They give a correlation to about 0.1.
 constexpr Word most_samples = 8192;            // Of the backlog, in one round.
 constexpr Word least_work = Word{1} << 16;     // Of a round. Less would save no time worth having.
+constexpr Word light_work = Word{1} << 21;     // Of a round that may end with few collisions.
 constexpr Word free_work = Word{1} << 27;      // About a second, which any call may spend.
 
 double lag_one_correlation(const std::vector<double>& values) {
@@ -47,10 +48,9 @@ Word weakly_correlated_batch(std::vector<double> samples) {
 }
 
 [[noreturn]] void refuse_slots(Word slots, double needed) {
-  const double digit = std::pow(10.0, std::floor(std::log10(needed)));
   refuse(Reason::past_limit, setting("slots", slots),
          " is fewer than this stream takes to forget its start", way_out, "use ",
-         setting("slots", std::llround(std::ceil(needed / digit) * digit)), " or more");
+         setting("slots", rounded_up(needed)), " or more");
 }
 
 }  // namespace
@@ -60,10 +60,13 @@ WarmUp warm_up(const Traffic& traffic, const Cell& cell, Word slots, Word seed, 
   Stepper stepper(cell);
   // A wait that no round has met yet leaves no trace in the backlog.
   double least_memory =
-      std::ceil(static_cast<double>(cell.roots) / static_cast<double>(cell.channels));
+      std::ceil(static_cast<double>(cell.roots) / static_cast<double>(cell.channels)) +
+      static_cast<double>(cell.feedback_delay);
   double unseen_share = 0;
   if (cell.is_aloha) {
-    least_memory = static_cast<double>(cell.aloha.backoff) / (1 - cell.aloha.barring) / 2;
+    const Aloha& aloha = cell.aloha;
+    const double barred = aloha.barring_time > 0 ? aloha.barring_time : mean_wait(aloha, {});
+    least_memory = mean_wait(aloha, cell.tree) + barred * aloha.barring / (1 - aloha.barring);
     if (least_memory > most_span) throw LimitPassed(Limit::slots);
   }
   if (const std::optional<TwoStates> states = two_states(traffic)) {
@@ -77,6 +80,7 @@ WarmUp warm_up(const Traffic& traffic, const Cell& cell, Word slots, Word seed, 
 
   for (Word round = 4 * least_batches;; round *= 2) {
     const Word stride = std::max<Word>(round / most_samples, 1), work_before = driver.work;
+    driver.busy_periods = 0;
     std::vector<double> backlogs(round / stride);
     for (double& backlog : backlogs) {
       driver.run(stepper, stepper.now() + stride, nullptr);
@@ -89,7 +93,11 @@ WarmUp warm_up(const Traffic& traffic, const Cell& cell, Word slots, Word seed, 
     const Word work = driver.work - work_before;
     const Word memory =
         std::max(stride * weakly_correlated_batch(backlogs), static_cast<Word>(least_memory));
-    if (work >= least_work && memory * least_batches <= round) {
+    // A round that has met few collisions says nothing of how long they last.
+    const bool is_telling = driver.busy_periods >= least_batches ||
+                            std::count(backlogs.begin(), backlogs.end(), 0.0) == 0 ||
+                            (round >= slots && work >= light_work) || driver.work > free_work / 4;
+    if (work >= least_work && is_telling && memory * least_batches <= round) {
       return {std::move(stepper), memory, static_cast<double>(work) / static_cast<double>(round),
               unseen_share};
     }

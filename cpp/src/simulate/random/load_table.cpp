@@ -9,7 +9,6 @@ LoadTable::LoadTable(const Load& load) {
   const double mean = mean_contenders(load);
   const auto* binomial = std::get_if<Binomial>(&load);
   least_ = static_cast<Count>(mean);
-  if (mean == 0) least_ = 1;
   if (mean == 0 || std::holds_alternative<std::int64_t>(load)) return;
   if (binomial != nullptr && binomial->probability == 1) return;
 

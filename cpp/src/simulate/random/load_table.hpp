@@ -12,11 +12,7 @@ namespace mpcta::detail::simulation {
 /// The cdf of a load, built with + * / alone, so that every platform has the same bits.
 class LoadTable {
  public:
-  /// An empty load brings a lone contender, whose laws stand for its own.
   explicit LoadTable(const Load& load);
-
-  /// The load that really brings nobody.
-  static LoadTable of_nobody() { return {}; }
 
   bool is_fixed() const { return cumulative_.size() == 1; }
   Count draw(Random& random) const { return is_fixed() ? least_ : search(random.next()); }
@@ -25,7 +21,6 @@ class LoadTable {
   std::vector<double> weights() const;
 
  private:
-  LoadTable() = default;
   Count search(Word word) const;
 
   Count least_ = 0;

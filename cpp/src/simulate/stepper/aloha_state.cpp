@@ -1,35 +1,52 @@
 #include "simulate/stepper/aloha_state.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "model/traffic_limits.hpp"
 
 namespace mpcta::detail::simulation {
 
+namespace {
+
+// As in LTE's access class barring.
+Word barred_for(const Aloha& aloha, double uniform) {
+  return static_cast<Word>(std::ceil((0.7 + 0.6 * uniform) * aloha.barring_time));
+}
+
+}  // namespace
+
 AlohaState::AlohaState(const Cell& cell) {
+  const Word longest = std::max(cell.feedback_delay + static_cast<Word>(cell.aloha.backoff),
+                                barred_for(cell.aloha, 1));
   std::size_t slots = 2;
-  while (slots <= static_cast<std::size_t>(cell.aloha.backoff)) slots *= 2;
+  while (slots <= longest) slots *= 2;
   calendar_.resize(slots);
 }
 
 void AlohaState::jam(Count contenders, Context& context) {
   const auto backoff = static_cast<Count>(context.cell.aloha.backoff);
+  const auto wait = static_cast<Count>(context.cell.feedback_delay);
   waiting_ += contenders;
   for (; contenders > 0; --contenders) {
     const Count attempts = 1 + context.random.below_count(context.cell.max_attempts - 1);
-    const auto waited = static_cast<Count>(Word{attempts} * (backoff + 1) / 2);
-    due_in(context.random.below_count(backoff)).push({0 - waited, attempts});
+    const auto waited = static_cast<Count>(Word{attempts} * (2 * wait + backoff + 1) / 2);
+    due_in(context.random.below_count(wait + backoff)).push({0 - waited, attempts});
   }
 }
 
 inline void AlohaState::hold_back(Word now, Context& context) {
-  const auto backoff = static_cast<Count>(context.cell.aloha.backoff);
+  const Aloha& aloha = context.cell.aloha;
+  Random& random = context.random;
   Fifo<Contender>& due = due_in(now);
   Contender* kept = due.begin();
   for (const Contender contender : due) {
-    if (contender.attempts == 0 && context.barring.next(1, context.random) != 0) {
-      due_in(now + 1 + context.random.below_count(backoff)).push(contender);
+    if (contender.attempts == 0 && context.barring.next(1, random) != 0) {
+      const Word wait = aloha.barring_time > 0
+                            ? barred_for(aloha, random.uniform())
+                            : 1 + random.below_count(static_cast<Count>(aloha.backoff));
+      due_in(now + wait).push(contender);
     } else {
       *kept++ = contender;
     }
@@ -37,20 +54,46 @@ inline void AlohaState::hold_back(Word now, Context& context) {
   due.pop_back(static_cast<std::size_t>(due.end() - kept));
 }
 
-inline void AlohaState::succeed(Count size, Word now, Context& context) {
+// Moves so many, chosen uniformly among the first `pool` that are due, to the end of those.
+inline void AlohaState::choose(Contender* due, Count pool, Count size, Random& random) {
+  for (; size > 0; --size, --pool) std::swap(due[random.below_count(pool)], due[pool - 1]);
+}
+
+// These leave those who are due in this slot, and the last of them take their places.
+inline void AlohaState::succeed(Contender* first, Count size, Word now, Context& context) {
   Fifo<Contender>& due = due_in(now);
   Events& events = context.events;
   Repeated *delay = events.delays.room(size), *attempts = events.attempts.room(size);
-  auto left = static_cast<Count>(due.size());
-  for (Count index = 0; index < size; ++index, --left) {
-    const Contender one =
-        std::exchange(due.begin()[context.random.below_count(left)], due.begin()[left - 1]);
-    *delay++ = {static_cast<Count>(now) - one.ready, 1};
-    *attempts++ = {one.attempts + 1, 1};
+  for (Contender *one = first + size, *last = due.end(); one-- != first;) {
+    *delay++ = {static_cast<Count>(now) - one->ready, 1};
+    *attempts++ = {one->attempts + 1, 1};
+    *one = *--last;
   }
   due.pop_back(size);
   events.delays.extend(size), events.attempts.extend(size);
-  context.slot.succeeded = context.slot.ended = size;
+  context.slot.succeeded += size, context.slot.ended += size;
+}
+
+inline void AlohaState::hear(Count* nodes, Count used, Word now, Context& context) {
+  const Cell& cell = context.cell;
+  Contender* const due = due_in(now).begin();
+  auto pool = static_cast<Count>(due_in(now).size());  // Those who have no node yet.
+  if (cell.tree.receiver.error_factor == 1) {
+    const Count decoded = context.hear(nodes, used, 0, nodes).decoded;
+    choose(due, pool, decoded, context.random);
+    return succeed(due + pool - decoded, decoded, now, context);
+  }
+  // The chance of an error depends on who is in a node, so they are drawn first.
+  for (Count* node = nodes; node != nodes + used; ++node) {
+    if (*node == 0) continue;
+    const Count known = *node <= cell.capacity ? *node : 1;  // Of a crowd, only one can succeed.
+    choose(due, pool, known, context.random);
+    pool -= known;
+    Count level = 0;
+    for (Count place = pool; place < pool + known; ++place)
+      level = std::max(level, due[place].attempts);
+    succeed(due + pool, context.hear(node, 1, level, node).decoded, now, context);
+  }
 }
 
 // Those who are still due have failed.
@@ -69,10 +112,10 @@ inline void AlohaState::retry(Word now, Context& context) {
     context.slot.ended += lost;
   }
   Fifo<Contender>* const calendar = calendar_.data();
-  const Word mask = calendar_.size() - 1;
+  const Word mask = calendar_.size() - 1, first = now + 1 + context.cell.feedback_delay;
   Random& random = context.random;
   const auto wait = [&](std::size_t index, Count bits) {
-    calendar[(now + 1 + random.below(backoff, bits)) & mask].push(failed[index]);
+    calendar[(first + random.below(backoff, bits)) & mask].push(failed[index]);
   };
   if (kept > lanes) {
     random.for_each(kept, wait);
@@ -96,9 +139,10 @@ void AlohaState::send_slot(Count newcomers, Word now, Context& context) {
                                   cell.aloha.backoff == 1 && cell.tree.max_attempts == unlimited &&
                                   cell.tree.receiver.capture == 0;
     if (collide_for_ever) throw LimitPassed(Limit::stalled);
-    const Count used = occupy_channels(senders, cell.channels, context.random, context.channels);
-    succeed(context.hear(context.channels.data(), used, context.channels.data()).decoded, now,
-            context);
+    const Count used =
+        occupy_channels(senders, cell.channels, cell.tree.receiver.grants != unlimited,
+                        context.random, context.channels);
+    hear(context.channels.data(), used, now, context);
     retry(now, context);
   }
   due.clear();

@@ -29,7 +29,9 @@ class AlohaState {
 
   Fifo<Contender>& due_in(Word slot) { return calendar_[slot & (calendar_.size() - 1)]; }
   void hold_back(Word now, Context& context);
-  void succeed(Count size, Word now, Context& context);
+  static void choose(Contender* due, Count pool, Count size, Random& random);
+  void succeed(Contender* first, Count size, Word now, Context& context);
+  void hear(Count* nodes, Count used, Word now, Context& context);
   void retry(Word now, Context& context);
 
   std::vector<Fifo<Contender>> calendar_;  // Who is due in each of a ring of slots.

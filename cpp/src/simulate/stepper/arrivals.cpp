@@ -30,10 +30,6 @@ double fraction(double a, double b, double x) {
   return 1 / (a * value);
 }
 
-LoadTable table_of(const Load& load) {
-  return mean_contenders(load) > 0 ? LoadTable(load) : LoadTable::of_nobody();
-}
-
 }  // namespace
 
 std::vector<double> slot_weights(const Burst& burst, Job& job) {
@@ -65,12 +61,12 @@ std::vector<double> slot_weights(const Burst& burst, Job& job) {
   return weights;
 }
 
-ArrivalSource::ArrivalSource(const Load& load) : kind_(Kind::tree), load_(table_of(load)) {}
+ArrivalSource::ArrivalSource(const Load& load) : kind_(Kind::tree), load_(load) {}
 
 ArrivalSource::ArrivalSource(const Arrivals& arrivals, Job& job) : kind_(Kind::record) {
   if (const auto* stream = std::get_if<Stream>(&arrivals)) {
     kind_ = Kind::stream;
-    poisson_.emplace(table_of(Poisson{stream->rate}).weights());
+    poisson_.emplace(LoadTable(Poisson{stream->rate}).weights());
   } else if (const auto* burst = std::get_if<Burst>(&arrivals)) {
     kind_ = Kind::burst;
     devices_ = static_cast<Count>(burst->devices);

@@ -18,15 +18,20 @@ struct Cell {
   /// Whether it is a burst or a record.
   bool is_timed() const { return !is_tree() && !is_stream(); }
 
+  /// Whether one tree follows another, so that each has a length.
+  bool has_trees() const { return !is_aloha && !has_spare_access; }
+
   Tree tree;
   ArrivalSource arrivals;
   Splits splits;
   bool is_aloha;
   Aloha aloha;
-  bool has_free_access;
-  Word window;  ///< `unlimited` for gated access.
+  bool has_free_access, has_spare_access;
+  double window;  ///< Infinite for gated access.
 
-  Word channels;
+  /// Whether the receiver's collisions are just the nodes in which two or more send.
+  bool hears_truly;
+  Word channels, feedback_delay;
   Count branching, roots, capacity, max_attempts;
   /// A slot with nobody waiting and fewer newcomers than this is a whole tree, with a known
   /// outcome.

@@ -18,8 +18,12 @@ struct Context {
         receiver(cell.tree.receiver, routines_of(job.kernel())),
         barring(cell.aloha.barring) {}
 
-  Heard hear(const Count* sizes, Count size, Count* collided) {
-    const Heard heard = receiver.hear(sizes, size, collided, random);
+  Heard hear(const Count* sizes, Count size, Count level, Count* collided) {
+    if (!cell.hears_truly) {
+      for (Count node = 0; node < size; ++node) slot.shared_nodes += Count{sizes[node] > 1};
+    }
+    const Heard heard = receiver.hear(sizes, size, level, collided, random);
+    if (cell.hears_truly) slot.shared_nodes += heard.collisions;
     events.sent_nodes += size;
     events.successful_nodes += heard.successful;
     events.collided_nodes += heard.collisions;

@@ -15,6 +15,7 @@ struct Repeated {
 /// One slot of a burst or a record. Those that have `ended` include those that `succeeded`.
 struct SlotCounts {
   Count slot, arrived, succeeded, ended;
+  Count shared_nodes;  ///< Those in which two or more send.
 };
 
 struct Events {
@@ -23,14 +24,16 @@ struct Events {
   Fifo<Repeated> lost_attempts;  ///< Of those that give up.
   Fifo<Repeated> lengths;        ///< Of a stream's trees.
   Fifo<SlotCounts> slots;        ///< Those in which anything happened.
-  Word sent_nodes = 0, successful_nodes = 0, collided_nodes = 0;
-  Word work = 0;         ///< Slots, nodes and contenders handled. Each takes about as long.
-  Word failed_work = 0;  ///< The part that went to contenders who must send again.
+  Word sent_nodes = 0, successful_nodes = 0, collided_nodes = 0, shared_nodes = 0;
+  Word busy_periods = 0;  ///< The slots that began with no backlog and left one.
+  Word work = 0;          ///< Slots, nodes and contenders handled. Each takes about as long.
+  Word failed_work = 0;   ///< The part that went to contenders who must send again.
 
   void clear() {
     for (Fifo<Repeated>* list : {&delays, &attempts, &lost_attempts, &lengths}) list->clear();
     slots.clear();
-    sent_nodes = successful_nodes = collided_nodes = work = failed_work = 0;
+    sent_nodes = successful_nodes = collided_nodes = shared_nodes = busy_periods = work =
+        failed_work = 0;
   }
 };
 

@@ -35,48 +35,77 @@ inline Count QueueState::draw_nodes(Count most, Context& context) {
   return size;
 }
 
-inline void QueueState::send(Count size, Count level, Word now, Context& context) {
+inline void QueueState::send(Count size, Count level, Count cohort, Word now, Context& context) {
   const Cell& cell = context.cell;
+  const auto leave = [&](Leaving leaving) {
+    cell.has_spare_access ? spare_.leave(cohort, leaving, context)
+                          : access_.leave(leaving, context);
+  };
   const Heard heard =
-      context.hear(context.nodes.data(), size, collisions_.room(size + spare_nodes));
-  access_.succeed(heard.decoded, level + 1, now, context);
-  if (level + 1 == cell.max_attempts) return access_.give_up(heard.failed, level + 1, context);
+      context.hear(context.nodes.data(), size, level, collisions_.room(size + spare_nodes));
+  leave({heard.decoded, level + 1, true});
+  if (level + 1 == cell.max_attempts) return leave({heard.failed, level + 1, false});
 
   collisions_.extend(heard.collisions);
   context.events.failed_work += Word{std::min(heard.collisions, heard.failed)} * cell.branching;
-  // Breadth first, the whole next level waits for the last slot of this one.
-  const Word first_slot = now + 1;
-  if (!groups_.empty() && groups_.back().level == level + 1 &&
+  // Breadth first, the whole next level waits for the feedback of the last slot of this one.
+  const Word first_slot = now + 1 + cell.feedback_delay;
+  if (!groups_.empty() && groups_.back().level == level + 1 && groups_.back().cohort == cohort &&
       (cell.tree.order == Order::breadth || groups_.back().first_slot == first_slot)) {
     groups_.back().collisions += heard.collisions;
     groups_.back().first_slot = first_slot;
   } else if (heard.collisions > 0) {
-    groups_.push({heard.collisions, level + 1, first_slot});
+    groups_.push({heard.collisions, level + 1, cohort, first_slot});
   }
   if (collisions_.size() > most_held) throw LimitPassed(Limit::held);
 }
 
+// Under spare access, on so many free channels. Where those are unlimited, each is alone.
+inline void QueueState::send_newcomers(Word roots, Word now, Context& context) {
+  const bool are_alone = context.cell.channels == unlimited;
+  Count rest = spare_.waiting();
+  if (rest == 0 && context.cell.tree.receiver.false_alarm == 0) {
+    context.events.sent_nodes += are_alone ? 0 : roots;
+    return;
+  }
+  const Count cohort = spare_.admit();
+  for (Count left = are_alone ? rest : static_cast<Count>(roots), size = 0; left > 0;
+       left -= size) {
+    size = std::min(left, most_nodes_at_once);
+    if (are_alone) {
+      std::fill_n(context.nodes.data(), size, 1);
+    } else {
+      Splits::roots(rest, size, left, context.random, context.nodes.data());
+    }
+    send(size, 0, cohort, now, context);
+  }
+}
+
 void QueueState::send_slot(Count newcomers, Word now, Context& context) {
   const Cell& cell = context.cell;
-  access_.arrive(newcomers, now, cell);
-  if (!access_.is_running()) {
-    collisions_.push(access_.start_tree(newcomers, now, cell));
-    groups_.push({1, 0, now});
+  if (cell.has_spare_access) {
+    spare_.arrive(newcomers, now);
+  } else if (access_.arrive(newcomers, now, cell)) {
+    collisions_.push(access_.start_tree(newcomers, now, context));
+    groups_.push({1, 0, 0, now});
   }
   Word unused = cell.channels;
   while (unused > 0 && !groups_.empty() && groups_.front().first_slot <= now) {
-    const Count level = groups_.front().level;
-    for (Group* next = groups_.begin() + 1;  // Longer rows are drawn and heard more quickly.
-         next != groups_.end() && next->level == level && next->first_slot <= now; ++next) {
+    const Count level = groups_.front().level, cohort = groups_.front().cohort;
+    // Longer rows are drawn and heard more quickly.
+    for (Group* next = groups_.begin() + 1; next != groups_.end() && next->level == level &&
+                                            next->cohort == cohort && next->first_slot <= now;
+         ++next) {
       next->collisions += next[-1].collisions;
       groups_.pop_front();
     }
     const Count size =
         draw_nodes(static_cast<Count>(std::min<Word>(unused, most_nodes_at_once)), context);
-    send(size, level, now, context);
+    send(size, level, cohort, now, context);
     unused -= size;
   }
-  access_.end_slot(groups_.empty(), now, context);
+  if (!cell.has_spare_access) return access_.end_slot(groups_.empty(), now, context);
+  if (unused > 0) send_newcomers(unused, now, context);
 }
 
 }  // namespace mpcta::detail::simulation

@@ -72,7 +72,8 @@ void Splits::roots(Count& rest, Count size, Count roots_left, Random& random, Co
   for (Count left = taken; left > 0; --left) ++nodes[random.below_count(size)];
 }
 
-Count occupy_channels(Count senders, Word channels, Random& random, std::vector<Count>& nodes) {
+Count occupy_channels(Count senders, Word channels, bool in_order, Random& random,
+                      std::vector<Count>& nodes) {
   if (channels <= 2 * Word{senders}) {
     const auto size = static_cast<Count>(channels);
     Splits::roots(senders, size, size, random, room(nodes, size + spare_nodes));
@@ -85,6 +86,9 @@ Count occupy_channels(Count senders, Word channels, Random& random, std::vector<
     const Word channel = channels == unlimited ? used : random.below(channels);
     ++sizes[std::min<Word>(channel, used)];
     used += Count{channel >= used};
+  }
+  for (Count left = used; in_order && left > 1; --left) {
+    std::swap(sizes[left - 1], sizes[random.below_count(left)]);
   }
   return used;
 }

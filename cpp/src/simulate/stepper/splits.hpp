@@ -45,7 +45,9 @@ class Splits {
 };
 
 /// Writes how many of the `senders` are on each channel in use, and returns the number of those.
-/// Where the channels are many it leaves out the empty ones, and larger nodes tend to come first.
-Count occupy_channels(Count senders, Word channels, Random& random, std::vector<Count>& nodes);
+/// Where the channels are many it leaves out the empty ones. Larger nodes then tend to come first,
+/// unless they are wanted `in_order` of their channels.
+Count occupy_channels(Count senders, Word channels, bool in_order, Random& random,
+                      std::vector<Count>& nodes);
 
 }  // namespace mpcta::detail::simulation

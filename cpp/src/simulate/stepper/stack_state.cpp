@@ -18,10 +18,7 @@ inline void StackState::choose(Count some, Count among, Random& random) {
 }
 
 inline void StackState::leave(Count size, Count sent, bool succeed, Word now, Context& context) {
-  if (!context.cell.has_free_access) {
-    return succeed ? access_.succeed(size, sent, now, context)
-                   : access_.give_up(size, sent, context);
-  }
+  if (!context.cell.has_free_access) return access_.leave({size, sent, succeed}, context);
   Events& events = context.events;
   context.slot.ended += size;
   context.slot.succeeded += succeed ? size : 0;
@@ -33,30 +30,31 @@ inline void StackState::leave(Count size, Count sent, bool succeed, Word now, Co
 }
 
 // On as many channels as a collision has children.
-inline void StackState::send_frame(Word now, Context& context) {
+inline void StackState::send_frame(Context& context) {
   const Cell& cell = context.cell;
   const Frame frame = stack_.back();
   stack_.pop_back();
   Count* const nodes = context.nodes.data();
   nodes[0] = frame.contenders;
   if (frame.level > 0) cell.splits.frames(&frame.contenders, 1, context.random, nodes);
-  const Heard heard = context.hear(nodes, frame.level == 0 ? 1 : cell.branching, nodes);
+  const Heard heard =
+      context.hear(nodes, frame.level == 0 ? 1 : cell.branching, frame.level, nodes);
   const Count sent = frame.sent + 1;
-  access_.succeed(heard.decoded, sent, now, context);
-  if (sent == cell.max_attempts) return access_.give_up(heard.failed, sent, context);
+  access_.leave({heard.decoded, sent, true}, context);
+  if (sent == cell.max_attempts) return access_.leave({heard.failed, sent, false}, context);
   context.events.failed_work += Word{std::min(heard.collisions, heard.failed)} * cell.branching;
   for (Count index = heard.collisions; index-- > 0;)
     stack_.push({nodes[index], sent, sent, 0, true});
 }
 
 // A subtree has just ended. Splits or decodes what that tells of the collisions above it.
-inline void StackState::infer(Word now, Context& context) {
+inline void StackState::infer(Context& context) {
   const Cell& cell = context.cell;
   const bool cancels = cell.tree.receiver.cancellation;
   while (!stack_.empty() && stack_.back().level > 0) {
     Frame& frame = stack_.back();
     if (cancels && frame.contenders <= cell.capacity) {
-      access_.succeed(frame.contenders, frame.sent, now, context);
+      access_.leave({frame.contenders, frame.sent, true}, context);
       stack_.pop_back();
       continue;
     }
@@ -89,13 +87,13 @@ inline void StackState::send_node(Count newcomers, Word now, Context& context) {
   if (++frame.next_child == (level == 0 ? cell.roots : cell.branching)) stack_.pop_back();
 
   Count rest = 0;
-  const Heard heard = context.hear(&node, 1, &rest);
+  const Heard heard = context.hear(&node, 1, level, &rest);
   if (heard.decoded > 0) {
     if (cell.has_free_access) choose(heard.decoded, node, context.random);
     leave(heard.decoded, sent, true, now, context);
   }
   if (heard.collisions == 0) {
-    if (cell.tree.skip || cell.tree.receiver.cancellation) infer(now, context);
+    if (cell.tree.skip || cell.tree.receiver.cancellation) infer(context);
   } else if (sent == cell.max_attempts) {
     leave(rest, sent, false, now, context);
   } else {
@@ -107,8 +105,9 @@ inline void StackState::send_node(Count newcomers, Word now, Context& context) {
 void StackState::send_slot(Count newcomers, Word now, Context& context) {
   const Cell& cell = context.cell;
   if (!cell.has_free_access) access_.arrive(newcomers, now, cell);
-  if (!access_.is_running()) stack_.push({access_.start_tree(newcomers, now, cell), 0, 0, 0, true});
-  cell.channels == 1 ? send_node(newcomers, now, context) : send_frame(now, context);
+  if (!access_.is_running())
+    stack_.push({access_.start_tree(newcomers, now, context), 0, 0, 0, true});
+  cell.channels == 1 ? send_node(newcomers, now, context) : send_frame(context);
   if (stack_.size() > runaway_stack) {
     if (cell.has_free_access && cell.tree.max_attempts == unlimited)
       throw LimitPassed(Limit::growing);

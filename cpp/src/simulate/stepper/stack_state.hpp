@@ -28,9 +28,9 @@ class StackState {
     Count joined;  // The `sent` of that node.
   };
 
-  void send_frame(Word now, Context& context);
+  void send_frame(Context& context);
   void send_node(Count newcomers, Word now, Context& context);
-  void infer(Word now, Context& context);
+  void infer(Context& context);
   void choose(Count some, Count among, Random& random);
   void leave(Count size, Count sent, bool succeed, Word now, Context& context);
 

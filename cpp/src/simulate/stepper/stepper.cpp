@@ -36,7 +36,7 @@ inline Count Stepper::pass_quiet_slots(Count newcomers, Word until, Context& con
   Count lone = 0;
   while (newcomers < cell.quiet_below && now < last && (!is_timed || newcomers < to_come_)) {
     if (is_timed && newcomers > 0)
-      events.slots.push({static_cast<Count>(now), 1, 1, 1}), --to_come_;
+      events.slots.push({static_cast<Count>(now), 1, 1, 1, 0}), --to_come_;
     lone += newcomers;
     newcomers = cell.arrivals.draw(++now, to_come_, context.random);
   }
@@ -44,8 +44,8 @@ inline Count Stepper::pass_quiet_slots(Count newcomers, Word until, Context& con
   const auto slots = static_cast<Count>(now - start);
   events.delays.push({0, lone});
   events.attempts.push({1, lone});
-  if (cell.is_stream() && !cell.is_aloha) events.lengths.push({1, slots});
-  events.sent_nodes += cell.is_aloha ? lone : Word{slots} * cell.roots;
+  if (cell.is_stream() && cell.has_trees()) events.lengths.push({1, slots});
+  events.sent_nodes += cell.has_trees() ? Word{slots} * cell.roots : lone;
   events.successful_nodes += lone;
   events.work += slots;
   return newcomers;
@@ -63,12 +63,16 @@ void Stepper::advance(State& state, Word until, Context& context) {
     if (backlog_ + newcomers > most_held) throw LimitPassed(Limit::held);
 
     const Word sent_before = events.sent_nodes;
-    context.slot = {static_cast<Count>(now_), newcomers, 0, 0};
+    context.slot = {static_cast<Count>(now_), newcomers, 0, 0, 0};
+    context.receiver.begin_slot();
     state.send_slot(newcomers, now_++, context);
+    events.busy_periods += Word{backlog_ == 0} & Word{newcomers > context.slot.ended};
     backlog_ += Word{newcomers} - context.slot.ended;
     events.work += 1 + newcomers + events.sent_nodes - sent_before;
+    events.shared_nodes += context.slot.shared_nodes;
     if (cell.is_timed()) {
-      if (newcomers + context.slot.ended > 0) events.slots.push(context.slot);
+      if (newcomers + context.slot.ended + context.slot.shared_nodes > 0)
+        events.slots.push(context.slot);
       to_come_ -= newcomers;
       is_done_ = to_come_ == 0 && backlog_ == 0;
     } else if (cell.is_tree()) {

@@ -1,14 +1,10 @@
-// Which contenders each tree takes, under gated or windowed access, and how long they have waited.
-//
-// Nodes hold only counts. The contenders of a tree are its *cohort*. They are exchangeable, so each
-// that leaves is drawn from the cohort without replacement.
+// Gated and windowed access: when each tree starts, and whom it takes for its one cohort.
 #pragma once
 
 #include <algorithm>
 
 #include "model/traffic_limits.hpp"
-#include "simulate/stepper/context.hpp"
-#include "support/in_fours.hpp"
+#include "simulate/stepper/cohort.hpp"
 
 namespace mpcta::detail::simulation {
 
@@ -18,79 +14,56 @@ class TreeAccess {
   bool is_idle() const { return !is_running_ && untaken_ == 0; }
   bool is_running() const { return is_running_; }
 
-  /// Begins slot `now`. A `Tree` needs no list, since all its contenders are ready in slot 0.
-  void arrive(Count newcomers, Word now, const Cell& cell) {
-    constexpr Count few = 4;  // These are written whether they came or not, which saves a branch.
+  /// Begins slot `now`, and returns whether a tree starts in it.
+  bool arrive(Count newcomers, Word now, const Cell& cell) {
     ++untaken_;
-    if (cell.is_tree()) return;
-    Count* const places = ready_.room(newcomers + few);
-    std::fill_n(places, few, static_cast<Count>(now));
-    if (newcomers > few) std::fill_n(places, newcomers, static_cast<Count>(now));
-    ready_.extend(newcomers);
+    if (!cell.is_tree()) list_newcomers(ready_, newcomers, now);
+    return !is_running_ && now >= next_start_;
   }
 
-  /// Starts a tree in slot `now`, and returns its contenders.
-  Count start_tree(Count newcomers, Word now, const Cell& cell) {
+  /// Starts that tree, and returns its contenders.
+  Count start_tree(Count newcomers, Word now, Context& context) {
     is_running_ = true;
     start_ = now;
-    untaken_ -= std::min(untaken_, cell.window);
-    cohort_ = cell.is_tree() ? newcomers : static_cast<Count>(ready_.size());
-    if (untaken_ > 0) {
-      const auto is_taken = [&](Count ready) {
-        return static_cast<Count>(now - ready) >= untaken_;
-      };
-      cohort_ = static_cast<Count>(std::find_if_not(ready_.begin(), ready_.end(), is_taken) -
-                                   ready_.begin());
-    }
+    untaken_ = std::max(untaken_ - context.cell.window, 0.0);
+    cohort_ = context.cell.is_tree() ? newcomers : static_cast<Count>(ready_.size());
+    if (untaken_ == 0) return cohort_;
+
+    const auto whole = static_cast<Count>(untaken_);
+    const auto older_than = [&](const Count* first, Count age) {
+      while (first != ready_.end() && static_cast<Count>(now - *first) >= age) ++first;
+      return static_cast<Count>(first - ready_.begin());
+    };
+    cohort_ = older_than(ready_.begin(), whole + 1);
+    // Those of the slot in which the window ends came at uniform instants of it.
+    const Count last = older_than(ready_.begin() + cohort_, whole) - cohort_;
+    cohort_ += last - (untaken_ == whole ? 0 : binomial(last, untaken_ - whole, context.random));
     return cohort_;
   }
 
   /// Ends slot `now`, which may be the last of the tree.
   void end_slot(bool ends_tree, Word now, Context& context) {
     const Word length = now + 1 - start_;
-    if (length + untaken_ > most_span) throw LimitPassed(Limit::slots);
-    if (!ends_tree) return;
+    if (static_cast<double>(length) + untaken_ > most_span) throw LimitPassed(Limit::slots);
+    if (!ends_tree || !is_running_) return;
     is_running_ = false;
+    next_start_ = now + 1 + context.cell.feedback_delay;
     if (context.cell.is_stream()) context.events.lengths.push({static_cast<Count>(length), 1});
   }
 
-  void succeed(Count size, Count attempts, Word now, Context& context) {
-    if (size == 0) return;
-    context.events.attempts.push({attempts, size});
-    context.slot.succeeded += size;
-    const auto slot = static_cast<Count>(now);
-    if (context.cell.is_tree()) context.events.delays.push({slot, size});
-    Repeated* delay = context.events.delays.room(size);
-    const Count drawn = leave(size, context, [&](Count ready) { *delay++ = {slot - ready, 1}; });
-    context.events.delays.extend(drawn);
-  }
-
-  void give_up(Count size, Count attempts, Context& context) {
-    if (size == 0) return;
-    context.events.lost_attempts.push({attempts, size});
-    leave(size, context, [](Count /*ready*/) {});
+  void leave(Leaving leaving, Context& context) {
+    if (leaving.size == 0) return;
+    leave_cohort(leaving, ready_.begin(), cohort_, context);
+    cohort_ -= leaving.size;
+    if (!context.cell.is_tree()) ready_.pop_front(leaving.size);
   }
 
  private:
-  // Calls `use` with the ready slot of each, if there is a list. Returns how often.
-  template <class Use>
-  Count leave(Count size, Context& context, const Use& use) {
-    context.slot.ended += size;
-    const Count left = std::exchange(cohort_, cohort_ - size);
-    if (context.cell.is_tree()) return 0;
-    Count* const first = ready_.begin();
-    in_fours(
-        size, [&](Count index) { return first + index + context.random.below_count(left - index); },
-        [&](Count index, Count* chosen) { use(std::exchange(*chosen, first[index])); });
-    ready_.pop_front(size);
-    return size;
-  }
-
   Fifo<Count> ready_;  // The slots in which the cohort became ready, and then those who wait.
   Count cohort_ = 0;
   bool is_running_ = false;
-  Word start_ = 0;    // Of the latest tree.
-  Word untaken_ = 0;  // The latest slots, whose arrivals no tree has taken.
+  Word start_ = 0, next_start_ = 0;
+  double untaken_ = 0;  // The latest slots, whose arrivals no tree has taken.
 };
 
 }  // namespace mpcta::detail::simulation

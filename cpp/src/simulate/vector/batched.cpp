@@ -14,9 +14,11 @@ bool Recorder::record_batched(const Forest& forest, RunSums& run_sums, Word& all
   const Word trees = roots.size(), depth = walk_.depth, channels = walk_.channels;
   constexpr Word fewest_trees = 8;  // With fewer, the loop over them is as hard to guess.
   if (trees < fewest_trees) return false;
-  // Twice the mean nodes, and a slot and two frames for each level. Zeros follow, for the tally.
+  // Twice the mean nodes, and for each level a slot, its wait and two frames. Zeros follow, for the
+  // tally.
+  const Word level_bits = (1 + walk_.wait) * channels;
   const Word most_bits =
-      2 * forest.nodes() / trees + depth * (channels + 2 * walk_.branching) + 8 * channels;
+      2 * forest.nodes() / trees + depth * (level_bits + 2 * walk_.branching) + 8 * channels;
   const Word width = most_bits / 8 + 2 * sizeof(Word);
 
   Row* const rows = room(rows_, trees);
@@ -34,7 +36,7 @@ bool Recorder::record_batched(const Forest& forest, RunSums& run_sums, Word& all
   if (retries.totals * most_bits >= Batch::most_sum) return false;
 
   Walk walk = walk_;  // A history that overruns its row still ends within the buffer.
-  walk.slot_bits = room(row_bits_, width * trees + (forest.nodes() + depth * channels) / 8);
+  walk.slot_bits = room(row_bits_, width * trees + (forest.nodes() + depth * level_bits) / 8);
   std::fill_n(walk.slot_bits, width * trees, 0);
   Word* const sums = room(level_sums_, 3 * depth + 1);
   routines_.batched(

@@ -102,6 +102,7 @@ Forecast forecast(const Tree& tree, double most_nodes, std::size_t most_levels) 
   Crowd crowd{0, mean_contenders(tree.contenders)};
   auto nodes = static_cast<double>(tree.roots);
   double uncrowded = 0;  // Contenders in nodes within the capacity.
+  double packet_error = receiver.packet_error;
   Forecast sum;
   for (std::int64_t level = 0, next_step = 0; level < tree.max_attempts; ++level) {
     if (level == next_step && (level == 0 || crowd.nodes > 0)) {
@@ -113,12 +114,14 @@ Forecast forecast(const Tree& tree, double most_nodes, std::size_t most_levels) 
     const double others = std::max(nodes - crowd.nodes, 0.0),
                  occupied = std::min(uncrowded, others);
     const double collisions =
-        crowd.nodes + receiver.packet_error * occupied + receiver.false_alarm * (others - occupied);
+        crowd.nodes + packet_error * occupied + receiver.false_alarm * (others - occupied);
     sum.slots += std::max(nodes / channels, std::min(nodes, 1.0));
+    if (level > 0) sum.slots += static_cast<double>(tree.feedback_delay) * std::min(nodes, 1.0);
     sum.nodes += level > 0 || roots_are_a_level(tree) ? nodes : collisions;
     if (collisions < negligible || sum.nodes > most_nodes) break;
     if (static_cast<std::size_t>(level) == most_levels) return {sum.slots, sum.nodes, false};
-    uncrowded *= receiver.packet_error;
+    uncrowded *= packet_error;
+    packet_error *= receiver.error_factor;
     nodes = static_cast<double>(tree.branching) * collisions;
   }
   return sum;

@@ -16,7 +16,8 @@ Forest::Forest(const Tree& tree, const LoadTable& load, const Multinomial& multi
       receiver_(tree, routines),
       branching_(static_cast<Count>(tree.branching)),
       roots_are_a_level_(roots_are_a_level(tree)),
-      most_nodes_(most_nodes_to_grow(tree)) {}
+      most_nodes_(most_nodes_to_grow(tree)),
+      most_levels_(most_levels_to_grow(tree)) {}
 
 void Forest::grow(std::size_t trees, Random& random) {
   roots_.resize(trees);
@@ -51,7 +52,7 @@ void Forest::grow(std::size_t trees, Random& random) {
 
 const Level& Forest::add_level(Word nodes) {
   nodes_ += nodes;
-  if (nodes_ > most_nodes_ || levels_.size() == most_levels) refuse_outgrown(tree_);
+  if (nodes_ > most_nodes_ || levels_.size() == most_levels_) refuse_outgrown(tree_);
   if (storage_.size() == levels_.size()) storage_.emplace_back();
   Storage& storage = storage_[levels_.size()];
   const std::size_t words = groups_for(nodes) + 1;

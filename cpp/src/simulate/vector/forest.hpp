@@ -71,7 +71,7 @@ class Forest {
   BitReceiver receiver_;
   Count branching_;
   bool roots_are_a_level_;
-  Word most_nodes_;
+  Word most_nodes_, most_levels_;
 
   std::vector<Roots> roots_;
   std::vector<Count> root_successes_;

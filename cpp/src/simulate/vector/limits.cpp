@@ -52,6 +52,8 @@ std::vector<Cause> causes_of(Tree tree, bool all) {
            [&] { tree.split = {}; });
   consider(tree.roots > tree.channels, setting("roots", tree.roots), "fewer ",
            [&] { tree.roots = 1; });
+  consider(tree.feedback_delay > 0, setting("feedback_delay", tree.feedback_delay), "a lower ",
+           [&] { tree.feedback_delay = 0; });
   const bool too_long = margin * forecast_of(tree).slots > most_slots && tree.order != Order::depth;
   consider(!all || causes.empty(),
            setting("contenders", std::llround(mean_contenders(tree.contenders))),
@@ -80,11 +82,19 @@ bool is_regular(const Tree& tree) {
          tree.receiver.false_alarm == 0 && tree.roots <= tree.channels;
 }
 
+bool fits_vectors(const Tree& tree) {
+  return !unsupported(tree, {"channels", "branching", "roots", "max_attempts", "order", "split",
+                             "skip", "capacity", "packet_error", "false_alarm", "capture",
+                             "cancellation", "feedback_delay"}) &&
+         (tree.feedback_delay == 0 || order_in_effect(tree) == Order::breadth);
+}
+
 Forecast require_within_limits(const Tree& tree, std::int64_t runs) {
   validate(tree);
   require_supported(tree, "the simulator",
                     {"channels", "branching", "roots", "max_attempts", "order", "split", "skip",
-                     "capacity", "packet_error", "false_alarm", "capture", "cancellation"});
+                     "capacity", "packet_error", "false_alarm", "capture", "cancellation", "grants",
+                     "error_factor", "feedback_delay"});
   require_between("runs", runs, 1, most_runs);
   const double contenders = mean_contenders(tree.contenders);
   if (contenders > most_contenders) {
@@ -96,7 +106,7 @@ Forecast require_within_limits(const Tree& tree, std::int64_t runs) {
            " contenders", way_out, "use at most ",
            static_cast<std::int64_t>(most_contenders_in_all / (contenders + 1)));
   }
-  if (is_regular(tree) && contenders <= 1000) return {};
+  if (is_regular(tree) && contenders <= 1000 && tree.feedback_delay <= 1000) return {};
 
   const Forecast size = forecast_of(tree);
   if (fits(size, tree)) return {margin * size.slots + 100, size.nodes, true};
@@ -109,6 +119,11 @@ Forecast require_within_limits(const Tree& tree, std::int64_t runs) {
 Word most_nodes_to_grow(const Tree& tree) {
   return static_cast<Word>(
       grace * std::min(most_nodes(tree), most_slots * static_cast<double>(tree.channels)));
+}
+
+Word most_levels_to_grow(const Tree& tree) {
+  return std::min<Word>(most_levels,
+                        static_cast<Word>(grace * most_slots) / (1 + tree.feedback_delay));
 }
 
 void refuse_outgrown(const Tree& tree) {

@@ -18,12 +18,16 @@ constexpr std::size_t most_levels = 2'000'000;
 /// without errors, and its roots in one slot.
 bool is_regular(const Tree& tree);
 
+/// Whether a forest can grow and send `tree`. If not, an outcome depends on its slot or its level.
+bool fits_vectors(const Tree& tree);
+
 /// Refuses a tree or a number of runs that is invalid or past the limits. The forecast is 0 for a
 /// small regular tree.
 Forecast require_within_limits(const Tree& tree, std::int64_t runs);
 
-/// The nodes at which a forest calls `refuse_outgrown`: somewhat more than a forecast may have.
+/// Where a forest calls `refuse_outgrown`: somewhat more than a forecast may have.
 Word most_nodes_to_grow(const Tree& tree);
+Word most_levels_to_grow(const Tree& tree);
 [[noreturn]] void refuse_outgrown(const Tree& tree);
 
 }  // namespace mpcta::detail::simulation

@@ -8,6 +8,8 @@
 
 namespace mpcta::detail::simulation {
 
+constexpr std::int64_t longest_wait_in_bits = 64;  // It bounds the rows of a batch.
+
 Recorder::Recorder(const Tree& tree, const Routines& routines, Job& job)
     : tree_(tree),
       routines_(routines),
@@ -16,7 +18,10 @@ Recorder::Recorder(const Tree& tree, const Routines& routines, Job& job)
       counted_slots_(roots_are_a_level_ ? 0 : root_slots(tree)),
       order_(order_in_effect(tree)),
       in_bits_(static_cast<Word>(tree.channels) <= narrow && !needs_bytes(tree) &&
-               (order_ == Order::breadth || tree.channels == 1) && counted_slots_ <= 1) {
+               (order_ == Order::breadth || tree.channels == 1) && counted_slots_ <= 1 &&
+               tree.feedback_delay <= longest_wait_in_bits) {
+  walk_.wait = static_cast<Word>(tree.feedback_delay);
+  walk_.has_roots = roots_are_a_level_;
   walk_.depth_first = order_ == Order::depth;
   walk_.branching = static_cast<Word>(tree.branching);
   walk_.channels = static_cast<Word>(tree.channels);
@@ -30,7 +35,8 @@ Recorder::Recorder(const Tree& tree, const Routines& routines, Job& job)
 void Recorder::prepare(Forest& forest) {
   walk_.levels = forest.levels().data();
   walk_.depth = forest.levels().size();
-  const Word slots = counted_slots_ + forest.nodes() / walk_.channels + walk_.depth;
+  const Word slots =
+      counted_slots_ + forest.nodes() / walk_.channels + walk_.depth * (1 + walk_.wait);
   if (in_bits_) {
     walk_.slot_bits =
         room(slot_bits_, slots * walk_.channels / 8 + 4 * sizeof(Word)) + counted_slots_;

@@ -102,21 +102,7 @@ Simulation sample(const Tree& tree, const LoadTable& load, const Forecast& size,
 
 Simulation run(const Tree& tree, std::int64_t runs, Word seed, const Routines& routines, Job& job) {
   const Forecast size = require_within_limits(tree, runs);
-  if (mean_contenders(tree.contenders) > 0) {
-    return sample(tree, LoadTable(tree.contenders), size, runs, seed, routines, job);
-  }
-  // An empty load has the length and the nodes of an empty tree, and else a lone contender's laws.
-  Tree lone = tree;
-  lone.contenders = 1;
-  const Forecast lone_size = require_within_limits(lone, runs);
-  job.begin_part(0.5);
-  Simulation simulation =
-      sample(lone, LoadTable(lone.contenders), lone_size, runs, seed, routines, job);
-  Simulation empty = sample(tree, LoadTable::of_nobody(), size, runs, seed, routines, job);
-  simulation.tree = tree;
-  simulation.length = std::move(empty.length);
-  simulation.nodes = empty.nodes;
-  return simulation;
+  return sample(tree, LoadTable(tree.contenders), size, runs, seed, routines, job);
 }
 
 void draw_bits(Word bits, const Execution& execution) {

@@ -92,6 +92,8 @@ inline void batched(const Walk& walk, Row** going, std::size_t trees, const Colu
     retries.tails[depth] = tails;
     retries.squares[depth] = squares;
     if (retries.products != nullptr) retries.products[depth] = products;
+    for (Row** row = going; walk.wait != 0 && row != end; ++row)
+      (*row)->end += walk.wait * walk.channels;
     const Level& level = walk.levels[depth];
     with_branching(walk.branching, [&](auto branching) {
       end = walk.channels == 8 ? send_level(level, ByteSlots{walk.slot_bits}, branching, going, end)

@@ -60,6 +60,10 @@ class BitHistory {
     return heard;
   }
 
+  void wait(Word slots) {
+    for (; slots > 0; --slots) append(0, 1);
+  }
+
   // Returns the slots, and writes the zeros that `Routines::tally` reads past them.
   Word finish() {
     const Word end[2] = {pending_, 0};
@@ -125,6 +129,10 @@ class CountHistory {
     const Word successes = successes_in(level, first, nodes);
     out_[-1] += static_cast<Count>(successes);
     return successes;
+  }
+
+  void wait(Word slots) {
+    for (; slots > 0; --slots) *out_++ = 0;
   }
 
   Word finish() const { return static_cast<Word>(out_ - start_); }

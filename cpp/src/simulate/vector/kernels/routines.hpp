@@ -54,6 +54,8 @@ struct Walk {
   const Count* frame_successes;  ///< or on Q channels the successes of their frames.
   Word branching;
   Word channels;
+  Word wait;           ///< The idle slots before each level but the roots', for late feedback.
+  bool has_roots;      ///< Whether the first level holds roots.
   Byte slots_for[64];  ///< The slots that so many nodes take.
 
   Byte* slot_bits;      ///< A bit for each channel of each slot, set for a success.

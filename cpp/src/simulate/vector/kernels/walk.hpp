@@ -34,7 +34,9 @@ Walked take_tree(const Walk& walk, Word nodes, Send send) {
 template <class History>
 Walked level_by_level(const Walk& walk, Word first_nodes) {
   History history(walk);
+  const Word wait = walk.wait;
   Walked walked = take_tree(walk, first_nodes, [&](const Level& level, Word first, Word nodes) {
+    if (wait != 0 && (&level != walk.levels || !walk.has_roots)) history.wait(wait);
     return history.send(level, first, nodes);
   });
   walked.slots = history.finish();

@@ -1,0 +1,50 @@
+// Those who are admitted together are a *cohort*. Nodes hold only counts, so a cohort keeps the
+// slots in which its contenders became ready. They are exchangeable, so each that leaves is drawn
+// from those without replacement.
+#pragma once
+
+#include <algorithm>
+#include <utility>
+
+#include "simulate/stepper/context.hpp"
+#include "support/in_fours.hpp"
+
+namespace mpcta::detail::simulation {
+
+/// Adds the ready slot of so many `newcomers` to a `list`.
+inline void list_newcomers(Fifo<Count>& list, Count newcomers, Word now) {
+  constexpr Count few = 4;  // These are written whether they came or not, which saves a branch.
+  Count* const places = list.room(newcomers + few);
+  std::fill_n(places, few, static_cast<Count>(now));
+  if (newcomers > few) std::fill_n(places, newcomers, static_cast<Count>(now));
+  list.extend(newcomers);
+}
+
+/// So many contenders of a cohort, after so many attempts each.
+struct Leaving {
+  Count size, attempts;
+  bool succeed;
+};
+
+/// Reports those `leaving` among the `left` of a cohort, whose ready slots start at `first`. The
+/// slots of those who stay then start `leaving.size` further on.
+inline void leave_cohort(Leaving leaving, Count* first, Count left, Context& context) {
+  Events& events = context.events;
+  const Count size = leaving.size, now = context.slot.slot;
+  (leaving.succeed ? events.attempts : events.lost_attempts).push({leaving.attempts, size});
+  context.slot.ended += size;
+  context.slot.succeeded += leaving.succeed ? size : 0;
+  if (context.cell.is_tree()) {  // It needs no list, since all are ready in slot 0.
+    if (leaving.succeed) events.delays.push({now, size});
+    return;
+  }
+  Repeated* const delays = events.delays.room(size);
+  in_fours(
+      size, [&](Count index) { return first + index + context.random.below_count(left - index); },
+      [&](Count index, Count* chosen) {
+        delays[index] = {now - std::exchange(*chosen, first[index]), 1};
+      });
+  events.delays.extend(leaving.succeed ? size : 0);
+}
+
+}  // namespace mpcta::detail::simulation
