@@ -1,5 +1,6 @@
-"""Bursts resolved on SimPy's clock, first on an ideal channel and then on a lossy one."""
+"""Bursts with late feedback on SimPy's clock, on an ideal channel and then on a lossy one."""
 
+import itertools
 import random
 import statistics
 from collections import defaultdict
@@ -8,8 +9,8 @@ import simpy
 
 import mpcta
 
-TREE = mpcta.Tree(contenders=20, channels=4, max_attempts=10)
-SLOT = 125  # Microseconds. The uplink takes the first 100, and the broadcast the rest.
+TREE = mpcta.Tree(contenders=20, channels=4, max_attempts=10, feedback_delay=2)
+SLOT = 125  # Microseconds. The uplink takes the first 100, and a broadcast the rest.
 UPLINK = 100
 
 
@@ -22,7 +23,7 @@ class Cell:
         self.radio = random.Random(f"radio {seed}")
         self.loss, self.noise = loss, noise
         self.air = defaultdict(list)  # The addresses that are sending on each channel.
-        self.broadcast = self.env.event()
+        self.broadcast = None  # The latest: its feedback, and the addresses that it acknowledges.
 
     def listen(self, channel):
         """What the receiver makes of one channel, and the address that it decodes."""
@@ -32,32 +33,42 @@ class Cell:
         return ("success", heard[0]) if heard else ("idle", None)
 
     def receiver(self):
+        """Opens a slot on each tick, while the reports of earlier slots are still outstanding."""
         resolver = mpcta.Resolver(TREE)
         while not resolver.done:
-            channels = range(len(resolver.next_slot()))
+            channels = range(len(resolver.next_slot()))  # Empty if every node awaits feedback.
             yield self.env.timeout(UPLINK)
-            outcomes, decoded = zip(*map(self.listen, channels), strict=True)
+            self.env.process(self.respond(resolver, [*map(self.listen, channels)]))
             self.air.clear()
             yield self.env.timeout(SLOT - UPLINK)
-            broadcast, self.broadcast = self.broadcast, self.env.event()
-            broadcast.succeed((resolver.report(outcomes), decoded))
+
+    def respond(self, resolver, heard):
+        """Reports one slot, after the time that the receiver takes to decode it."""
+        yield self.env.timeout(TREE.feedback_delay * SLOT)
+        feedback = resolver.report([outcome for outcome, _ in heard])
+        self.broadcast = feedback, [address for _, address in heard]
 
     def contender(self, address):
         """Gives the device's fate, and the slots on the clock before its last transmission."""
         device, start = mpcta.Device(TREE), self.env.now
-        while not device.done:
+        for slot in itertools.count():
             if device.choices:
                 device.choose(self.choices.randrange(device.choices))
-            if device.channel is not None:
-                self.air[device.channel].append(address)
+            if (channel := device.channel_in(slot)) is not None:
+                self.air[channel].append(address)
                 sent = self.env.now
-            feedback, decoded = yield self.broadcast
-            device.hear(feedback, acknowledged=address in decoded)
-        return device.state, (sent - start) // SLOT
+            yield self.env.timeout(SLOT)
+            if self.broadcast:  # The first slots have none.
+                feedback, decoded = self.broadcast
+                device.hear(feedback, acknowledged=address in decoded)
+            if device.done:
+                return device.state, (sent - start) // SLOT
 
     def burst(self):
+        self.broadcast = None
+        self.env.process(self.receiver())
         contenders = [self.env.process(self.contender(name)) for name in range(TREE.contenders)]
-        self.env.run(self.env.all_of([self.env.process(self.receiver()), *contenders]))
+        self.env.run()
         return [contender.value for contender in contenders]
 
 

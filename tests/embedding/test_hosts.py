@@ -1,10 +1,11 @@
-"""The SimPy and ns-3 examples, against the exact law."""
+"""The SimPy and ns-3 examples, and those that 0.2.0 released, against the exact law."""
 
 import csv
 import re
 import runpy
 import shutil
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ import mpcta
 from mpcta._support.config import cmake_dir
 
 EXAMPLES = ROOT / "docs" / "examples"
+RELEASED = ROOT / "tests" / "consumer" / "released"  # The examples of 0.2.0. Never edit them.
 SUMMARY = re.compile(
     r"exact: mean delay (?P<exact>\S+) slots\n"
     r"ideal: mean delay (?P<ideal>\S+) slots, 0\.0% dropped\n"
@@ -46,8 +48,24 @@ def test_simpy_matches_the_exact_law_on_the_ideal_channel(simpy_example):
     bursts = [cell.burst() for _ in range(1000)]
     assert {state for burst in bursts for state, _ in burst} == {"succeeded", "outage"}
     delays = [successes(burst) for burst in bursts]
+    assert tree.feedback_delay == 2
     assert deviation(delays, mpcta.analyze(tree).delay) < 4
-    assert deviation(delays, mpcta.analyze(mpcta.Tree(21, 4, max_attempts=10)).delay) > 4
+    for other in replace(tree, contenders=21), replace(tree, feedback_delay=1):
+        assert deviation(delays, mpcta.analyze(other).delay) > 4
+
+
+def test_simpy_opens_slots_while_reports_are_outstanding(simpy_example, monkeypatch):
+    open_slots = []
+
+    class Watched(mpcta.Resolver):
+        def next_slot(self):
+            open_slots.append(len(open_slots) + 1 - self.slot)
+            return super().next_slot()
+
+    monkeypatch.setattr(mpcta, "Resolver", Watched)
+    simpy_example["Cell"](seed=2).burst()
+    assert open_slots[:2] == [1, 2]
+    assert set(open_slots[2:]) == {3}
 
 
 def test_simpy_devices_succeed_just_when_the_lossy_receiver_decodes_them(simpy_example):
@@ -69,34 +87,38 @@ def test_simpy_devices_succeed_just_when_the_lossy_receiver_decodes_them(simpy_e
     assert states == {"succeeded", "outage", "dropped"}
 
 
-def test_the_simpy_example_runs_as_a_script():
-    summary = SUMMARY.fullmatch(run(sys.executable, EXAMPLES / "simpy_bursts.py"))
+@pytest.mark.parametrize("examples", [EXAMPLES, RELEASED], ids=["present", "released"])
+def test_the_simpy_example_runs_as_a_script(examples):
+    summary = SUMMARY.fullmatch(run(sys.executable, examples / "simpy_bursts.py"))
     assert float(summary["ideal"]) == pytest.approx(float(summary["exact"]), rel=0.04)
     assert float(summary["dropped"]) > 0
 
 
 @pytest.fixture(scope="module")
-def ns3_example(tmp_path_factory):
+def ns3(tmp_path_factory):
     folder = tmp_path_factory.mktemp("ns3")
     (folder / "probe.cpp").write_text("#include <ns3/nstime.h>\nint main() {}\n")
     probe = [folder / "probe.cpp", "-std=c++17", "-lns3-core", "-o", folder / "probe"]
     require(attempt(program(COMPILER), *probe).returncode == 0, "ns-3 (Debian's libns3-dev)")
 
-    source = shutil.copytree(EXAMPLES / "ns3", folder / "source")
-    build(source, folder / "build", mpcta_DIR=cmake_dir(), CMAKE_CXX_FLAGS=WARNINGS)
-    return folder / "build" / "bursts"
 
-
+@pytest.mark.usefixtures("ns3")
+@pytest.mark.parametrize(
+    ("examples", "feedback_delay"), [(EXAMPLES, 3), (RELEASED, 0)], ids=["present", "released"]
+)
 def test_ns3_matches_the_exact_law_on_the_ideal_channel_and_drops_on_the_lossy_one(
-    ns3_example, tmp_path
+    examples, feedback_delay, tmp_path
 ):
+    source = shutil.copytree(examples / "ns3", tmp_path / "source")
+    folder = build(source, tmp_path / "build", mpcta_DIR=cmake_dir(), CMAKE_CXX_FLAGS=WARNINGS)
     count, log = 3000, tmp_path / "delays.csv"
-    summary = SUMMARY.fullmatch(run(ns3_example, f"--bursts={count}", f"--log={log}"))
+    summary = SUMMARY.fullmatch(run(folder / "bursts", f"--bursts={count}", f"--log={log}"))
     bursts = {radio: [[] for _ in range(count)] for radio in ("ideal", "lossy")}
     for radio, burst, delay in csv.reader(log.read_text().splitlines()):
         bursts[radio][int(burst)].append(int(delay))
 
-    exact = mpcta.analyze(mpcta.Tree(30, 8, branching=3, roots=4, max_attempts=8))
+    tree = mpcta.Tree(30, 8, branching=3, roots=4, max_attempts=8, feedback_delay=feedback_delay)
+    exact = mpcta.analyze(tree)
     assert summary["exact"] == f"{exact.delay.mean():.2f}"
     assert deviation(bursts["ideal"], exact.delay) < 4
     assert deviation(bursts["lossy"], exact.delay) > 4

@@ -1,4 +1,4 @@
-// Bursts resolved on ns-3's clock, first on an ideal channel and then on a fading one.
+// Bursts with late feedback on ns-3's clock, first on an ideal channel and then on a fading one.
 #include <ns3/command-line.h>
 #include <ns3/nstime.h>
 #include <ns3/random-variable-stream.h>
@@ -20,8 +20,11 @@ using mpcta::Outcome;
 using ns3::Simulator;
 
 constexpr int contenders = 30;
-constexpr mpcta::Tree tree{contenders, /*channels=*/8, /*branching=*/3, /*roots=*/4,
-                           /*max_attempts=*/8};
+constexpr mpcta::Tree tree = [] {
+  mpcta::Tree rules{contenders, /*channels=*/8, /*branching=*/3, /*roots=*/4, /*max_attempts=*/8};
+  rules.feedback_delay = 3;
+  return rules;
+}();
 
 // One receiver, its radio, and a burst of devices that starts when the one before is resolved.
 class Cell {
@@ -48,13 +51,19 @@ class Cell {
  private:
   using Senders = std::vector<const Device*>;
 
+  // The slots since the start of this burst.
+  std::int64_t now() const { return Div(Simulator::Now() - start_, slot_); }
+
+  // The reports of earlier slots may be outstanding. If every node awaits one, the slot is empty.
   void start_slot() {
+    if (resolver_.done()) return;
     air_.assign(resolver_.next_slot().size(), {});
+    const std::int64_t slot = now();
     for (Device& device : devices_) {
       if (const auto choices = static_cast<std::uint32_t>(device.choices())) {
         device.choose(choices_->GetInteger(0, choices - 1));
       }
-      if (const auto channel = device.channel()) air_[*channel].push_back(&device);
+      if (const auto channel = device.channel_in(slot)) air_[*channel].push_back(&device);
     }
     Simulator::Schedule(slot_, &Cell::end_slot, this);
   }
@@ -64,13 +73,17 @@ class Cell {
     outcomes.reserve(air_.size());
     Senders decoded;
     for (const Senders& senders : air_) outcomes.push_back(listen(senders, decoded));
+    Simulator::Schedule(slot_ * tree.feedback_delay, &Cell::broadcast, this, outcomes, decoded);
+    Simulator::ScheduleNow(&Cell::start_slot, this);  // It follows any broadcast that is due now.
+  }
+
+  void broadcast(const std::vector<Outcome>& outcomes, const Senders& decoded) {
     const mpcta::Feedback& feedback = resolver_.report(outcomes);
     for (Device& device : devices_) {
       if (device.done()) continue;
       device.hear(feedback, std::count(decoded.begin(), decoded.end(), &device) > 0);
       if (device.done()) record(device.state());
     }
-    if (!resolver_.done()) start_slot();
   }
 
   // Rayleigh fading: the strongest packet is decoded if it is 6 dB above the rest and the noise.
@@ -101,7 +114,7 @@ class Cell {
   void record(Device::State state) {
     if (state == Device::State::dropped) ++dropped_;
     if (state != Device::State::succeeded) return;
-    const std::int64_t delay = Div(Simulator::Now() - start_, slot_) - 1;
+    const std::int64_t delay = now() - 1 - tree.feedback_delay;  // The slot in which it sent.
     delays_ += static_cast<double>(delay);
     ++succeeded_;
     log_ << name_ << ',' << burst_ << ',' << delay << '\n';
