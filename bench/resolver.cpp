@@ -1,5 +1,6 @@
 // Times whole resolutions through mpcta::Resolver. The host splits as the baseline does, with one
-// coin per contender from the same generator. Run: ./a.out CONTENDERS CHANNELS RUNS breadth|depth
+// coin per contender from the same generator.
+// Run: ./a.out CONTENDERS CHANNELS RUNS breadth|depth FEEDBACK_DELAY
 #include <mpcta/resolver.hpp>
 
 #include <chrono>
@@ -77,11 +78,12 @@ double replay(const mpcta::Tree& tree, const Outcomes& recorded) {
 }  // namespace
 
 int main(int argc, char** argv) {
-  if (argc != 5) return 2;
+  if (argc != 6) return 2;
   const int contenders = std::stoi(argv[1]);
   const int runs = std::stoi(argv[3]);
   mpcta::Tree tree{0, std::stoi(argv[2])};
   if (std::string(argv[4]) == "depth") tree.order = mpcta::Order::depth;
+  tree.feedback_delay = std::stoi(argv[5]);
 
   Host host;
   double delay = 0;

@@ -109,3 +109,12 @@ def test_no_cliff(benchmark, target, channels, branching):
     steps = itertools.pairwise(times.items())
     rise = max(after / before * small / large for (small, before), (large, after) in steps)
     target("times the size before, per contender, at worst", rise, at_most=2)
+
+
+@pytest.mark.parametrize("contenders", [1000, 10**6])
+def test_late_feedback(in_turns, target, contenders):
+    prompt, late = Tree(contenders, 8), Tree(contenders, 8, feedback_delay=3)
+    result, ratio = in_turns(lambda: analyze(late), timer(lambda: analyze(prompt)), rounds=7)
+    waits = 3 * (result.attempts.mean() - 1)
+    assert result.delay.mean() == pytest.approx(analyze(prompt).delay.mean() + waits, rel=1e-9)
+    target("times the time with prompt feedback", ratio, at_most=2)

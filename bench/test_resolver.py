@@ -25,6 +25,7 @@ def drive(tmp_path_factory):
         """Per tree with the host's work, and per slot without."""
         runs = max(1, 1_000_000 // tree.contenders)
         command = [program, str(tree.contenders), str(tree.channels), str(runs), tree.order]
+        command.append(str(tree.feedback_delay))
         output = subprocess.check_output(command, text=True)
         per_tree, per_slot, delay = map(float, output.split()[::2])
         assert delay == pytest.approx(mean_delay(tree), rel=0.005)
@@ -48,9 +49,11 @@ def test_a_resolution(benchmark, baseline, target, drive, frames):
     target("baseline trees", trees, at_most=2)
 
 
-@pytest.mark.parametrize(("channels", "order"), [(8, "breadth"), (2, "depth")])
-def test_time_per_slot_does_not_grow(benchmark, target, drive, channels, order):
-    small, large = (mpcta.Tree(size, channels, order=order) for size in (1000, 1_000_000))
+@pytest.mark.parametrize(
+    ("channels", "rules"), [(8, {}), (2, {"order": "depth"}), (8, {"feedback_delay": 3})], ids=str
+)
+def test_time_per_slot_does_not_grow(benchmark, target, drive, channels, rules):
+    small, large = (mpcta.Tree(size, channels, **rules) for size in (1000, 1_000_000))
     growth = best_ratio(benchmark, lambda: drive(large)[1], lambda: drive(small)[1])
     # Growth as slow as log N would give 2.
     target("times as long at N = 1,000,000 as at 1,000", growth, at_most=1.25)

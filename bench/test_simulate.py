@@ -24,6 +24,7 @@ DEPTH = {"channels": 1, "order": "depth"}
 RULES = {
     "depth": (DEPTH, 8),
     "capacity": ({"receiver": Receiver(capacity=2)}, 10),
+    "feedback_delay": ({"feedback_delay": 3}, 15),
     "queue": ({"order": "queue"}, 10),
     "64 roots": ({"roots": 64}, 10),
     "1000 roots": ({"roots": 1000}, 10),
@@ -95,7 +96,7 @@ def test_rules(in_turns, baseline, target, rule):
         lambda: mpcta.simulate(tree, runs, rng=1, threads=1), baseline.timer(1000, 4)
     )
     # Attempts depend on no order, and depth first every rule has its exact laws.
-    exact = mpcta.analyze(dataclasses.replace(tree, **DEPTH)).attempts
+    exact = mpcta.analyze(dataclasses.replace(tree, **DEPTH, feedback_delay=0)).attempts
     assert abs(sample.attempts.mean() - exact.mean()) < 5 * sample.attempts.mean_se()
     target("times the baseline's speed", runs / ratio, at_least=least)
 

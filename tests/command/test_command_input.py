@@ -29,14 +29,18 @@ RULES = {
     "--false-alarm": ["0.01", "0.5"],
     "--capture": ["0.3", "1"],
     "--cancellation": [None],
+    "--grants": ["1", "inf"],
+    "--error-factor": ["0", "50%"],
+    "--feedback-delay": ["0", "2", "1s"],
 }
 TRAFFIC = {
     "--rate": ["0", "0.1", "20/s"],
     "--span": ["1", "9", "2s"],
     "--shape": ["1,1"],
     "--counts": ["0", "2,0,3"],
-    "--access": ["gated", "free", "window", "aloha"],
-    "--window": ["1", "3"],
+    "--access": ["gated", "free", "spare", "window", "aloha"],
+    "--window": ["1", "3", "2.5"],
+    "--barring-time": ["1.5", "2s"],
     "--backoff": ["3"],
     "--barring": ["0.5", "10%"],
     "--times": ["nowhere.csv"],
@@ -58,7 +62,9 @@ FLAGS = {
     "analyze": REPORT | ANALYSIS | {"--method": ["exact", "paper"]},
     "simulate": REPORT | SAMPLE,
     "compare": REPORT | ANALYSIS | SAMPLE,
-    "trace": TREE | FILES | {"--seed": ["0", "1e30"], "--paths": ["0,1", "10,11,000,001"]},
+    "trace": TREE
+    | FILES
+    | {"--slot": ["1s"], "--seed": ["0", "1e30"], "--paths": ["0,1", "10,11,000,001"]},
     "plan": TREE
     | TRAFFIC
     | SAMPLE

@@ -86,9 +86,11 @@ def check_against(sample, seen):
                 mean = getattr(sample, name)[slot : slot + 1].sum()
                 least_error = math.sqrt(mean % 1 * (1 - mean % 1) / sample.runs)  # Of any count.
                 assert agrees(getattr(seen, name)(slot), mean, least_error), (name, slot)
-    for name in ("collision_probability", "offered_load", "attempts_to_success"):
-        if name != "attempts_to_success" or sum(seen.delay.totals) > 20:
-            assert agrees(getattr(seen, name), getattr(sample, name)), name
+    assert agrees(seen.collision_probability, sample.collision_probability)
+    assert agrees(seen.offered_load, sample.offered_load)
+    if sum(seen.delay.totals) > 20:
+        error = 0 if sample.outage else sample.attempts.mean_se()  # Else the two means differ.
+        assert agrees(seen.attempts_to_success, sample.attempts_to_success, error)
 
 
 def random_cell(rng):

@@ -71,7 +71,7 @@ def test_bad_count_is_named(name, value):
         (lambda: serial(skip=True, receiver=Receiver(false_alarm=0.1)), "for ever"),
         (lambda: Tree(60, 1, receiver=Receiver(cancellation=True)), 'use order="depth"'),
         (lambda: serial(max_attempts=9, receiver=Receiver(cancellation=True)), "max_attempts"),
-        (lambda: Receiver(cancellation=True, capture=0.1), "without errors or capture"),
+        (lambda: Receiver(cancellation=True, capture=0.1), "without errors, capture"),
         (lambda: serial(branching=3, receiver=Receiver(false_alarm=1 / 3)), "below 1/3"),
         (lambda: serial(receiver=Receiver(packet_error=1)), "or set max_attempts"),
         (lambda: Receiver(65), "capacity=65 must be at most 64"),

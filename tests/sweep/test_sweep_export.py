@@ -93,7 +93,11 @@ def test_the_frame_equals_the_csv(results, pmfs, tmp_path):
     pandas = pytest.importorskip("pandas")
     results.to_csv(tmp_path / "out.csv", pmfs=pmfs)
     expected = pandas.read_csv(tmp_path / "out.csv")
-    gaps = [name for name in ("runs", "seed", "slots", "max_attempts") if expected[name].hasnans]
+    gaps = [
+        name
+        for name in ("runs", "seed", "slots", "max_attempts", "grants")
+        if expected[name].hasnans
+    ]
     expected = expected.astype(dict.fromkeys(gaps, "Int64")).assign(split=None)
     pandas.testing.assert_frame_equal(results.to_pandas(pmfs=pmfs), expected, rtol=1e-12, atol=0)
     assert list(results[:0].to_pandas(pmfs=pmfs)) == list(expected)

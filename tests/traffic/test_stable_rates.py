@@ -17,7 +17,7 @@ def stable_rate(channels=1, access="gated", **options):
     if channels == 1 and not isinstance(access, Aloha):
         options.setdefault("order", "depth")
     traffic = Traffic(Stream(0), channels, access=access, **options)
-    access = {"gated": _core.Gated(), "free": _core.Free()}.get(access) or access._to_core()
+    access = {"gated": _core.Gated(False), "free": _core.Free()}.get(access) or access._to_core()
     with execution(1, False) as settings:
         return _core.max_rate(traffic._core_rules(), access, settings)
 
@@ -91,7 +91,7 @@ def test_published_gated_rates_less_the_oscillation(options, smooth):
         ({"access": "free", "branching": 3, "skip": True}, 0.406970),
     ],
 )
-def test_published_rates_without_a_oscillation(options, rate):
+def test_published_rates_without_an_oscillation(options, rate):
     assert stable_rate(**options) == pytest.approx(rate, abs=5e-7)
 
 

@@ -37,6 +37,10 @@ def at(share, rules):
         (Traffic(Stream(0.3), **FREE), {"slots": 400_000}),
         (Traffic(Stream(9), 30, access=Aloha(4, barring=0.1), max_attempts=5), {"slots": 60_000}),
         (Traffic(Burst(3000, 100), 9, branching=3, roots=9), {"runs": 50}),
+        (
+            Traffic(Stream(1), 8, access="spare", feedback_delay=2, receiver=Receiver(grants=3)),
+            {"slots": 400_000},
+        ),
         (Traffic(Burst(300, 100), **NOISY, split=(0.4, 0.6)), {"runs": 500}),
     ],
 )
@@ -84,6 +88,13 @@ def test_intervals_from_batches_cover_a_long_measurement():
         (truth.outage, [sample.outage_ci() for sample in samples]),
     ):
         assert 0.9 <= np.mean([low <= value <= high for low, high in intervals]) <= 0.99
+
+
+def test_intervals_cover_a_stream_with_rare_long_collisions():
+    traffic = Traffic(Stream(0.005), 1, split=(0.02, 0.98))
+    mean = analyze(traffic).delay.mean()
+    found = [simulate(traffic, slots=10_000, rng=seed).delay.mean_ci() for seed in range(40)]
+    assert np.mean([low <= mean <= high for low, high in found]) >= 0.85
 
 
 def test_a_tail_never_seen_is_bounded_by_many_units():

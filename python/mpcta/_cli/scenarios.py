@@ -51,7 +51,7 @@ def _values(args: Namespace, name: str) -> list[Any]:
             units.per_slot(name, one, args.slot) if isinstance(one, str) else one for one in values
         ]
     if form == "slots":
-        return [_whole_slots(name, one, getattr(args, "slot", None)) for one in values]
+        return [_whole_slots(name, one, args.slot) for one in values]
     if form == "span":
         return [
             float(units.in_slots(name, one, args.slot)) if isinstance(one, str) else one

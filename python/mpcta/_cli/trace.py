@@ -23,6 +23,7 @@ _COLUMNS = ("slot", "channel", "level", "label", "outcome")
 def add_flags(parser: ArgumentParser) -> None:
     flags.add_tree(parser, required=False)
     flags.add_seed(parser)
+    parser.add_argument("--slot", metavar="TIME", help="for a --feedback-delay that is a time")
     parser.add_argument(
         "--paths",
         action=Extend,
@@ -40,6 +41,8 @@ def run(args: Namespace) -> None:
         args.contenders = len(args.paths)
     if args.contenders is None or (args.channels is None and args.frames is None):
         raise ValueError("give -N or --paths, and -H or -G")
+    if args.slot is not None and not isinstance(args.feedback_delay, str):
+        raise ValueError("--slot needs a --feedback-delay that is a time: leave it out")
     tree = scenarios.tree(args)
     is_random = args.paths is None or has_random_receiver(tree)
     if not is_random and args.seed is not None:

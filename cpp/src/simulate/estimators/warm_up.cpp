@@ -78,7 +78,7 @@ WarmUp warm_up(const Traffic& traffic, const Cell& cell, Word slots, Word seed, 
     }
   }
 
-  for (Word round = 4 * least_batches;; round *= 2) {
+  for (Word round = 4 * least_batches, memory = 1;; round *= 2) {
     const Word stride = std::max<Word>(round / most_samples, 1), work_before = driver.work;
     driver.busy_periods = 0;
     std::vector<double> backlogs(round / stride);
@@ -91,11 +91,17 @@ WarmUp warm_up(const Traffic& traffic, const Cell& cell, Word slots, Word seed, 
       }
     }
     const Word work = driver.work - work_before;
-    const Word memory =
-        std::max(stride * weakly_correlated_batch(backlogs), static_cast<Word>(least_memory));
+    const auto busy =
+        static_cast<Word>(backlogs.size() - std::count(backlogs.begin(), backlogs.end(), 0.0));
+    if (const Word batch = weakly_correlated_batch(backlogs); batch > 1) {
+      memory = stride * batch;
+    } else {  // It is too short for this stride to show, but a busy period is remembered.
+      const Word period = stride * busy / std::max<Word>(driver.busy_periods, 1);
+      memory = std::min(std::max(memory, 2 * period), stride);
+    }
+    memory = std::max(memory, static_cast<Word>(least_memory));
     // A round that has met few collisions says nothing of how long they last.
-    const bool is_telling = driver.busy_periods >= least_batches ||
-                            std::count(backlogs.begin(), backlogs.end(), 0.0) == 0 ||
+    const bool is_telling = driver.busy_periods >= least_batches || busy == backlogs.size() ||
                             (round >= slots && work >= light_work) || driver.work > free_work / 4;
     if (work >= least_work && is_telling && memory * least_batches <= round) {
       return {std::move(stepper), memory, static_cast<double>(work) / static_cast<double>(round),
