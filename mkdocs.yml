@@ -17,6 +17,7 @@ nav:
       - guide/sweeps.md
       - guide/plots.md
       - guide/studies.md
+      - guide/cells.md
       - guide/protocol.md
       - guide/embedding.md
   - Reference:
