@@ -7,6 +7,8 @@
 
 #include <vector>
 
+#include <mpcta/tree.hpp>
+
 #include "gil.hpp"
 
 namespace mpcta::bindings {
@@ -31,6 +33,9 @@ Array<Value> view(const std::vector<Value>& values, py::handle owner) {
   array.attr("setflags")(py::arg("write") = false);
   return array;
 }
+
+/// Not yet validated. An option that is not in `options` keeps its default.
+Tree rules_from(const py::dict& options);
 
 void bind_refusal();
 void bind_tree(py::module_& module);

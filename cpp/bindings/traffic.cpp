@@ -22,8 +22,8 @@ void bind_traffic(py::module_& module) {
   py::class_<Free>(module, "Free").def(py::init<>());
   py::class_<Aloha>(module, "Aloha").def(py::init<std::int64_t, double, double>());
   py::class_<Traffic>(module, "Traffic")
-      .def(py::init([](Arrivals arrivals, const Tree& rules, const Access& access) {
-        Traffic traffic{std::move(arrivals), rules, access};
+      .def(py::init([](Arrivals arrivals, const py::dict& rules, const Access& access) {
+        Traffic traffic{std::move(arrivals), rules_from(rules), access};
         validate_traffic(traffic);
         return traffic;
       }));

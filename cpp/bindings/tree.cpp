@@ -17,9 +17,10 @@ void assign(Split& split, py::handle value) {
   split = {chances.data(), chances.size()};
 }
 
-// An option that is not in `options` keeps its default.
-Tree make_tree(const Load& contenders, const py::dict& options) {
-  Tree tree{contenders};
+}  // namespace
+
+Tree rules_from(const py::dict& options) {
+  Tree tree;
   for (const auto& entry : options) {
     const auto name = entry.first.cast<std::string>();
     bool known = false;
@@ -30,6 +31,14 @@ Tree make_tree(const Load& contenders, const py::dict& options) {
     });
     if (!known) detail::refuse("the core has no option ", name);
   }
+  return tree;
+}
+
+namespace {
+
+Tree make_tree(const Load& contenders, const py::dict& options) {
+  Tree tree = rules_from(options);
+  tree.contenders = contenders;
   validate(tree);
   return tree;
 }

@@ -214,7 +214,7 @@ _Access = Gated | Window | Free | Aloha
 
 class Traffic(metaclass=_Pybind):
     def __init__(
-        self, arrivals: Stream | Burst | Recorded, rules: Tree, access: _Access, /
+        self, arrivals: Stream | Burst | Recorded, rules: dict[str, Any], access: _Access, /
     ) -> None: ...
 
 class TrafficSimulation(Simulation):

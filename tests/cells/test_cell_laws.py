@@ -79,6 +79,7 @@ def test_lte_is_within_half_a_point_of_the_published_figures(barring, success):
         ({"access": Window(1.944), "capacity": 2}, "0.94135"),
         ({"access": Window(1.313), "capacity": 8}, "4.5423"),
         ({"feedback_delay": 5}, "0.34657"),
+        ({"packet_error": 0.5, "error_factor": 0.5}, "0.34657"),
         ({"access": "spare", "feedback_delay": 5}, "0.34657"),
     ],
 )

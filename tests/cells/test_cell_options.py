@@ -30,7 +30,7 @@ CELLS = [
         ("feedback_delay", lambda value: Tree(5, 2, feedback_delay=value)),
         ("grants", lambda value: Receiver(grants=-value if value == math.inf else value)),
         ("error_factor", lambda value: Receiver(error_factor=value)),
-        ("slots", Window),
+        ("slots|window", Window),
         ("barring_time", lambda value: Aloha(4, barring_time=value)),
     ],
 )
@@ -50,7 +50,8 @@ def test_bad_values_are_refused_by_name(name, build, value):
         ("Tree(5, 1, order='depth', feedback_delay=1)", "would wait.*longer slot"),
         ("Receiver(cancellation=True, grants=1)", "cancellation.*grants=1"),
         ("Traffic(BURST, 4, access='spare', roots=4)", "leave out roots"),
-        ("Traffic(BURST, 1, access='spare', order='depth')", "keeps one queue"),
+        ("Traffic(BURST, 1, access='free', order='depth', feedback_delay=1)", 'use access="spare"'),
+        ("Traffic(BURST, 8, access='spare', order='depth')", "keeps one queue"),
         ("Traffic(BURST, math.inf, access='spare', receiver=Receiver(false_alarm=0.1))", "endless"),
         ("simulate(Traffic(BURST, 10**7, access='spare'), 1)", "use channels=1000000 or fewer"),
         ("simulate(Tree(10**8, 99, receiver=Receiver(grants=9)), 1)", "this tree.*contenders"),

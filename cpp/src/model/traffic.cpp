@@ -70,6 +70,11 @@ void check(const Window& window, const Tree& /*rules*/) {
 
 void check(const Free& /*access*/, const Tree& rules) {
   const Part access = setting("access", "free");
+  if (rules.feedback_delay > 0) {
+    refuse(access, " needs each slot's outcome before the next, but ",
+           setting("feedback_delay", rules.feedback_delay), way_out, "use ",
+           setting("access", "spare"));
+  }
   if (rules.order != Order::depth || rules.channels != 1 || rules.roots != 1) {
     refuse(access, " lets newcomers join the one node of a slot", way_out, "use ",
            setting("order", Order::depth), ", ", setting("channels", 1), " and ",
@@ -105,8 +110,9 @@ void validate_traffic(const Traffic& traffic) {
            setting("contenders", 0));
   }
   std::visit([](const auto& arrivals) { check(arrivals); }, traffic.arrivals);
-  validate(traffic.rules);
+  // First, since it is no use mending an option that the access rule does not take.
   std::visit([&](const auto& access) { check(access, traffic.rules); }, traffic.access);
+  validate(traffic.rules);
 }
 
 }  // namespace mpcta

@@ -36,7 +36,8 @@ Resolver::Resolver(const Tree& tree) : rules_(rules_of(tree, "a Resolver")) {
 
 const std::vector<Node>& Resolver::next_slot() {
   if (opened_ - slot_ > rules_.feedback_delay) {
-    out_of_order("slot ", slot_, " is still open: call report() before next_slot()");
+    out_of_order("slot ", slot_, " is still open, and feedback_delay=", rules_.feedback_delay,
+                 " allows no later one: call report() before next_slot()");
   }
   if (done()) {
     out_of_order("the resolution is done, so there is no next slot: start a new Resolver");

@@ -18,7 +18,9 @@ from typing import Any
 
 from .. import plot
 from .._report import export
+from .._report.shapes import LOAD_FIGURES
 from .._result import Failure
+from .._scenario import Traffic
 from .._support.files import checked_path
 from .._support.words import counted
 from .._sweep import Sweep, load, sweep
@@ -107,6 +109,8 @@ def _computed(args: Namespace) -> Sweep:
         raise ValueError("the load needs -H or -G")
     points = scenarios.scenarios(args)
     simulated = args.method == "simulate"
+    if args.plot_y in LOAD_FIGURES and not (simulated and isinstance(points[0], Traffic)):
+        raise ValueError(f"--plot-y {args.plot_y} needs arrivals and --method simulate")
     sizes = flags.sizes(args, points[0]) if simulated else {"runs": args.runs, "slots": args.slots}
     with cluster.executor(args.scheduler) as executor, warnings.catch_warnings():
         warnings.filterwarnings("ignore", r"\d+ of \d+ points failed")  # Each gets its own line.

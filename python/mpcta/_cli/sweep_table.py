@@ -95,7 +95,10 @@ def table(results: Sweep, timing: units.Timing) -> Table:
     notes, scale = ["Times are in slots."], 1.0
     if timing.slot is not None:
         unit = units.unit_for(timing.slot * max([1, *filter(None, columns["delay_mean"])]))
-        notes, scale = [f"Times are in {unit}."], float(timing.slot / units.SECONDS[unit])
+        notes, scale = (
+            [f"Times are in {unit}. Settings are in slots."],
+            float(timing.slot / units.SECONDS[unit]),
+        )
     if gives_up := any(columns["gives up"]):
         show("outage", "outage")
         notes.append("Every delay counts successes only. The outage is the share that fails.")

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
+from .._scenario.access import rule_of
 from .._support import units
 from .._support.chance import bound_text, chance_text, share_text
 from .._support.messages import Message
@@ -126,7 +127,9 @@ def dash_notes(result: Laws, laws: Sequence[Law], spell: Callable[[Message], str
     if not result.delay.probabilities.size:
         notes.append(f"{DASH}: no contender succeeds, so there is no delay.")
     if not result.length.probabilities.size:
-        notes.append(f"{DASH}: no single tree has ended, so there is no length.")
+        has_trees = not rule_of(result.scenario.access)._unused
+        why = "no tree has ended" if has_trees else "there are no separate trees"
+        notes.append(f"{DASH}: {why}, so there is no length.")
     for name, tail in TAILS.items():
         for law in (law for law in laws if law.probabilities.size):
             try:

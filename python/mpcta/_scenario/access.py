@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar, TypeAlias
 
 from .. import _core
-from .._support.messages import WAY_OUT, Message, refusal, setting
+from .._support.messages import WAY_OUT, refusal, setting
 from .._support.public import public
 from .._support.words import counted, number
 from .options import CHANCE, SLOTS, SPAN, SPAN_OR_NONE, Described, option
@@ -27,7 +27,7 @@ class AccessRule(Described):
 
     @staticmethod
     def _checked(access: Any) -> Any:
-        _core.Traffic(_core.Stream(0), _core.Tree(0, {}), access)
+        _core.Traffic(_core.Stream(0), {}, access)
         return access
 
 
@@ -71,12 +71,12 @@ class Window(AccessRule):
     )
 
     def _to_core(self) -> Any:
-        try:
-            if self.slots < 1:
-                raise refusal(setting("window", self.slots), " must be at least 1")
-            return self._checked(_core.Window(int(self.slots), self.slots % 1))
-        except ValueError as error:  # The core names it as its flag does.
-            raise refusal("the slots of ", Message.of(error)) from None
+        if not 1 <= self.slots <= _core.most_recorded_slots:
+            most = _core.most_recorded_slots
+            raise refusal(
+                setting("window", self.slots), f" must be at least 1 and at most {most} slots"
+            )
+        return _core.Window(int(self.slots), self.slots % 1)
 
 
 @public

@@ -23,7 +23,7 @@ _COUNTS_SHOWN = 20
 
 
 def _checked(arrivals: Any) -> Any:
-    _core.Traffic(arrivals, _core.Tree(0, {}), _core.Gated(False))
+    _core.Traffic(arrivals, {}, _core.Gated(False))
     return arrivals
 
 

@@ -54,7 +54,7 @@ class Traffic(Scenario, _Arrivals):
 
     def _to_core(self) -> _core.Traffic:
         access = rule_of(self.access)._to_core()
-        return _core.Traffic(self.arrivals._to_core(), self._core_rules(), access)
+        return _core.Traffic(self.arrivals._to_core(), self._core_options(), access)
 
     def _analyze(self, tolerance: float, execution: _core.Execution) -> _core.Result:
         return _core.analyze_traffic(self._to_core(), tolerance, execution)

@@ -184,9 +184,12 @@ class TreeOptions(Described):
         yield from super()._settings()
         yield from self.receiver._settings()
 
-    def _core_rules(self, contenders: Any = 0) -> _core.Tree:
+    def _core_options(self) -> dict[str, Any]:
         heard = {} if self.receiver is _PERFECT else _core_options(self.receiver)
-        return _core.Tree(contenders, _core_options(self) | heard)
+        return _core_options(self) | heard
+
+    def _core_rules(self, contenders: Any = 0) -> _core.Tree:
+        return _core.Tree(contenders, self._core_options())
 
     @property
     def _can_give_up(self) -> bool:

@@ -111,7 +111,11 @@ double max_rate(const Tree& rules, const Access& access, const Execution& execut
   if (const auto* window = std::get_if<Window>(&access)) {
     return stream::window_rate({rules, job}, width_of(*window));
   }
-  return stream::stable_rate({rules, job}, unlimited);
+  Tree deep =
+      rules;  // The nodes of a long backlog are so deep that power ramping leaves no errors.
+  if (deep.receiver.error_factor < 1)
+    deep.receiver.packet_error = 0, deep.receiver.error_factor = 1;
+  return stream::stable_rate({deep, job}, unlimited);
 }
 
 }  // namespace mpcta

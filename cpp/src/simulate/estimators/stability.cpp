@@ -47,11 +47,8 @@ void saturation_test(const Tree& tree, const LoadOf& load, Job& job) {
 }  // namespace
 
 std::optional<double> quick_stable_rate(const Traffic& traffic, Job& job) {
-  Tree tree = traffic.rules;
+  const Tree& tree = traffic.rules;
   const auto* window = std::get_if<Window>(&traffic.access);
-  if (std::holds_alternative<Gated>(traffic.access) && tree.receiver.error_factor < 1) {
-    tree.receiver.packet_error = 0, tree.receiver.error_factor = 1;  // As in a long backlog.
-  }
   if (window != nullptr && !stream::has_full_slots(tree) && tree.channels != unlimited &&
       width_of(*window) * static_cast<double>(tree.channels) > most_quick_nodes) {
     return std::nullopt;
