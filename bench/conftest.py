@@ -31,7 +31,9 @@ def target(benchmark, record_property):
     """Records a ratio. With a target, it fails the benchmark if that is missed."""
 
     def check(what, ratio, *, at_least=None, at_most=None):
-        bound = f"≥ {at_least}" if at_least else f"≤ {at_most}" if at_most else ""
+        bound = " ".join(
+            f"{sign} {end:g}" for sign, end in (("≥", at_least), ("≤", at_most)) if end
+        )
         met = (at_least or ratio) <= ratio <= (at_most or ratio)
         benchmark.extra_info[what] = {"ratio": ratio, "target": bound, "met": met}
         record_property("ratio", f"{ratio:10.2f} {what} {bound}")

@@ -50,6 +50,7 @@ WORK = {
     "steady state": lambda: mpcta.analyze(Traffic(Stream(0.344), 1), tolerance=1e-11),
     "stable rate": lambda: mpcta.max_rate(8, roots=8, deadline=400, reliability=0.99999),
     "stream": lambda: mpcta.simulate(Traffic(Stream(0.1), 1), slots=10**13),
+    "rare tail": lambda: mpcta.simulate(Traffic(Burst(30_000, 2000), 54, roots=54), tail=1e-9),
     "record": lambda: mpcta.simulate(Traffic(Recorded([1]), 1), 10**13),
     "aloha": lambda: mpcta.simulate(
         Traffic(Burst(10**6, 10**5), 54, access=Aloha(4), max_attempts=999), 99

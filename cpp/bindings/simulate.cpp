@@ -4,6 +4,7 @@
 
 #include "bindings.hpp"
 #include "simulate/estimators/estimators.hpp"
+#include "simulate/estimators/rare_tail.hpp"
 #include "simulate/statistics/intervals.hpp"
 #include "simulate/vector/run.hpp"
 
@@ -16,14 +17,17 @@ void bind_sampled(py::module_& module) {
   using Law = SampledDistribution;
   py::class_<Law, Distribution>(module, "SampledDistribution")
       .def(py::init([](std::int64_t first, const Array<double>& probabilities, std::int64_t runs,
-                       double effective_runs, double mean_error, const Array<double>& tail_errors) {
+                       double effective_runs, double mean_error, const Array<double>& tail_errors,
+                       double finest, std::int64_t greatest) {
         return Law(first, to_vector(probabilities), runs, effective_runs, mean_error,
-                   to_vector(tail_errors));
+                   to_vector(tail_errors), {finest, greatest});
       }))
       .def_property_readonly("effective_runs", &Law::effective_runs)
       .def_property_readonly(
           "tail_errors",
           [](const py::object& self) { return view(self.cast<const Law&>().tail_errors(), self); })
+      .def_property_readonly(
+          "reach", [](const Law& law) { return std::pair(law.finest(), law.reach().greatest); })
       .def("mean_se", &Law::mean_se)
       .def("mean_ci", [](const Law& law, double level) { return ends(law.mean_ci(level)); })
       .def("sf_se", py::vectorize(&Law::sf_se))
@@ -49,8 +53,14 @@ void bind_simulate(py::module_& module) {
       .def_readonly("attempts", &Simulation::attempts)
       .def_readonly("outage", &Simulation::outage)
       .def_readonly("outage_se", &Simulation::outage_se)
+      .def_readonly("runs", &Simulation::runs)
       .def_readonly("nodes", &Simulation::nodes);
+  py::class_<RareTail>(module, "RareTail").def(py::init([](double tail, double precision) {
+    detail::simulation::validate_tail({tail, precision});
+    return RareTail{tail, precision};
+  }));
   module.def("simulate", &simulate, WithoutGil());
+  module.def("simulate_tail", &simulate_tail, WithoutGil());
   module.def(
       "check_simulation",
       [](const Tree& tree, std::int64_t runs, const Execution& execution) {
@@ -58,9 +68,9 @@ void bind_simulate(py::module_& module) {
         detail::simulation::check_simulation(tree, runs, job);
       },
       WithoutGil());
-  module.def("outage_ci", [](const Tree& tree, double share, double error, double trees,
-                             double confidence) {
-    return ends(detail::simulation::outage_interval(tree, share, error, trees, confidence));
+  module.def("outage_ci", [](const Tree& tree, const SampledDistribution& attempts, double share,
+                             double error, double confidence) {
+    return ends(detail::simulation::outage_interval(tree, attempts, share, error, confidence));
   });
   module.def("draw_bits", &detail::simulation::draw_bits, WithoutGil());
 }

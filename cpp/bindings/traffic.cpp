@@ -41,6 +41,7 @@ void bind_traffic(py::module_& module) {
       .def_readonly("offered_load", &Laws::offered_load);
   module.def("analyze_traffic", &analyze_traffic, WithoutGil());
   module.def("simulate_traffic", &simulate_traffic, WithoutGil());
+  module.def("simulate_traffic_tail", &simulate_traffic_tail, WithoutGil());
   module.def(
       "check_traffic_simulation",
       [](const Traffic& traffic, std::int64_t count, const Execution& execution) {

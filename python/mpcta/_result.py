@@ -68,7 +68,7 @@ class Result:
 
     def __post_init__(self) -> None:
         for law in (self.delay, self.length, self.attempts):
-            law._origin = law._origin or Origin(self.tree, self.method)
+            law._origin = law._origin or Origin(self.tree, self.method, getattr(self, "tail", None))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -143,6 +143,9 @@ class Simulation(Result):
     Attributes:
         runs: The number of simulated trees, bursts or records; 1 for a stream.
         slots: The slots over which a stream was measured; otherwise ``None``.
+        tail: The rare tail that was asked for, if any. ``runs``, ``slots``, ``nodes`` and the
+            figures of traffic are then those of a plain sample, which is taken first.
+        precision: The relative standard error that was asked for with it.
         seed: The integer that repeats this result as ``rng=seed``.
         outage_se: The standard error of ``outage``.
         backlog: For a burst or a record, the mean number of contenders that are ready and not yet
@@ -164,6 +167,8 @@ class Simulation(Result):
     seed: int
     outage_se: float
     slots: int | None = None
+    tail: float | None = None
+    precision: float | None = None
     backlog: NDArray[np.float64] | None = field(default=None, compare=False)
     successes: NDArray[np.float64] | None = field(default=None, compare=False)
     collisions: NDArray[np.float64] | None = field(default=None, compare=False)
@@ -178,11 +183,16 @@ class Simulation(Result):
                 vars(self)[name] = view = np.asarray(profile).view()
                 view.flags.writeable = False
 
+    @property
+    def reached(self) -> float | None:
+        """Every chance from this one up has the precision: ``tail``, unless the work ran out."""
+        finest = max(law._law.reach[0] for law in (self.delay, self.length, self.attempts))
+        return None if self.tail is None else finest
+
     def outage_ci(self, confidence: float = 0.95) -> tuple[float, float]:
         """A confidence interval for the true outage, also when none was seen."""
-        trees, level = self.attempts._law.effective_runs, confidence_level(confidence)
-        rules = self.scenario._core_rules()
-        return _core.outage_ci(rules, self.outage, self.outage_se, trees, level)
+        rules, level = self.scenario._core_rules(), confidence_level(confidence)
+        return _core.outage_ci(rules, self.attempts._law, self.outage, self.outage_se, level)
 
     def miss_ci(
         self,
@@ -218,6 +228,13 @@ class Simulation(Result):
 
     def _recipe(self) -> dict[str, Any]:
         size = {"runs": self.runs} if self.slots is None else {"slots": self.slots}
+        if self.tail is not None:
+            return {
+                "method": self.method,
+                "tail": self.tail,
+                "precision": self.precision,
+                "seed": self.seed,
+            }
         return {"method": self.method, **size, "seed": self.seed}
 
     def _throughput(self) -> tuple[float, float, float]:

@@ -40,6 +40,8 @@ class SampledDistribution(Distribution):
             when they differ in how many contenders they add to this law.
         mean_error: The standard error of the mean.
         tail_errors: The standard error of ``sf`` at each value.
+        finest: For a rare tail, the least chance that has the precision; otherwise 0.
+        greatest: For a rare tail, a value that the rules do not let it exceed, if any is known.
     """
 
     _law: _core.SampledDistribution
@@ -53,6 +55,8 @@ class SampledDistribution(Distribution):
         effective_runs: float,
         mean_error: float,
         tail_errors: ArrayLike,
+        finest: float = 0.0,
+        greatest: int | None = None,
     ) -> None:
         masses = checks.reals("probabilities", by_position("probabilities", probabilities))
         errors = checks.reals("tail_errors", tail_errors)
@@ -65,10 +69,13 @@ class SampledDistribution(Distribution):
             checks.real("effective_runs", effective_runs),
             checks.real("mean_error", mean_error),
             errors,
+            checks.real("finest", finest),
+            _core.unlimited if greatest is None else checks.integer("greatest", greatest),
         )
 
     def __getstate__(self) -> dict[str, Any]:
         """The constructor's arguments: numbers and arrays that rebuild this law bit for bit."""
+        finest, greatest = self._law.reach
         return {
             "first": self._law.first,
             "probabilities": self.probabilities,
@@ -76,16 +83,21 @@ class SampledDistribution(Distribution):
             "effective_runs": self._law.effective_runs,
             "mean_error": self.mean_se() if self.probabilities.size else math.inf,
             "tail_errors": self._law.tail_errors,
+            "finest": finest,
+            "greatest": None if greatest == _core.unlimited else greatest,
         }
 
     @property
     def runs(self) -> int:
-        """The number of simulated trees, bursts or records; for a stream, the slots."""
+        """The number of simulated trees, bursts or records; for a stream, the slots.
+
+        For a rare tail it may be the replicas of a weighted ensemble.
+        """
         return self._law.runs
 
     @property
     def _resolution(self) -> float:
-        return 1 / self.runs
+        return self._law.reach[0] or 1 / self.runs
 
     def mean_se(self) -> float:
         """The standard error of ``mean()``."""

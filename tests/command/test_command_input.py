@@ -57,11 +57,12 @@ THREADS = {"--threads": ["1", "2"]}
 REPORT = TREE | TRAFFIC | TIME | FILES | THREADS | {"--plot-kind": ["tail", "cdf", "pmf"]}
 ANALYSIS = {"--tolerance": ["0.5", "1e-6", "1e-20"], "--transitions": ["closed-form", "partitions"]}
 SAMPLE = {"--slots": ["1e4"], "--runs": ["1", "2", "1e2"], "--seed": ["0", "1", "1e30"]}
+RARE = {"--tail": ["0.01", "1e-4"], "--precision": ["0.5"]}
 TARGET = {"--reliability": ["0.5", "99.9%", "0.999999999"], "--burst": [None], "--json": [None]}
 FLAGS = {
     "analyze": REPORT | ANALYSIS | {"--method": ["exact", "paper"]},
-    "simulate": REPORT | SAMPLE,
-    "compare": REPORT | ANALYSIS | SAMPLE,
+    "simulate": REPORT | SAMPLE | RARE,
+    "compare": REPORT | ANALYSIS | SAMPLE | RARE,
     "trace": TREE
     | FILES
     | {"--slot": ["1s"], "--seed": ["0", "1e30"], "--paths": ["0,1", "10,11,000,001"]},

@@ -21,8 +21,9 @@ class MPCTA_LAYOUT Distribution {
 
   /// `probabilities[i]` is that of the value `first + i`; zeros at either end are dropped.
   /// `runs` is the number of simulated trees behind an estimate, and 0 for a computed law.
+  /// `finest` is the least tail that an estimate vouches for, if that is not 1 / `runs`.
   Distribution(std::int64_t first, std::vector<double> probabilities, double error = 0,
-               std::int64_t runs = 0);
+               std::int64_t runs = 0, double finest = 0);
 
   bool empty() const { return probabilities_.empty(); }
   /// The least and greatest values held. Less than `error()` of the mass lies outside them.
@@ -32,6 +33,7 @@ class MPCTA_LAYOUT Distribution {
   /// A bound on the absolute error of any `cdf` or `sf` value.
   double error() const { return error_; }
   std::int64_t runs() const { return runs_; }
+  double finest() const { return finest_; }
 
   double pmf(std::int64_t value) const;
   /// P(X <= value).
@@ -71,6 +73,7 @@ class MPCTA_LAYOUT Distribution {
   std::size_t middle_ = 0;
   double error_ = 0;
   std::int64_t runs_ = 0;
+  double finest_ = 0;
 };
 
 /// The Kolmogorov-Smirnov distance: the greatest gap between two cdfs.

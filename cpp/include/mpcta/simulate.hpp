@@ -16,6 +16,18 @@ struct Interval {
   double high = 0;
 };
 
+/// Every chance from 1 down to `tail` is to have this relative standard error.
+struct RareTail {
+  double tail = 1e-9;      ///< From 1e-15.
+  double precision = 0.1;  ///< From 0.01 to 0.5.
+};
+
+/// What a simulation of a `RareTail` knows of a law beyond its counts.
+struct Reach {
+  double finest = 0;                  ///< Every chance from this one up has the precision.
+  std::int64_t greatest = unlimited;  ///< The rules allow no greater value.
+};
+
 /// An estimated law. Its standard errors take the tree as the unit, since the delays within one
 /// tree are correlated, and are infinite when only one tree was seen. `error()` bounds the error
 /// of the whole cdf with 95% confidence.
@@ -25,7 +37,11 @@ class MPCTA_LAYOUT SampledDistribution : public Distribution {
 
   /// `tail_errors[i]` is the standard error of `sf(first + i)`.
   SampledDistribution(std::int64_t first, std::vector<double> probabilities, std::int64_t runs,
-                      double effective_runs, double mean_error, std::vector<double> tail_errors);
+                      double effective_runs, double mean_error, std::vector<double> tail_errors,
+                      Reach reach = {});
+
+  Reach reach() const { return {finest(), greatest_}; }
+  SampledDistribution with_reach(Reach reach) const;
 
   /// The number of equal trees that the sample is worth: `runs()`, unless the trees differ in how
   /// many contenders they add to this law.
@@ -40,7 +56,13 @@ class MPCTA_LAYOUT SampledDistribution : public Distribution {
   double sf_se(std::int64_t value) const;
   Interval sf_ci(std::int64_t value, double confidence = 0.95) const;
 
+  /// The interval for another chance from the same sample, such as the outage.
+  Interval chance_ci(double chance, double error, double confidence = 0.95) const;
+
  private:
+  std::int64_t greatest_ = unlimited;
+  std::int64_t last_estimated_ = unlimited;  // Past it, the tails have only a bound.
+  double trials_ = 0;                        // The independent ones that its tail is worth.
   double effective_runs_ = 0;
   double mean_error_ = 0;
   std::vector<double> tail_errors_;
@@ -58,6 +80,9 @@ struct MPCTA_LAYOUT Simulation {
   NodeCounts nodes = {};
 
   Interval outage_ci(double confidence = 0.95) const;
+  /// For a `RareTail`: every chance from this one up has the precision. It is the tail that was
+  /// asked for, unless the work ran out. Otherwise it is 0.
+  double reached() const;
 };
 
 /// Resolves `tree` `runs` times. The result depends on `tree`, `runs` and `seed` alone: not on the
@@ -67,5 +92,10 @@ struct MPCTA_LAYOUT Simulation {
 /// and `Cancelled` on request.
 Simulation simulate(const Tree& tree, std::int64_t runs, std::uint64_t seed,
                     const Execution& execution = {});
+
+/// The same with as much work as `target` takes, by a weighted ensemble where that is cheaper.
+/// `runs` and `nodes` are those of a plain sample.
+Simulation simulate_tail(const Tree& tree, const RareTail& target, std::uint64_t seed,
+                         const Execution& execution = {});
 
 }  // namespace mpcta

@@ -100,4 +100,8 @@ struct MPCTA_LAYOUT TrafficSimulation : Simulation {
 TrafficSimulation simulate_traffic(const Traffic& traffic, std::int64_t count, std::uint64_t seed,
                                    const Execution& execution = {});
 
+/// As `simulate_tail`. All but the laws and the outage come from a plain sample of `runs`.
+TrafficSimulation simulate_traffic_tail(const Traffic& traffic, const RareTail& target,
+                                        std::uint64_t seed, const Execution& execution = {});
+
 }  // namespace mpcta

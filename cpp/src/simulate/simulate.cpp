@@ -3,145 +3,141 @@
 #include <mpcta/traffic.hpp>
 
 #include <algorithm>
-#include <cmath>
-#include <numeric>
+#include <utility>
 
-#include "model/traffic_limits.hpp"
-#include "simulate/estimators/bistability.hpp"
 #include "simulate/estimators/estimators.hpp"
-#include "simulate/estimators/stability.hpp"
+#include "simulate/estimators/rare_tail.hpp"
 #include "simulate/vector/limits.hpp"
 #include "simulate/vector/run.hpp"
 
 namespace mpcta {
-namespace detail::simulation {
 namespace {
 
-struct RunSize {
-  double devices, slots;
-};
+using namespace detail::simulation;
+using detail::Job;
 
-RunSize size_of(const Arrivals& arrivals) {
-  if (const auto* burst = std::get_if<Burst>(&arrivals)) {
-    return {static_cast<double>(burst->devices), static_cast<double>(burst->slots)};
-  }
-  const std::vector<std::int64_t>& counts = std::get<Recorded>(arrivals).counts;
-  return {std::accumulate(counts.begin(), counts.end(), 0.0), static_cast<double>(counts.size())};
-}
+constexpr double vector_speed = 16;           // Times that of the stepper, roughly.
+constexpr std::int64_t least_runs = 32;       // Of the plain sample beside a rare tail,
+constexpr std::int64_t least_memories = 256;  // or of a stream.
+constexpr double warm_up_work = 0x1p30;       // That a rare tail allows for.
 
-void check_stream(const Traffic& traffic, std::int64_t slots, Job& job) {
-  const double rate = std::get<Stream>(traffic.arrivals).rate;
-  require_between("slots", slots, 1, most_measured_slots);
-  if (rate > most_simulated_rate) {
-    refuse(Reason::past_limit, setting("rate", rate), " is past the simulator's limit", way_out,
-           "use ", setting("rate", most_simulated_rate), " or less");
-  }
-  if (std::holds_alternative<Aloha>(traffic.access) && !can_give_up(traffic.rules)) {
-    refuse(Reason::no_method,
-           "ALOHA on a stream has no steady state, since sooner or later its backlog keeps growing",
-           way_out, "set ", setting("max_attempts"));
-  }
-  require_one_regime(traffic, static_cast<Word>(slots));
-  require_stable(traffic, job);
-}
-
-void require_few_roots(const char* name, std::int64_t roots) {
-  if (roots <= most_roots) return;
-  refuse(Reason::past_limit, setting(name, roots), " is past the simulator's limit", way_out,
-         "use ", setting(name, most_roots), " or fewer");
-}
-
-Simulation sample(const Tree& tree, std::int64_t runs, Word seed, Job& job) {
-  if (fits_vectors(tree)) return run(tree, runs, seed, routines_of(job.kernel()), job);
-  check_simulation(tree, runs, job);
+TrafficSimulation unmeasured(const Tree& rules, std::int64_t count, Word seed) {
   TrafficSimulation simulation;
-  simulation.tree = tree, simulation.runs = runs, simulation.seed = seed;
+  simulation.tree = rules, simulation.runs = count, simulation.seed = seed;
+  return simulation;
+}
+
+template <class Work>
+TrafficSimulation within_limits(const Traffic& traffic, Job& job, const Work& work) {
   try {
-    const double slots = require_within_limits(tree, runs).slots;
-    simulate_runs(Cell(tree), mean_contenders(tree.contenders), slots, simulation, job);
+    return work();
   } catch (const LimitPassed& passed) {
-    refuse_at_limit(passed.limit, {Recorded{}, tree}, job);
+    refuse_at_limit(passed.limit, traffic, job);
   }
+}
+
+RunSize size_of(const Tree& tree) {
+  return {mean_contenders(tree.contenders), require_within_limits(tree, 1).slots};
+}
+
+TrafficSimulation sample(const Cell& cell, RunSize size, std::int64_t runs, Word seed, Job& job) {
+  TrafficSimulation simulation = unmeasured(cell.tree, runs, seed);
+  simulate_runs(cell, size, simulation, job);
+  return simulation;
+}
+
+TrafficSimulation sample(const Tree& tree, std::int64_t runs, Word seed, Job& job) {
+  if (fits_vectors(tree)) return {run(tree, runs, seed, routines_of(job.kernel()), job)};
+  check_simulation(tree, runs, job);
+  return within_limits({Recorded{}, tree}, job,
+                       [&] { return sample(Cell(tree), size_of(tree), runs, seed, job); });
+}
+
+// An empty load has the length and the nodes of an empty tree, and else a lone contender's laws.
+template <class Simulate>
+Simulation with_a_contender(const Tree& tree, const Simulate& simulate) {
+  TrafficSimulation own = simulate(tree);
+  if (mean_contenders(tree.contenders) > 0) return std::move(static_cast<Simulation&>(own));
+  Tree lone = tree;
+  lone.contenders = 1;
+  TrafficSimulation simulation = simulate(lone);
+  simulation.tree = tree;
+  simulation.length = std::move(own.length);
+  simulation.nodes = own.nodes;
   return std::move(static_cast<Simulation&>(simulation));
 }
 
 }  // namespace
 
-void check_simulation(const Tree& tree, std::int64_t runs, Job& job) {
-  const Forecast size = require_within_limits(tree, runs);
-  if (fits_vectors(tree)) return;
-  require_few_roots("roots", tree.roots);
-  const Traffic record{Recorded{}, tree};
-  const double contenders = mean_contenders(tree.contenders);
-  try {
-    if (contenders > most_held) throw LimitPassed(Limit::held);
-    if (size.slots > most_span) throw LimitPassed(Limit::slots);
-    require_short_enough(record, contenders, 1, job);
-  } catch (const LimitPassed& passed) {
-    refuse_at_limit(passed.limit, record, job);
-  }
-}
-
-void check_simulation(const Traffic& traffic, std::int64_t count, Job& job) {
-  validate_traffic(traffic);
-  require_supported(traffic.rules, "the simulator of traffic",
-                    {"channels", "branching", "roots", "max_attempts", "order", "split", "skip",
-                     "capacity", "packet_error", "false_alarm", "capture", "cancellation", "grants",
-                     "error_factor", "feedback_delay"});
-  require_few_roots("roots", traffic.rules.roots);
-  if (is_spare(traffic.access) && traffic.rules.channels != unlimited) {
-    require_few_roots("channels", traffic.rules.channels);
-  }
-  try {
-    if (std::holds_alternative<Stream>(traffic.arrivals)) return check_stream(traffic, count, job);
-    const auto [devices, slots] = size_of(traffic.arrivals);
-    require_between("runs", count, 1,
-                    most_devices_in_all / std::max<std::int64_t>(1, std::llround(devices)));
-    require_short_enough(traffic, devices, slots, job);
-  } catch (const LimitPassed& passed) {
-    refuse_at_limit(passed.limit, traffic, job);
-  }
-}
-
-}  // namespace detail::simulation
-
 Simulation simulate(const Tree& tree, std::int64_t runs, std::uint64_t seed,
                     const Execution& execution) {
-  using namespace detail::simulation;
-  detail::Job job(execution);
-  if (mean_contenders(tree.contenders) != 0) return sample(tree, runs, seed, job);
-  // An empty load has the length and the nodes of an empty tree, and else a lone contender's laws.
-  check_simulation(tree, runs, job);
-  Tree lone = tree;
-  lone.contenders = 1;
-  job.begin_part(0.5);
-  Simulation simulation = sample(lone, runs, seed, job), empty = sample(tree, runs, seed, job);
-  simulation.tree = tree;
-  simulation.length = std::move(empty.length);
-  simulation.nodes = empty.nodes;
-  return simulation;
+  Job job(execution);
+  return with_a_contender(tree, [&](const Tree& one) { return sample(one, runs, seed, job); });
+}
+
+Simulation simulate_tail(const Tree& tree, const RareTail& target, std::uint64_t seed,
+                         const Execution& execution) {
+  validate_tail(target);
+  Job job(execution);
+  return with_a_contender(tree, [&](const Tree& one) {
+    check_simulation(one, least_runs, job);
+    const Cell cell(one);
+    const PlainSimulation plain{
+        [&](std::int64_t runs, Word own) { return sample(one, runs, own, job); },
+        size_of(one).work(), fits_vectors(one) ? vector_speed : 1, least_runs};
+    return within_limits({Recorded{}, one}, job, [&] {
+      return simulate_rare_tail(cell, {Stepper(cell), 0, 0, 0}, plain, target, seed, job);
+    });
+  });
 }
 
 TrafficSimulation simulate_traffic(const Traffic& traffic, std::int64_t count, std::uint64_t seed,
                                    const Execution& execution) {
-  using namespace detail::simulation;
-  detail::Job job(execution);
+  Job job(execution);
   check_simulation(traffic, count, job);
-  TrafficSimulation simulation;
-  simulation.tree = traffic.rules;
-  simulation.runs = count;
-  simulation.seed = seed;
-  try {
-    if (std::holds_alternative<Stream>(traffic.arrivals)) {
-      simulate_stream(traffic, simulation, job);
-    } else {
-      const auto [devices, slots] = size_of(traffic.arrivals);
-      simulate_runs(Cell(traffic, job), devices, slots, simulation, job);
+  return within_limits(traffic, job, [&] {
+    const Cell cell(traffic, job);
+    const auto* stream = std::get_if<Stream>(&traffic.arrivals);
+    if (stream == nullptr)
+      return sample(cell, detail::simulation::size_of(traffic.arrivals), count, seed, job);
+    TrafficSimulation simulation = unmeasured(traffic.rules, count, seed);
+    simulate_stream(cell, stream->rate, warm_up(traffic, cell, static_cast<Word>(count), seed, job),
+                    simulation, job);
+    return simulation;
+  });
+}
+
+TrafficSimulation simulate_traffic_tail(const Traffic& traffic, const RareTail& target,
+                                        std::uint64_t seed, const Execution& execution) {
+  validate_tail(target);
+  validate_traffic(traffic);
+  Job job(execution);
+  const auto* stream = std::get_if<Stream>(&traffic.arrivals);
+  const std::int64_t count = stream != nullptr
+                                 ? static_cast<std::int64_t>(warm_up_work / (1 + 4 * stream->rate))
+                                 : least_runs;
+  check_simulation(traffic, count, job);
+  return within_limits(traffic, job, [&] {
+    const Cell cell(traffic, job);
+    if (stream == nullptr) {
+      const RunSize size = detail::simulation::size_of(traffic.arrivals);
+      const auto run = [&](std::int64_t runs, Word own) {
+        return sample(cell, size, runs, own, job);
+      };
+      return simulate_rare_tail(cell, {Stepper(cell), 0, 0, 0}, {run, size.work(), 1, least_runs},
+                                target, seed, job);
     }
-  } catch (const LimitPassed& passed) {
-    refuse_at_limit(passed.limit, traffic, job);
-  }
-  return simulation;
+    const WarmUp start = warm_up(traffic, cell, static_cast<Word>(count), seed, job);
+    const auto run = [&](std::int64_t slots, Word own) {
+      TrafficSimulation simulation = unmeasured(traffic.rules, slots, own);
+      simulate_stream(cell, stream->rate, start, simulation, job);
+      return simulation;
+    };
+    return simulate_rare_tail(
+        cell, start,
+        {run, start.slot_work, 1, least_memories * static_cast<std::int64_t>(start.memory)}, target,
+        seed, job);
+  });
 }
 
 }  // namespace mpcta

@@ -32,11 +32,16 @@ double complement(double level, double sign) {
 }  // namespace
 
 Distribution::Distribution(std::int64_t first, std::vector<double> probabilities, double error,
-                           std::int64_t runs)
-    : first_(first), probabilities_(std::move(probabilities)), error_(error), runs_(runs) {
+                           std::int64_t runs, double finest)
+    : first_(first),
+      probabilities_(std::move(probabilities)),
+      error_(error),
+      runs_(runs),
+      finest_(finest) {
   detail::require_between("first", first, -largest_value, largest_value);
   detail::require_between("runs", runs, 0, std::numeric_limits<std::int64_t>::max());
   detail::require_chance("error", error);
+  detail::require_chance("finest", finest);
   if (empty()) return;
 
   Sum mass;
@@ -139,7 +144,14 @@ void Distribution::require_resolved(double level) const {
   detail::require_chance("q", level);
   const double tail = std::min(level, 1 - level);
   if (tail == 0) return;
-  if (runs_ > 0) {
+  if (finest_ > 0) {
+    // A level near 1 has lost the last digits of its tail.
+    if (tail < 0.5 && tail + (level > 0.5 ? 0x1p-53 : 0) < finest_ * (1 - 1e-6)) {
+      refuse(detail::Reason::past_limit, "a tail of ", tail, " is finer than the ", finest_,
+             " that this simulation has reached", way_out, "use ",
+             setting("tail", detail::to_text(tail)));
+    }
+  } else if (runs_ > 0) {
     const double needed = std::ceil((1 - 1e-6) / tail);
     if (tail < 0.5 && needed > static_cast<double>(runs_)) {
       refuse(detail::Reason::past_limit, "a tail of ", tail,

@@ -38,12 +38,6 @@ Part setting(const char* name, double value) {
 Part setting(const char* name, const char* word) { return {Part::Kind::word, name, word}; }
 Part setting(const char* name) { return {Part::Kind::name, name, {}}; }
 
-Part simulate_call(const char* scenario, const char* size_name, std::int64_t size) {
-  Part call(Part::Kind::call, size_name, to_text(size));
-  call.argument = scenario;
-  return call;
-}
-
 std::string join(const std::vector<Part>& parts) {
   std::string text;
   for (const Part& part : parts) {
@@ -85,6 +79,15 @@ void throw_refusal(Reason reason, std::initializer_list<Part> parts) {
 std::int64_t rounded_up(double size) {
   const double digit = std::pow(10.0, std::floor(std::log10(size)));
   return std::llround(std::ceil(size / digit) * digit);
+}
+
+void refuse_analysis(Reason reason, std::vector<Part> parts, const char* scenario,
+                     const char* size_name, std::int64_t size) {
+  Part call(Part::Kind::call, size_name, to_text(size));
+  call.argument = scenario;
+  parts.insert(parts.end(), {to_part("simulate with "), setting("tail", 1e-9),
+                             to_part(" for the far tail, or estimate it with "), call});
+  throw Refusal(reason, std::move(parts));
 }
 
 void require_between(const char* name, std::int64_t value, std::int64_t least, std::int64_t most) {

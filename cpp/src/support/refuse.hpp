@@ -49,9 +49,6 @@ Part setting(const char* name, const char* word);
 /// An argument's name alone.
 Part setting(const char* name);
 
-/// `simulate(tree, runs=1000)`, which the command spells as a subcommand and a flag.
-Part simulate_call(const char* scenario, const char* size_name, std::int64_t size);
-
 /// Stands between what is wrong and what to do about it, and reads ": ".
 inline constexpr struct WayOut {
 } way_out;
@@ -109,6 +106,11 @@ template <class... Parts>
 
 /// To one digit, for advice.
 std::int64_t rounded_up(double size);
+
+/// Refuses an analysis with `parts`, and then says how to simulate the `scenario`: with a tail, or
+/// as in `simulate(tree, runs=1000)`, which the command spells as a subcommand and a flag.
+[[noreturn]] void refuse_analysis(Reason reason, std::vector<Part> parts, const char* scenario,
+                                  const char* size_name, std::int64_t size);
 
 void require_between(const char* name, std::int64_t value, std::int64_t least, std::int64_t most);
 /// From 0 to 1.

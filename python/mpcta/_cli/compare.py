@@ -19,7 +19,7 @@ from .._report.export import json_record, write_csv
 from .._report.table import DASH, Table
 from .._result import Result
 from .._scenario import Tree
-from .._simulate import sample_size, simulate
+from .._simulate import effort, sample
 from .._support.chance import chance_text
 from .._support.messages import Message
 from . import flags, output, report, scenarios
@@ -34,6 +34,7 @@ def add_flags(parser: ArgumentParser) -> None:
     flags.add_analysis(parser)
     flags.add_runs(parser)
     flags.add_slots(parser)
+    flags.add_tail(parser)
     flags.add_seed(parser)
     report.add_flags(parser)
 
@@ -41,8 +42,7 @@ def add_flags(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     report.check(args, sampled=False)
     point, timing = scenarios.scenario(args), flags.timing(args)
-    sizes = flags.sizes(args, point)
-    sample_size(point, **sizes)
+    size = effort(point, **flags.sizes(args, point))
     results: list[Result] = []
     left_out = []
     settings = {"tolerance": args.tolerance, "threads": args.threads}
@@ -55,7 +55,7 @@ def run(args: Namespace) -> None:
             if transitions or (method == "exact" and args.tolerance != DEFAULT_TOLERANCE):
                 raise  # It was asked for.
             left_out.append(f"{name} is left out: {in_flags(Message.of(refusal).reason(), args)}")
-    results.append(simulate(point, **sizes, rng=args.seed, threads=args.threads))
+    results.append(sample(point, size, args.seed, args.threads, None))
     output.emit(
         args,
         text=lambda: _text(args, results, left_out, timing),

@@ -14,6 +14,7 @@ from .._scenario import (
     Scenario,
 )
 from .._scenario.access import NAMED
+from .._simulate import DEFAULT_PRECISION
 from .._support.units import UNITS
 from .._support.units import Timing as Timing
 from . import numbers
@@ -25,6 +26,7 @@ from .scenarios import TRAFFIC, TREE, WITH_OPTIONS
 Each: TypeAlias = Callable[[Reader], Reader]
 
 DEFAULT_SIZES = {"runs": 10_000, "slots": 1_000_000}
+SIZE_FLAGS = (*DEFAULT_SIZES, "tail", "precision")
 
 _READERS: dict[str, tuple[Reader, str]] = {
     "count": (numbers.count, "COUNT"),
@@ -142,10 +144,17 @@ def add_slots(parser: ArgumentParser) -> None:
     parser.add_argument("--slots", type=numbers.count, help=text)
 
 
+def add_tail(parser: ArgumentParser) -> None:
+    text = "in place of --runs or --slots: estimate every chance down to this, such as 1e-9"
+    parser.add_argument("--tail", type=numbers.chance, metavar="P", help=text)
+    text = f"the relative standard error of those chances (default: {DEFAULT_PRECISION})"
+    parser.add_argument("--precision", type=numbers.chance, metavar="E", help=text)
+
+
 def sizes(args: Namespace, point: Scenario) -> dict[str, Any]:
-    """``runs`` and ``slots`` for simulating ``point``."""
-    given = {name: getattr(args, name) for name in DEFAULT_SIZES}
-    if given[measure := point._source._measure] is None:
+    """The arguments of ``simulate`` that decide its effort for ``point``."""
+    given = {name: getattr(args, name) for name in SIZE_FLAGS}
+    if given[measure := point._source._measure] is None and args.tail is None:
         given[measure] = DEFAULT_SIZES[measure]
     return given
 

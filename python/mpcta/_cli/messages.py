@@ -8,7 +8,7 @@ from .._scenario import OPTIONS
 from .._support.messages import Message, Part, Setting, SimulateCall
 
 _ALIASES = {"mean": "contenders", "devices": "contenders", "probability": "binomial", "rng": "seed"}
-_OF_OTHER_COMMANDS = ("access", "method", "runs", "slots", "tolerance", *OPTIONS)
+_OF_OTHER_COMMANDS = ("access", "method", "runs", "slots", "tail", "tolerance", *OPTIONS)
 
 
 def flag_of(name: str) -> str:

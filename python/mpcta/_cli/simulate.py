@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from .._simulate import simulate
+from .._simulate import effort, sample
 from . import flags, report, scenarios
 
 
@@ -16,6 +16,7 @@ def add_flags(parser: ArgumentParser) -> None:
     flags.add_traffic(parser)
     flags.add_runs(parser)
     flags.add_slots(parser)
+    flags.add_tail(parser)
     flags.add_seed(parser)
     report.add_flags(parser)
 
@@ -23,5 +24,5 @@ def add_flags(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     report.check(args, sampled=True)
     point, timing = scenarios.scenario(args), flags.timing(args)
-    sample = simulate(point, **flags.sizes(args, point), rng=args.seed, threads=args.threads)
-    report.show(args, sample, timing)
+    size = effort(point, **flags.sizes(args, point))
+    report.show(args, sample(point, size, args.seed, args.threads, None), timing)

@@ -31,7 +31,7 @@ from .messages import in_flags
 from .sweep_table import table
 
 _FAILURES_SHOWN = 20
-_WORK_FLAGS = ("method", "tolerance", "transitions", "runs", "slots", "seed", "scheduler")
+_WORK_FLAGS = ("method", "tolerance", "transitions", *flags.SIZE_FLAGS, "seed", "scheduler")
 
 
 def add_flags(parser: ArgumentParser) -> None:
@@ -42,6 +42,7 @@ def add_flags(parser: ArgumentParser) -> None:
     flags.add_analysis(parser, tolerance=None)
     flags.add_runs(parser)
     flags.add_slots(parser)
+    flags.add_tail(parser)
     flags.add_seed(parser)
     flags.add_threads(parser)
     add("--store", metavar="FILE", help="keeps each finished point, and is resumed from")
@@ -111,9 +112,15 @@ def _computed(args: Namespace) -> Sweep:
     simulated = args.method == "simulate"
     if args.plot_y in LOAD_FIGURES and not (simulated and isinstance(points[0], Traffic)):
         raise ValueError(f"--plot-y {args.plot_y} needs arrivals and --method simulate")
-    sizes = flags.sizes(args, points[0]) if simulated else {"runs": args.runs, "slots": args.slots}
+    sizes = (
+        flags.sizes(args, points[0])
+        if simulated
+        else {name: getattr(args, name) for name in flags.SIZE_FLAGS}
+    )
     with cluster.executor(args.scheduler) as executor, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", r"\d+ of \d+ points failed")  # Each gets its own line.
+        warnings.filterwarnings(
+            "ignore", r"\d+ of \d+ points (failed|fall short)"
+        )  # It shows both.
         return sweep(
             points,
             method=args.method or "exact",

@@ -20,7 +20,7 @@ _SETTINGS = {"load": "fixed", "devices": None, "probability": None, "record": No
 _SETTINGS |= {
     name: one.default for name, one in OPTIONS.items() if name not in (*_ALWAYS, *_SETTINGS)
 }
-_SETTINGS |= dict.fromkeys(("method", "tolerance", "runs", "slots"))
+_SETTINGS |= dict.fromkeys(("method", "tolerance", "runs", "slots", "tail", "precision"))
 _FIGURES = {
     "delay_mean": ("mean delay", ",.3f"),
     "delay_mean_se": ("std error", ".2g"),
@@ -64,6 +64,7 @@ def table(results: Sweep, timing: units.Timing) -> Table:
             *_FIGURES,
             "outage",
             "state",
+            "reached",
             "miss",
             "throughput",
             "failure",
@@ -116,6 +117,11 @@ def table(results: Sweep, timing: units.Timing) -> Table:
                 ",.3f" if timed and layout == "," else layout,
                 scale if timed else 1,
             )
+    if any(
+        reached != tail for reached, tail in zip(columns["reached"], columns["tail"], strict=True)
+    ):
+        show("reached", "reached", ".2g")
+        notes.append("reached: the least chance that has the precision, where the work ran out.")
     show("throughput", "throughput", ".4g")
     if timing.deadline is not None:
         show("miss", "miss")

@@ -40,6 +40,8 @@ _LATER_COLUMNS = (
 )
 _LAST_COLUMNS = ("state", *(one for one in OPTIONS if one not in _FIRST_COLUMNS + _LATER_COLUMNS))
 
+_RARE_COLUMNS = ("tail", "precision", "reached")
+
 _NO_NUMBERS: tuple[str, ...] = ("load", "method", "quantity", "failure", "record", "access")
 _NO_NUMBERS += ("state",)
 _NO_NUMBERS += tuple(name for name, one in OPTIONS.items() if one.kind.form in ("word", "reals"))
@@ -59,6 +61,7 @@ def _columns(pmfs: bool, timing: Timing) -> list[str]:
         *timed,
         *_LAST_COLUMNS,
         *(() if pmfs else LOAD_FIGURES),
+        *_RARE_COLUMNS,
     ]
 
 
@@ -67,6 +70,7 @@ def _describe(point: Any) -> dict[str, Any]:
     row: dict[str, Any] = point.scenario._columns()
     if point and (state := point.scenario._aloha_state()):
         row["state"] = state
+    row |= present(point, ["reached"]) if point else {}
     return row | (point._recipe() if point else {"failure": point.reason})
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from typing import Any
 
 from .._scenario.access import rule_of
 from .._support import units
@@ -39,6 +40,16 @@ STATE_NOTES = {
 
 def state_notes(result: Laws) -> list[str]:
     return STATE_NOTES.get(result.scenario._aloha_state(), "").splitlines()
+
+
+def shortfall_note(result: Any) -> str:
+    """Empty unless a rare tail has not been reached."""
+    if getattr(result, "tail", None) is None or result.reached <= result.tail:
+        return ""
+    return (
+        f"The work ran out: chances have the precision of {result.precision:g} down to "
+        f"{bound_text(result.reached)}, and not to {result.tail:g}."
+    )
 
 
 def load_notes(result: Laws) -> list[str]:
@@ -78,6 +89,10 @@ def missing_text(deadline: int, slot: Fraction | None) -> str:
 
 def method_text(result: Laws) -> str:
     recipe = result._recipe()
+    if "tail" in recipe:
+        return "simulation down to {tail:g} with precision {precision:g}, seed {seed}".format(
+            **recipe
+        )
     if result._sampled:
         measure = result.scenario._source._measure
         size = counted(recipe[measure], measure.removesuffix("s"))
@@ -123,7 +138,7 @@ def time_column(name: str, law: Law, sampled: bool, slot: Fraction, like: Law) -
 
 def dash_notes(result: Laws, laws: Sequence[Law], spell: Callable[[Message], str]) -> list[str]:
     """What would fill the dashes. ``spell`` writes a law's own advice for the reader."""
-    notes = []
+    notes = [note] if (note := shortfall_note(result)) else []
     if not result.delay.probabilities.size:
         notes.append(f"{DASH}: no contender succeeds, so there is no delay.")
     if not result.length.probabilities.size:

@@ -29,8 +29,8 @@ class Scenario(TreeOptions):
         """Scenarios with the same group are cheap to analyze together; ``None`` stands alone."""
         return None
 
-    def _simulate(self, count: int, seed: int, execution: Any) -> Any:
-        """The core's simulation, of ``count`` of what its source is measured in."""
+    def _simulate(self, size: Any, seed: int, execution: Any) -> Any:
+        """The core's simulation, of a rare tail or of so many of what its source is measured in."""
         raise NotImplementedError
 
     def _check_analysis(self, tolerance: float, execution: Any) -> None:

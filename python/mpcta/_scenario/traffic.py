@@ -59,8 +59,12 @@ class Traffic(Scenario, _Arrivals):
     def _analyze(self, tolerance: float, execution: _core.Execution) -> _core.Result:
         return _core.analyze_traffic(self._to_core(), tolerance, execution)
 
-    def _simulate(self, count: int, seed: int, execution: _core.Execution) -> _core.Simulation:
-        return _core.simulate_traffic(self._to_core(), count, seed, execution)
+    def _simulate(
+        self, size: int | _core.RareTail, seed: int, execution: _core.Execution
+    ) -> _core.Simulation:
+        if isinstance(size, _core.RareTail):
+            return _core.simulate_traffic_tail(self._to_core(), size, seed, execution)
+        return _core.simulate_traffic(self._to_core(), size, seed, execution)
 
     def _check_analysis(self, tolerance: float, execution: _core.Execution) -> None:
         self._analyze(tolerance, execution)  # A steady state learns its rounding last.

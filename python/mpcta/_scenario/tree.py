@@ -72,8 +72,12 @@ class Tree(Scenario, _Contenders):
         group = _core.work_group(self._to_core(), tolerance)
         return None if group < 0 else (group, *(value for _, value in self._settings()))
 
-    def _simulate(self, count: int, seed: int, execution: _core.Execution) -> _core.Simulation:
-        return _core.simulate(self._to_core(), count, seed, execution)
+    def _simulate(
+        self, size: int | _core.RareTail, seed: int, execution: _core.Execution
+    ) -> _core.Simulation:
+        if isinstance(size, _core.RareTail):
+            return _core.simulate_tail(self._to_core(), size, seed, execution)
+        return _core.simulate(self._to_core(), size, seed, execution)
 
 
 def to_core(tree: Tree) -> _core.Tree:

@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
+from .._report.summary import shortfall_note
 from .._result import Outcome, Result
 from .._scenario import OPTIONS, Scenario, scenario
 from .._simulate import seed_of
@@ -37,6 +38,8 @@ def sweep(
     transitions: str | None = None,
     runs: int | None = None,
     slots: int | None = None,
+    tail: float | None = None,
+    precision: float | None = None,
     rng: checks.Rng = None,
     store: PathLike | None = None,
     executor: Executor | None = None,
@@ -54,6 +57,8 @@ def sweep(
         transitions: As in ``analyze``.
         runs: The number of simulated trees, bursts or records at each point.
         slots: The slots over which each stream is simulated.
+        tail: In place of those two, as in ``simulate``.
+        precision: As in ``simulate``.
         rng: A seed, or a NumPy generator to draw one from. A point depends on it and on its own
             scenario alone. ``None`` takes the store's own seed, or a fresh one without a store.
         store: An SQLite file that keeps each finished point. Those already in it are not computed.
@@ -69,7 +74,11 @@ def sweep(
     points = _checked_trees(trees)
     measures = {point._source._measure for point in points}
     recipe = Recipe.checked(
-        method, tolerance, transitions, {"runs": runs, "slots": slots}, measures
+        method,
+        tolerance,
+        transitions,
+        {"runs": runs, "slots": slots, "tail": tail, "precision": precision},
+        measures,
     )
     if executor is not None:
         _check_executor(executor)
@@ -92,11 +101,15 @@ def sweep(
     missing = [tree for tree, key in keys.items() if key not in stored]
     held: dict[Scenario, Outcome | Key] = {tree: key for tree, key in keys.items() if key in stored}
 
+    shortfalls: list[str] = []
+
     def keep(outcomes: list[Outcome]) -> None:
         results = {keys[one.scenario]: one for one in outcomes if isinstance(one, Result)}
         if storage is not None and results:
             storage.add(results)
         for one in outcomes:
+            if note := shortfall_note(one):
+                shortfalls.append(f"{one.scenario}: {note}")
             held[one.scenario] = keys[one.scenario] if storage is not None and one else one
 
     if missing:
@@ -108,6 +121,11 @@ def sweep(
     results = Sweep([held[tree] for tree in points], storage, seed)
     if failures := results.failures:
         message = f"{len(failures)} of {len(results)} points failed; see .failures. {failures[0]}"
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
+    if shortfalls:
+        message = (
+            f"{len(shortfalls)} of {len(results)} points fall short; see .reached. {shortfalls[0]}"
+        )
         warnings.warn(message, RuntimeWarning, stacklevel=2)
     return results
 

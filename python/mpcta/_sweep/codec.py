@@ -85,6 +85,8 @@ def encode(result: Result) -> tuple[str, bytes]:
     arrays = []
     if isinstance(result, Simulation):
         scalars |= {"seed": result.seed, "outage_se": _null_if_inf(result.outage_se)}
+        if result.tail is not None:  # Otherwise the recipe has these.
+            scalars |= {"runs": result.runs, "slots": result.slots}
     for name in LAWS:
         law = getattr(result, name)
         state = law.__getstate__()
@@ -93,6 +95,8 @@ def encode(result: Result) -> tuple[str, bytes]:
         if isinstance(law, SampledDistribution):
             scalars[name]["effective_runs"] = state["effective_runs"]
             scalars[name]["mean_se"] = _null_if_inf(state["mean_error"])
+            if state["finest"]:
+                scalars[name]["reach"] = {key: state[key] for key in ("runs", "finest", "greatest")}
             arrays.append(state["tail_errors"])
         else:
             scalars[name]["error"] = law.error
@@ -118,7 +122,7 @@ def decode(tree: Scenario, recipe_text: str, scalars_text: str, arrays: bytes) -
             laws[name] = (SampledDistribution if slots is None else StreamDistribution)(
                 law["first"],
                 probabilities,
-                runs=slots or recipe["runs"],
+                **law.get("reach") or {"runs": slots or recipe["runs"]},
                 effective_runs=law["effective_runs"],
                 mean_error=_inf_if_null(law["mean_se"]),
                 tail_errors=tail_errors,
@@ -135,8 +139,10 @@ def decode(tree: Scenario, recipe_text: str, scalars_text: str, arrays: bytes) -
             tree=tree,
             outage=scalars["outage"],
             outage_se=_inf_if_null(scalars["outage_se"]),
-            runs=recipe.get("runs", 1),
-            slots=slots,
+            runs=scalars.get("runs") or recipe.get("runs", 1),
+            slots=scalars.get("slots") or slots,
+            tail=recipe.get("tail"),
+            precision=recipe.get("precision"),
             seed=scalars["seed"],
             **laws,
         )

@@ -12,7 +12,7 @@ from .. import _core
 from .._analyze import DEFAULT_TOLERANCE, analyze
 from .._result import Failure, Outcome
 from .._scenario import Scenario, Tree
-from .._simulate import simulate
+from .._simulate import rare_tail, sample
 from .._support import checks
 from .._support.execution import Watch
 from .._support.messages import Message, Setting, refusal, setting
@@ -48,6 +48,8 @@ class Recipe:
     runs: int | None = None
     seed: int | None = None
     slots: int | None = None
+    tail: float | None = None
+    precision: float | None = None
 
     @classmethod
     def checked(
@@ -55,12 +57,13 @@ class Recipe:
         method: str,
         tolerance: float | None,
         transitions: str | None,
-        sizes: dict[str, int | None],
+        sizes: dict[str, Any],
         measures: Collection[str],
     ) -> Recipe:
         """Refuses at once what would fail at every point. The seed is still to be set.
 
-        ``sizes`` has ``runs`` and ``slots``, and ``measures`` those that the points call for.
+        ``sizes`` has ``runs``, ``slots``, ``tail`` and ``precision``. ``measures`` has those of the
+        first two that the points call for.
         """
         simulating = setting("method", "simulate")
         given: dict[str, Any] = {name: size for name, size in sizes.items() if size is not None}
@@ -68,11 +71,15 @@ class Recipe:
             for name, value in ("tolerance", tolerance), ("transitions", transitions):
                 if value is not None:
                     raise refusal(setting(name, value), " does not apply to ", simulating)
+            if target := rare_tail(**sizes):
+                return cls(method, tail=target[0], precision=target[1])
             for name, what in _SIZES.items():
                 if name in given:
                     given[name] = checks.integer(name, given[name], 1, _core.largest_count)
                 if name in measures and name not in given:
-                    raise refusal(simulating, " needs ", Setting(name), f", {what}")
+                    raise refusal(
+                        simulating, " needs ", Setting(name), f", {what}, or a ", Setting("tail")
+                    )
                 if measures and name in given and name not in measures:
                     raise refusal(setting(name, given[name]), f" is {what}, and there is none")
             return cls(method, **given)
@@ -111,7 +118,7 @@ def compute(tree: Scenario, recipe: Recipe, threads: int, watch: Watch | bool) -
                 progress=watch,
             )
         assert recipe.seed is not None
-        seed = point_seed(recipe.seed, tree)
-        return simulate(tree, **recipe.size(tree), rng=seed, threads=threads, progress=watch)
+        size = rare_tail(recipe.tail, recipe.precision) or recipe.size(tree).popitem()[1]
+        return sample(tree, size, point_seed(recipe.seed, tree), threads, watch)
     except Exception as error:
         return failure(tree, error)

@@ -28,6 +28,8 @@ _MARKERS = "os^Dv<>Px"
 _METHODS = {"exact": "exact", "paper": "paper's model", "simulate": "simulation"}
 _SETTINGS: dict[str, Callable[[Any], str]] = {
     "tolerance": lambda tolerance: f"tolerance {number(tolerance)}",
+    "tail": "down to {:g}".format,
+    "precision": "precision {:g}".format,
     "runs": lambda runs: counted(runs, "run"),
     "slots": lambda slots: counted(slots, "slot"),
     "seed": "seed {}".format,

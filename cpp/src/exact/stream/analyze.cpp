@@ -19,10 +19,10 @@ constexpr double round_share = 0.9;  // Of the work that is left: a first range 
 
 std::int64_t window_of(const Traffic& traffic) {
   if (!std::holds_alternative<Stream>(traffic.arrivals)) {
-    refuse(Reason::no_method,
-           std::holds_alternative<Burst>(traffic.arrivals) ? "a burst" : "a record",
-           " has no steady state to analyze", way_out, "estimate it with ",
-           simulate_call("traffic", "runs", 1000));
+    const char* what = std::holds_alternative<Burst>(traffic.arrivals) ? "a burst" : "a record";
+    refuse_analysis(Reason::no_method,
+                    {to_part(what), to_part(" has no steady state to analyze"), to_part(way_out)},
+                    "traffic", "runs", 1000);
   }
   const bool spare = is_spare(traffic.access);
   if (std::holds_alternative<Gated>(traffic.access) && !spare) return unlimited;

@@ -49,9 +49,7 @@ void analyze_loads(const Tree& rules, const std::vector<Load>& loads, double tol
 }  // namespace
 
 void refuse_for_simulation(Reason reason, std::vector<Part> parts) {
-  parts.insert(parts.end(),
-               {to_part("estimate it with "), simulate_call("traffic", "slots", 1'000'000)});
-  throw Refusal(reason, std::move(parts));
+  refuse_analysis(reason, std::move(parts), "traffic", "slots", 1'000'000);
 }
 
 Distribution moved(const Distribution& law, std::int64_t slots) {

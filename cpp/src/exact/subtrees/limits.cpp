@@ -24,7 +24,9 @@ constexpr double rounding_per_level = 2e-16;
 // Where nearly every empty node collides, a long tree hardly varies, and no mode of it dies out.
 constexpr double rounding_when_certain = 4e-15;
 
-Part simulation() { return simulate_call("tree", "runs", 10'000); }
+[[noreturn]] void refuse_for_simulation(Reason reason, std::vector<Part> parts) {
+  refuse_analysis(reason, std::move(parts), "tree", "runs", 10'000);
+}
 
 // The first option that only this engine and the simulator take.
 Part rule_of(const Tree& tree) {
@@ -110,8 +112,9 @@ template <class... Excess>
       rules.tree.receiver.false_alarm * static_cast<double>(rules.tree.branching) >= 1) {
     refuse(Reason::past_limit, option, " makes the tree ", excess..., way_out, "use ", milder);
   }
-  refuse(Reason::past_limit, option, " makes the tree ", excess..., way_out, "use ", milder,
-         ", or estimate it with ", simulation());
+  refuse_for_simulation(Reason::past_limit,
+                        {option, to_part(message(" makes the tree ", excess...)), to_part(way_out),
+                         to_part(message("use ", milder, ", or "))});
 }
 
 }  // namespace
@@ -120,8 +123,8 @@ bool is_modelled(const Tree& tree) { return !objection(tree, LoadLimit::of_order
 
 void require_modelled(const Tree& tree, LoadLimit limit) {
   if (auto parts = objection(tree, limit)) {
-    parts->insert(parts->end(), {to_part(way_out), to_part("estimate it with "), simulation()});
-    throw Refusal(Reason::no_method, *std::move(parts));
+    parts->push_back(to_part(way_out));
+    refuse_for_simulation(Reason::no_method, *std::move(parts));
   }
 }
 

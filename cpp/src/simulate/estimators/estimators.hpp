@@ -3,17 +3,23 @@
 
 #include <mpcta/traffic.hpp>
 
-#include "simulate/stepper/cell.hpp"
-#include "simulate/stepper/events.hpp"
+#include "simulate/estimators/warm_up.hpp"
 
 namespace mpcta::detail::simulation {
 
-/// A tree, a burst or a record, run after run. A run has about so many `contenders` and `slots`.
-void simulate_runs(const Cell& cell, double contenders, double slots, TrafficSimulation& simulation,
-                   Job& job);
+/// About what one run of a tree, a burst or a record has.
+struct RunSize {
+  double contenders, slots;
+  double work() const { return 4 * contenders + slots + 16; }
+};
+RunSize size_of(const Arrivals& arrivals);
+
+/// Run after run.
+void simulate_runs(const Cell& cell, RunSize size, TrafficSimulation& simulation, Job& job);
 
 /// The steady state of a stream, by batch means.
-void simulate_stream(const Traffic& traffic, TrafficSimulation& simulation, Job& job);
+void simulate_stream(const Cell& cell, double rate, const WarmUp& start,
+                     TrafficSimulation& simulation, Job& job);
 
 /// Refuse what `simulate` and `simulate_traffic` would refuse before they start.
 void check_simulation(const Tree& tree, std::int64_t runs, Job& job);

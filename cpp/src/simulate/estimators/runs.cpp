@@ -36,10 +36,18 @@ void add_unused_channels(const Tree& rules, double slots, NodeCounts& nodes) {
 
 }  // namespace
 
-void simulate_runs(const Cell& cell, double contenders, double slots, TrafficSimulation& simulation,
-                   Job& job) {
+RunSize size_of(const Arrivals& arrivals) {
+  if (const auto* burst = std::get_if<Burst>(&arrivals)) {
+    return {static_cast<double>(burst->devices), static_cast<double>(burst->slots)};
+  }
+  const std::vector<std::int64_t>& counts = std::get<Recorded>(arrivals).counts;
+  return {std::accumulate(counts.begin(), counts.end(), 0.0), static_cast<double>(counts.size())};
+}
+
+void simulate_runs(const Cell& cell, RunSize size, TrafficSimulation& simulation, Job& job) {
+  const auto [contenders, slots] = size;
   const auto runs = static_cast<Word>(simulation.runs);
-  const auto block_runs = static_cast<Word>(block_work / (4 * contenders + slots + 16)) + 1;
+  const auto block_runs = static_cast<Word>(block_work / size.work()) + 1;
   const Word blocks = (runs - 1) / block_runs + 1;
   // About 72 bytes for each slot of a run, and 24 for each contender in hand.
   const double waits =

@@ -117,15 +117,13 @@ struct Errors {
 
 }  // namespace
 
-void simulate_stream(const Traffic& traffic, TrafficSimulation& simulation, Job& job) {
-  const Cell cell(traffic, job);
+void simulate_stream(const Cell& cell, double rate, const WarmUp& start,
+                     TrafficSimulation& simulation, Job& job) {
   const std::int64_t asked = simulation.runs;
-  const WarmUp start = warm_up(traffic, cell, static_cast<Word>(asked), simulation.seed, job);
   const Word batch = memories_in_batch * start.memory;
   const Word slots = std::max(static_cast<Word>(asked), batch), batches = slots / batch;
   Batches sample(cell, start, simulation.seed, job);
   sample.measure(slots, batches);
-  const double rate = std::get<Stream>(traffic.arrivals).rate;
   const TrafficSimulation laws = sample.laws(rate);
 
   // A short sample that has missed the long backlogs has both a low mean and a low error. So the

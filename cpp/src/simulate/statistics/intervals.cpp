@@ -98,10 +98,11 @@ Interval share_interval(double share, double error, double trees, double confide
   return {binomial_limit(share, trials, -z), binomial_limit(share, trials, z)};
 }
 
-Interval outage_interval(const Tree& tree, double share, double error, double trees,
-                         double confidence) {
-  const Interval interval = share_interval(share, error, trees, confidence);
-  return can_give_up(tree) ? interval : Interval{};
+Interval outage_interval(const Tree& tree, const SampledDistribution& attempts, double share,
+                         double error, double confidence) {
+  const Interval interval = attempts.chance_ci(share, error, confidence);
+  return can_give_up(tree) && attempts.reach().greatest >= tree.max_attempts ? interval
+                                                                             : Interval{};
 }
 
 }  // namespace mpcta::detail::simulation

@@ -11,8 +11,8 @@ Interval mean_interval(double mean, double error, double trees, double confidenc
 /// The interval for a share of the contenders, which holds up when few or none were seen.
 Interval share_interval(double share, double error, double trees, double confidence);
 
-/// That of the share in outage, which is known to be 0 if `tree` does not limit the attempts.
-Interval outage_interval(const Tree& tree, double share, double error, double trees,
-                         double confidence);
+/// That of the share in outage, which is known to be 0 if the `attempts` cannot run out.
+Interval outage_interval(const Tree& tree, const SampledDistribution& attempts, double share,
+                         double error, double confidence);
 
 }  // namespace mpcta::detail::simulation

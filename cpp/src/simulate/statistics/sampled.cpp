@@ -14,6 +14,9 @@ namespace {
 using detail::refuse;
 using detail::setting;
 
+// Replicas are skewed, so a greater standard error would itself rest on very few of them.
+bool is_estimated(double chance, double error) { return chance > 0 && error <= 0.4 * chance; }
+
 // The Dvoretzky-Kiefer-Wolfowitz band at 95%, as if each tree gave a single value.
 double cdf_band(std::int64_t runs, double effective_runs) {
   detail::require_between("runs", runs, 1, std::numeric_limits<std::int64_t>::max());
@@ -29,8 +32,12 @@ double cdf_band(std::int64_t runs, double effective_runs) {
 
 SampledDistribution::SampledDistribution(std::int64_t first, std::vector<double> probabilities,
                                          std::int64_t runs, double effective_runs,
-                                         double mean_error, std::vector<double> tail_errors)
-    : Distribution(first, std::move(probabilities), cdf_band(runs, effective_runs), runs),
+                                         double mean_error, std::vector<double> tail_errors,
+                                         Reach reach)
+    : Distribution(first, std::move(probabilities), cdf_band(runs, effective_runs), runs,
+                   reach.finest),
+      greatest_(reach.greatest),
+      trials_(effective_runs),
       effective_runs_(effective_runs),
       mean_error_(mean_error),
       tail_errors_(std::move(tail_errors)) {
@@ -44,6 +51,16 @@ SampledDistribution::SampledDistribution(std::int64_t first, std::vector<double>
   for (const double error : tail_errors_) {
     if (!(error >= 0)) refuse("tail_errors must be 0 or more, but one is ", error);
   }
+  if (reach.finest == 0 || empty()) return;
+  for (last_estimated_ = first - 1; last_estimated_ + 1 < last(); ++last_estimated_) {
+    const double tail = sf(last_estimated_ + 1), error = sf_se(last_estimated_ + 1);
+    if (!is_estimated(tail, error)) break;
+    if (tail < 0.5 && error > 0) trials_ = std::max(trials_, tail * (1 - tail) / (error * error));
+  }
+}
+
+SampledDistribution SampledDistribution::with_reach(Reach reach) const {
+  return {first(), probabilities(), runs(), effective_runs_, mean_error_, tail_errors_, reach};
 }
 
 double SampledDistribution::mean_se() const {
@@ -62,12 +79,26 @@ double SampledDistribution::sf_se(std::int64_t value) const {
 }
 
 Interval SampledDistribution::sf_ci(std::int64_t value, double confidence) const {
-  return detail::simulation::share_interval(sf(value), sf_se(value), effective_runs_, confidence);
+  const std::int64_t bounding = value > last_estimated_ ? last_estimated_ + 1 : value;
+  const Interval interval = chance_ci(sf(bounding), sf_se(bounding), confidence);
+  return value >= greatest_ ? Interval{} : interval;
+}
+
+// A chance that was hardly seen is no likelier than the last estimated tail's trials allow.
+Interval SampledDistribution::chance_ci(double chance, double error, double confidence) const {
+  using detail::simulation::share_interval;
+  const Interval own = share_interval(chance, error, effective_runs_, confidence);
+  if (finest() == 0 || is_estimated(chance, error)) return own;
+  return {0,
+          std::max(share_interval(chance, 0, trials_, confidence).high, chance > 0 ? own.high : 0)};
 }
 
 Interval Simulation::outage_ci(double confidence) const {
-  return detail::simulation::outage_interval(tree, outage, outage_se, attempts.effective_runs(),
-                                             confidence);
+  return detail::simulation::outage_interval(tree, attempts, outage, outage_se, confidence);
+}
+
+double Simulation::reached() const {
+  return std::max({delay.finest(), length.finest(), attempts.finest()});
 }
 
 }  // namespace mpcta

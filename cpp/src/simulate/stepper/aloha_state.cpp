@@ -150,4 +150,16 @@ void AlohaState::send_slot(Count newcomers, Word now, Context& context) {
   waiting_ += Word{newcomers} - context.slot.ended;
 }
 
+void AlohaState::add_to(Score& score, Word now, const Cell& /*cell*/) const {
+  score.add_size(calendar_.size());
+  for (Word due = now, left = waiting_; left > 0; ++due) {
+    const Fifo<Contender>& some = calendar_[due & (calendar_.size() - 1)];
+    for (const auto [ready, attempts] : some) {
+      score.add_contender(attempts,
+                          static_cast<Count>(due - (score.law() == Law::delay ? ready : now)));
+    }
+    left -= some.size();
+  }
+}
+
 }  // namespace mpcta::detail::simulation

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "simulate/stepper/context.hpp"
+#include "simulate/stepper/score.hpp"
 
 namespace mpcta::detail::simulation {
 
@@ -17,6 +18,7 @@ class AlohaState {
   bool is_idle() const { return waiting_ == 0; }
   static bool has_tree() { return false; }
   void send_slot(Count newcomers, Word now, Context& context);
+  void add_to(Score& score, Word now, const Cell& cell) const;
 
   /// Adds so many who have failed before slot 0, spread evenly over the attempts as in a jam.
   void jam(Count contenders, Context& context);

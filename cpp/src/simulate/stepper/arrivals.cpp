@@ -66,6 +66,7 @@ ArrivalSource::ArrivalSource(const Load& load) : kind_(Kind::tree), load_(load) 
 ArrivalSource::ArrivalSource(const Arrivals& arrivals, Job& job) : kind_(Kind::record) {
   if (const auto* stream = std::get_if<Stream>(&arrivals)) {
     kind_ = Kind::stream;
+    rate_ = stream->rate;
     poisson_.emplace(LoadTable(Poisson{stream->rate}).weights());
   } else if (const auto* burst = std::get_if<Burst>(&arrivals)) {
     kind_ = Kind::burst;
@@ -79,8 +80,17 @@ ArrivalSource::ArrivalSource(const Arrivals& arrivals, Job& job) : kind_(Kind::r
   } else {
     const std::vector<std::int64_t>& counts = std::get<Recorded>(arrivals).counts;
     counts_.assign(counts.begin(), counts.end());
+    while (!counts_.empty() && counts_.back() == 0) counts_.pop_back();
     devices_ = std::accumulate(counts_.begin(), counts_.end(), Count{0});
   }
+}
+
+std::vector<double> ArrivalSource::means_to_come() const {
+  std::vector<double> means{static_cast<double>(devices_)};
+  for (const Count count : counts_) means.push_back(means.back() - count);
+  for (const double hazard : hazards_)
+    means.push_back(std::max(means.back() * (1 - hazard), 1e-300));
+  return means;
 }
 
 }  // namespace mpcta::detail::simulation

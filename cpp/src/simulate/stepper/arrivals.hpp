@@ -24,6 +24,13 @@ class ArrivalSource {
   /// All that will come in a burst or a record.
   Count devices() const { return devices_; }
 
+  /// The mean of those who have yet to come, before each slot and after the last.
+  std::vector<double> means_to_come() const;
+  /// Of a stream; otherwise 0.
+  double rate() const { return rate_; }
+  /// The slots over which they come.
+  Word slots() const { return counts_.size() + hazards_.size(); }
+
   /// Those of slot `now`, given how many `devices` have yet to come.
   Count draw(Word now, Count to_come, Random& random) const {
     if (kind_ == Kind::stream) return poisson_->pick(random.next());
@@ -34,6 +41,7 @@ class ArrivalSource {
 
  private:
   Kind kind_;
+  double rate_ = 0;
   Count devices_ = 0;
   std::optional<LoadTable> load_;
   std::optional<AliasTable> poisson_;

@@ -20,6 +20,13 @@ inline void list_newcomers(Fifo<Count>& list, Count newcomers, Word now) {
   list.extend(newcomers);
 }
 
+/// In slot `now`, of the oldest of so many who became ready in these slots.
+inline Count greatest_age(const Count* ready, Count size, Word now) {
+  Count age = 0;
+  for (; size > 0; --size) age = std::max(age, static_cast<Count>(now) - *ready++);
+  return age;
+}
+
 /// So many contenders of a cohort, after so many attempts each.
 struct Leaving {
   Count size, attempts;

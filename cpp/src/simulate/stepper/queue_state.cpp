@@ -108,4 +108,27 @@ void QueueState::send_slot(Count newcomers, Word now, Context& context) {
   if (unused > 0) send_newcomers(unused, now, context);
 }
 
+void QueueState::add_to(Score& score, Word now, const Cell& cell) const {
+  const bool ages_differ = cell.has_spare_access && score.law() == Law::delay;
+  const double age = cell.has_spare_access ? 0 : access_.add_to(score, now, cell);
+  const Count* sizes = collisions_.begin();
+  Count sent = next_child_;
+  for (const Group& row : groups_) {
+    const double wait = (ages_differ ? spare_.age(row.cohort, now) : age) +
+                        static_cast<double>(std::max(row.first_slot, now) - now);
+    const Count begun = Count{sent > 0};
+    if (begun != 0) {
+      const Count children = row.level == 0 ? cell.roots : cell.branching;
+      score.add_nodes(*sizes, children - std::exchange(sent, 0), row.level, wait);
+    }
+    score.add_collisions(sizes + begun, row.collisions - begun, row.level, wait);
+    sizes += row.collisions;
+  }
+  if (cell.has_spare_access) {
+    score.add_size(spare_.size());
+    if (spare_.waiting() > 0)
+      score.add_nodes(spare_.waiting(), 1, 0, ages_differ ? spare_.waiting_age(now) : 0);
+  }
+}
+
 }  // namespace mpcta::detail::simulation

@@ -13,6 +13,7 @@ class QueueState {
   bool is_idle() const { return access_.is_idle() && groups_.empty() && spare_.waiting() == 0; }
   bool has_tree() const { return access_.is_running(); }
   void send_slot(Count newcomers, Word now, Context& context);
+  void add_to(Score& score, Word now, const Cell& cell) const;
 
  private:
   // Collisions in a row whose children have one level. The roots are the children of one.

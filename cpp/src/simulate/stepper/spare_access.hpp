@@ -32,6 +32,17 @@ class SpareAccess {
     cohort.place += leaving.size, cohort.left -= leaving.size;
   }
 
+  /// The greatest in a cohort, and among those who wait.
+  Count age(Count number, Word now) const {
+    if (number - first_cohort_ >= cohorts_.size()) return 0;  // It has only false alarms left.
+    const Cohort& cohort = cohorts_.begin()[number - first_cohort_];
+    return greatest_age(ready_.begin() + (cohort.place - first_place_), cohort.left, now);
+  }
+  Count waiting_age(Word now) const {
+    return greatest_age(ready_.end() - waiting_, std::min<Count>(waiting_, 1), now);
+  }
+  std::size_t size() const { return ready_.size(); }
+
  private:
   struct Cohort {
     Count place;  // Of its ready slots.

@@ -116,4 +116,24 @@ void StackState::send_slot(Count newcomers, Word now, Context& context) {
   access_.end_slot(stack_.empty(), now, context);
 }
 
+void StackState::add_to(Score& score, Word now, const Cell& cell) const {
+  double age = access_.add_to(score, now, cell);
+  if (cell.has_free_access && score.law() == Law::delay) {
+    age = 0;
+    for (const Contender& one : contenders_)
+      age = std::max<double>(age, static_cast<Count>(now) - one.ready);
+  }
+  score.add_size(contenders_.size());
+  const Contender* next = contenders_.begin();
+  for (const Frame& frame : stack_) {
+    if (cell.has_free_access && score.law() == Law::attempts) {
+      for (Count left = frame.contenders; left > 0; --left)
+        score.add_contender(frame.sent - next++->joined, 0);
+      continue;
+    }
+    const Count children = frame.level == 0 ? cell.roots : cell.branching;
+    score.add_nodes(frame.contenders, children - frame.next_child, frame.sent, age);
+  }
+}
+
 }  // namespace mpcta::detail::simulation

@@ -12,6 +12,7 @@ class StackState {
   bool is_idle() const { return access_.is_idle(); }
   bool has_tree() const { return access_.is_running(); }
   void send_slot(Count newcomers, Word now, Context& context);
+  void add_to(Score& score, Word now, const Cell& cell) const;
 
  private:
   // The children of one collision, or the roots.

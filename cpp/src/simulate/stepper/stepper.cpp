@@ -19,6 +19,12 @@ Stepper::Stepper(const Cell& cell) : to_come_(cell.arrivals.devices()) {
   }
 }
 
+double Stepper::score(Score& score, const Cell& cell) const {
+  score.begin();
+  std::visit([&](const auto& state) { state.add_to(score, now_, cell); }, state_);
+  return score.total(to_come_, now_);
+}
+
 void Stepper::jam(Count contenders, Context& context) {
   backlog_ += contenders;
   if (backlog_ > most_held) throw LimitPassed(Limit::held);

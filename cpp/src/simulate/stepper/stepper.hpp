@@ -26,6 +26,9 @@ class Stepper {
   /// It also stops once those hold some microseconds of work, so that they stay in the cache.
   void advance(Word until, Context& context);
 
+  /// How near it is to a rare value of the law that `score` is for.
+  double score(Score& score, const Cell& cell) const;
+
   /// See `AlohaState::jam`.
   void jam(Count contenders, Context& context);
 

@@ -5,6 +5,7 @@
 
 #include "model/traffic_limits.hpp"
 #include "simulate/stepper/cohort.hpp"
+#include "simulate/stepper/score.hpp"
 
 namespace mpcta::detail::simulation {
 
@@ -56,6 +57,18 @@ class TreeAccess {
     leave_cohort(leaving, ready_.begin(), cohort_, context);
     cohort_ -= leaving.size;
     if (!context.cell.is_tree()) ready_.pop_front(leaving.size);
+  }
+
+  /// Adds those who wait to `score`, and returns the age that counts for the cohort.
+  double add_to(Score& score, Word now, const Cell& cell) const {
+    if (cell.is_tree()) return 0;
+    score.add_size(cohort_);
+    const double age = score.law() == Law::delay ? greatest_age(ready_.begin(), cohort_, now)
+                       : is_running_ && cell.is_stream() ? static_cast<double>(now - start_)
+                                                         : 0;
+    score.add_waiting(
+        {ready_.begin() + cohort_, ready_.end(), untaken_, age, !cell.has_free_access});
+    return age;
   }
 
  private:
