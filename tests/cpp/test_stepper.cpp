@@ -111,3 +111,27 @@ TEST_CASE("every kernel hears a slot as the portable one does") {
     }
   }
 }
+
+TEST_CASE("a rare tail of each state has the same bits on one thread and on three") {
+  const RareTail target{1e-5, 0.3};
+  const Tree tree{6, 2, 2, 3, 6};
+  const Simulation sample = simulate_tail(tree, target, 1, {3});
+  const Distribution exact = analyze(tree).delay;
+  const Interval interval = sample.delay.sf_ci(exact.isf(1e-4), 0.9999);
+  CHECK(interval.low < exact.sf(exact.isf(1e-4)));
+  CHECK(interval.high > exact.sf(exact.isf(1e-4)));
+
+  Tree queue{0, 3, 2, 1, unlimited, Order::queue};
+  queue.feedback_delay = 1, queue.receiver.grants = 2;
+  Tree ramped{0, 2, 2, 1, 5};
+  ramped.receiver.packet_error = ramped.receiver.error_factor = 0.5;
+  const Tree stack{0, 1, 2, 1, unlimited, Order::depth};
+  for (const Traffic& traffic :
+       {Traffic{Burst{4, 5}, queue, Gated{true}}, Traffic{Burst{4, 5}, queue, Window{2, 0.5}},
+        Traffic{Burst{4, 5}, stack, Free{}}, Traffic{Stream{0.1}, ramped, Aloha{2, 0.1, 3}}}) {
+    const TrafficSimulation one = simulate_traffic_tail(traffic, target, 1, {1});
+    CHECK(one.reached() == target.tail);
+    CHECK(one.delay.probabilities() ==
+          simulate_traffic_tail(traffic, target, 1, {3}).delay.probabilities());
+  }
+}

@@ -75,8 +75,8 @@ double mean_attempts(double first, double last, double error_factor, Count most)
   constexpr Count followed = 64;  // Later ones are taken to be alike.
   double sum = 0, reached = 1, gap = last - first;
   Count made = 0;
-  for (; made < std::min(most, followed) && error_factor < 1; ++made, gap *= error_factor) {
-    sum += reached, reached *= 1 - (last - gap);
+  for (; made < std::min(most, followed) && error_factor < 1; ++made) {
+    sum += reached, reached *= 1 - (last - gap), gap *= error_factor;
   }
   return sum + reached * geometric_sum(1 - (last - gap), most - made);
 }

@@ -17,7 +17,7 @@ constexpr double first_work = 0x1p21;   // Of the first plain sample.
 constexpr double most_work = 0x1p34;    // For each law, at a precision of 0.1.
 constexpr double search_work = 0x1p27;  // For a tail that has not been seen at all.
 constexpr double plain_tail = 1e-3;     // From here on, plain runs on the stepper are the cheaper.
-constexpr double aim = 0.85;            // Of the precision, so that most stages meet it.
+constexpr double aim = 0.75;            // Of the precision, so that most stages meet it.
 constexpr double most_growth = 16;      // That a stage with a large error can foretell.
 constexpr double steepness = 2;         // The slope of the weights, over that of the tail.
 constexpr double no_slope = 1e9;
@@ -82,9 +82,9 @@ class Stages {
   }
 
   // By how much the work of the latest stage must grow, within what is `left` of each budget.
-  double growth(const Shortfall& found, double work, double spent) const {
+  double growth(const Shortfall& found, double work, double spent, bool is_first = false) const {
     const double to_precision =
-        found.excess > 1
+        found.excess > (is_first ? aim : 1)
             ? std::min(found.excess * found.excess / (aim * aim), (budget_ - spent) / work)
             : 0;
     const double to_unseen =
@@ -158,7 +158,8 @@ class Stages {
                     3 * static_cast<Word>(far_delay_));
   }
 
-  // The first stage sizes the next. A stage that is nearly enough gets more replicas instead.
+  // The first stage sizes the next, which is aimed well within the precision. To add replicas
+  // whenever a large one shows would bias the estimate down, so that must be rare.
   void run_ensemble(Law law, double unit_work) {
     // A tail mostly steepens as it falls, so the first slope has room to spare.
     const double decay = shortfall(law).decay;
@@ -174,16 +175,17 @@ class Stages {
       const Shortfall found = shortfall(law);
       if (law == Law::delay) far_delay_ = found.far_value;
       const bool is_warm = 5 * stage.size.warm_up >= 4 * warm_up_slots();
-      const double times = growth(found, stage.work, spent);
+      const double times = growth(found, stage.work, spent, !is_sized);
       const bool may_end = is_sized || found.excess < 0.5 || spent + stage.work > budget_;
       if (times <= 1 && is_warm && may_end) return;
 
       const auto replicas = static_cast<double>(stage.sums.replicas());
-      double count = replicas * std::max(times - 1, is_sized ? 0.0 : 1.0);
+      double count = replicas * (is_sized ? times - 1 : 1);
+      const bool starts_afresh = times > (is_sized ? 4 : 1) || !is_warm;
       is_sized = times <= most_growth || found.excess * target_.precision < 0.35;
-      if (times > 3 || !is_warm) {
+      if (starts_afresh) {
         // An error that is itself so large says little, and another first stage follows.
-        count = is_sized ? least_replicas : first_replicas;
+        count = static_cast<double>(is_sized ? least_replicas : first_replicas);
         const double walkers =
             size.walkers * replicas / count * (is_sized ? std::max(times, 1.0) : 4);
         size.walkers = std::clamp(walkers, least_walkers, most_walkers);
