@@ -36,6 +36,7 @@ nav:
       - methods/paper.md
       - methods/simulation.md
       - methods/traffic-simulation.md
+      - methods/rare-tails.md
       - methods/planning.md
       - methods/contributing.md
 
