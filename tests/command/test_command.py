@@ -175,7 +175,7 @@ def test_help(command):
 
 @pytest.mark.parametrize("flag", ["--json", "--csv", "--plot"])
 def test_an_unwritable_path_is_found_before_the_work(flag, tmp_path, monkeypatch):
-    monkeypatch.setattr("mpcta._cli.simulate.simulate", lambda *_, **__: pytest.fail("it ran"))
+    monkeypatch.setattr("mpcta._cli.simulate.sample", lambda *_, **__: pytest.fail("it ran"))
     (tmp_path / "folder.png").mkdir()
     for path in ("missing/a.png", "folder.png"):
         done = run(f"simulate -N 60 -G 4 {flag} {tmp_path / path}")

@@ -29,8 +29,8 @@ def way_out(call, level):
 
 
 def advised(call, level):
-    (one,) = way_out(call, level).settings()
-    return {one.name: float(one.value)}
+    first = way_out(call, level).settings()[0]
+    return {first.name: float(first.value)}
 
 
 @pytest.mark.parametrize(
@@ -71,7 +71,10 @@ def test_no_tolerance_is_advised_past_the_finest(tree, method, tail, finest):
     result = analyze(tree, method=method)
     for call in (result.delay.isf, result.length.ppf, result.attempts.isf):
         way = way_out(call, tail)
-        assert way == f"no tolerance is fine enough for this scenario, where the finest is {finest}"
+        rest = "; simulate it with tail=1e-15" if (method, tail) == ("exact", 1e-15) else ""
+        assert way == (
+            f"no tolerance is fine enough for this scenario, where the finest is {finest}{rest}"
+        )
 
 
 def test_a_steady_state_is_advised_only_what_its_rounding_allows():
@@ -111,5 +114,6 @@ def test_the_advised_runs_give_the_quantile_unless_they_are_too_many():
     delay = simulate(tree, 10, rng=1).delay
     assert simulate(tree, **advised(delay.isf, [0.02, 0.003]), rng=1).delay.isf(0.003) > 0
     assert advised(delay.isf, 1e-12)["runs"] == pytest.approx(1e12, rel=1e-5)
-    for tail in (1e-15, 1e-16, 1e-30, 5e-324):
+    assert way_out(delay.isf, 1e-15) == "use tail=1e-15 in place of runs"
+    for tail in (1e-16, 1e-30, 5e-324):
         assert way_out(delay.isf, tail) == "no simulation of this scenario can be that long"

@@ -197,13 +197,13 @@ def test_bad_arguments_are_refused_before_a_store_is_made(options, error, messag
 def test_small_points_run_side_by_side_and_a_large_one_gets_every_thread(monkeypatch):
     together, threads_of = threading.Barrier(4, timeout=30), {}
 
-    def spy(tree, runs, *, threads, **options):
+    def spy(tree, runs, seed, threads, watch):
         threads_of[tree.contenders] = threads
         if tree.contenders < 4:
             together.wait()
-        return mpcta.simulate(tree, 1, threads=threads, **options)
+        return mpcta.simulate(tree, 1, rng=seed, threads=threads, progress=watch)
 
-    monkeypatch.setattr(point, "simulate", spy)
+    monkeypatch.setattr(point, "sample", spy)
     simulated(mpcta.grid(contenders=[*range(8), 10**5, *range(8, 60)], channels=8), threads=4)
     assert threads_of[10**5] == threads_of[59] == 4
     assert {threads_of[contenders] for contenders in range(50)} == {1}

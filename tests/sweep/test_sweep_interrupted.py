@@ -24,15 +24,15 @@ from mpcta._sweep import point, runner, store
 signal.signal(signal.SIGINT, signal.default_int_handler)
 trees = mpcta.grid(contenders=range(2, 102), frames=[1, 2, 3, 4])
 options = dict({OPTIONS}, store=sys.argv[1], threads=2)
-add, simulate = store.Store.add, point.simulate
+add, sample = store.Store.add, point.sample
 def announced(self, results):
     add(self, results)
     print(len(results), flush=True)
 store.Store.add = announced
-def slowed(*arguments, **keywords):
+def slowed(*arguments):
     time.sleep(0.005)
-    return simulate(*arguments, **keywords)
-point.simulate = slowed
+    return sample(*arguments)
+point.sample = slowed
 mpcta.simulate(trees[0], 1)
 print("ready", flush=True)
 input()
@@ -120,12 +120,12 @@ runner._ROUND_SECONDS = 3600  # Nothing is committed before the interruption.
 # A signal that comes just before a wait is handled only after it, so end that hour's wait often.
 signal.signal(signal.SIGALRM, lambda *_: None)
 signal.setitimer(signal.ITIMER_REAL, 0.1, 0.1)
-def endless_at_the_end(tree, runs, **keywords):
+def endless_at_the_end(tree, runs, *rest):
     if tree == trees[20]:
         print("endless", flush=True)
         runs = 10**14
-    return simulate(tree, runs, **keywords)
-point.simulate = endless_at_the_end
+    return sample(tree, runs, *rest)
+point.sample = endless_at_the_end
 try:
     mpcta.sweep(trees, **options | {"threads": 1})
 finally:
@@ -162,7 +162,7 @@ def test_a_sweep_runs_outside_the_main_thread(undisturbed):
 
 def test_a_finished_point_is_committed_while_another_still_runs(tmp_path):
     script = """
-point.simulate = lambda tree, runs, **rest: simulate(tree, 1 if tree == trees[0] else runs, **rest)
+point.sample = lambda tree, runs, *rest: sample(tree, 1 if tree == trees[0] else runs, *rest)
 mpcta.sweep([trees[-1], trees[0]], **options | {"runs": 10**14})
 """
     with child("-c", PRELUDE + script, tmp_path / "s.db") as process:
@@ -197,7 +197,7 @@ def test_a_stored_sweep_is_never_held_in_memory(tmp_path):
 import re
 def peak():
     return 1024 * int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
-point.simulate = simulate
+point.sample = sample
 trees = mpcta.grid(contenders=range(25_000, 25_120), channels=1)
 before = peak()
 mpcta.sweep(trees, **options | {"runs": 1})
