@@ -36,6 +36,10 @@ FIGURES = {
     "The same on AVX2, with 10% packet errors": "simulate.py::test_rules[packet_error]",
     "Simulated 3GPP burst, gated trees": "traffic_simulate.py::test_the_3gpp_burst[gated]",
     "Simulated stream, rate 0.3, H = 1": "traffic_simulate.py::test_a_stream_on_one_channel[b",
+    "A tail of 10^-9, N = 60, H = 8, 10% errors": "rare.py::test_one_in_a_billion[60]",
+    "The same at N = 1,000": "rare.py::test_one_in_a_billion[1000]",
+    "The same for a spare stream with late feedback": "rare.py::test_one_in_a_billion[spare]",
+    "A tail of 10^-9, 3GPP burst, gated trees": "rare.py::test_one_in_a_billion[3gpp]",
 }
 
 

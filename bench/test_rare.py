@@ -27,13 +27,14 @@ COSTS = {
 @pytest.mark.parametrize("case", COSTS)
 def test_one_in_a_billion(in_turns, baseline, target, case):
     scenario, most = COSTS[case]
-    sample, trees = in_turns(
-        lambda: simulate(scenario, tail=1e-9, rng=1),
+    seeds = range(4 if most else 1)  # The stages, and so the time, differ from seed to seed.
+    samples, trees = in_turns(
+        lambda: [simulate(scenario, tail=1e-9, rng=seed) for seed in seeds],
         baseline.timer(1000, 4),
-        rounds=3 if most else 1,
+        rounds=2 if most else 1,
     )
-    assert sample.reached == 1e-9
-    target("baseline trees", trees, at_most=most)
+    assert {sample.reached for sample in samples} == {1e-9}
+    target("baseline trees", trees / len(seeds), at_most=most)
 
 
 @pytest.mark.parametrize("tail", [1e-9, 1e-12, 1e-15])

@@ -68,7 +68,7 @@ void Ensemble::step(Word until, bool counts, Replica& replica, Context& context)
   constexpr Word work_between_polls = Word{1} << 16;
   const Word slots = (until - walkers_.front().state->now()) * walkers_.size();
   Events& events = context.events;
-  Word work = 0, listed = 0;
+  Word work = 0, listed = 0, in_arrays = 0;
   std::size_t kept = 0;
   for (const auto [state, weight, score] : walkers_) {
     while (state->now() < until && !state->is_done()) {
@@ -84,14 +84,18 @@ void Ensemble::step(Word until, bool counts, Replica& replica, Context& context)
       unused_.push_back(state);
     } else {
       walkers_[kept++] = {state, weight, state->score(score_, cell_)};
-      listed += score_.size();
+      listed += score_.size(), in_arrays += score_.array_size();
     }
   }
   walkers_.resize(kept);
+  const double bytes = static_cast<double>(kept * sizeof(Stepper)) +
+                       bytes_of_value * static_cast<double>(listed + in_arrays / 4);
+  // An array is quick to read, and the score of the attempts reads no ready slots.
+  listed += in_arrays / (size_.law == Law::attempts ? 64 : 2);
   replica.work += 8 * kept + listed / 8;
-  replica.bytes = std::max(replica.bytes, static_cast<double>(kept * sizeof(Stepper)) +
-                                              bytes_of_value * static_cast<double>(listed));
-  listed_ = static_cast<double>(listed) / static_cast<double>(std::max<std::size_t>(kept, 1));
+  replica.bytes = std::max(replica.bytes, bytes);
+  const auto count = static_cast<double>(std::max<std::size_t>(kept, 1));
+  bytes_ = bytes / count, listed_ = static_cast<double>(listed) / count;
   work_ = static_cast<double>(work) / static_cast<double>(slots);
 }
 
@@ -119,7 +123,7 @@ void Ensemble::sort_by_score() {
 // walker keeps its own in the mean.
 void Ensemble::resample(double uniform) {
   sort_by_score();
-  const double most_walkers = most_replica_bytes / (sizeof(Stepper) + bytes_of_value * listed_);
+  const double most_walkers = most_replica_bytes / bytes_;
   const double walkers = std::min(size_.walkers, most_walkers / (2 - portable_log(size_.tail)));
   double total = 0;
   for (Bin& bin : bins_) bin.share = std::max(total += bin.weight, size_.tail) / walkers;

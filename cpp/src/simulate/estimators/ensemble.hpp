@@ -50,7 +50,8 @@ class Ensemble {
   std::deque<Stepper> states_;
   std::vector<Stepper*> unused_;
   std::vector<Walker> walkers_, sorted_;
-  double listed_ = 0, work_ = 0;  // The means of a walker's size, and of its work in a slot.
+  // The means of a walker: its memory, the values that it lists, and its work in a slot.
+  double bytes_ = sizeof(Stepper), listed_ = 0, work_ = 0;
 
   struct Bin {
     std::size_t end;  // In `sorted_`.

@@ -27,9 +27,13 @@ double rough_log2(double value) {
 }  // namespace
 
 double MeanTrees::length(double contenders) const {
-  const auto below = std::min(static_cast<std::size_t>(contenders), lengths.size() - 2);
-  return lengths[below] +
-         (contenders - static_cast<double>(below)) * (lengths[below + 1] - lengths[below]);
+  const std::size_t last = lengths.size() - 1;
+  // Past the last, the line rests on two lengths far apart, since each has an error.
+  const bool is_past = contenders >= static_cast<double>(last);
+  const std::size_t from = is_past ? last / 4 : static_cast<std::size_t>(contenders);
+  const std::size_t to = is_past ? last : from + 1;
+  return lengths[from] + (contenders - static_cast<double>(from)) * (lengths[to] - lengths[from]) /
+                             static_cast<double>(to - from);
 }
 
 Score::Score(const Cell& cell, const MeanTrees& means, Law law)
@@ -55,31 +59,41 @@ Score::Score(const Cell& cell, const MeanTrees& means, Law law)
   level_slots_ = cell.is_aloha ? mean_wait(cell.aloha, cell.tree)
                                : std::max(static_cast<double>(cell.feedback_delay) + unused,
                                           least_level_slots);
-  if (can_give_up(cell.tree) && !cell.is_aloha) table_last_levels();
+  if (!cell.is_aloha) table_nodes();
 }
 
-// It takes the split to be uniform.
-void Score::table_last_levels() {
+// It takes the split to be uniform, and then scales the last row to the true split.
+void Score::table_nodes() {
+  constexpr Count many_levels = 24;
   const double branching = cell_.branching;
-  last_levels_.resize(tabled_levels + 1);
-  for (std::size_t levels = 1; levels <= tabled_levels; ++levels) {
-    std::array<double, tabled_contenders> child{};  // Then its mean, as more choose among siblings.
+  below_.resize(tabled_levels + 2);
+  Row row{};
+  for (Count levels = 1; levels <= std::min(many_levels, cell_.max_attempts); ++levels) {
+    Row child{};  // Then its mean, as more choose among siblings.
     for (std::size_t size = 0; size < tabled_contenders; ++size) {
       const NodeOutcomes node = node_outcomes(cell_.tree.receiver, static_cast<std::int64_t>(size));
-      child[size] = 1 + (node.collision + node.capture) * last_levels_[levels - 1][size];
+      child[size] = 1 + (node.collision + node.capture) * row[size];
     }
     for (std::size_t size = 0; size < tabled_contenders; ++size) {
-      last_levels_[levels][size] = branching * child[0];
+      row[size] = branching * child[0];
       for (std::size_t held = 0; held + size + 1 < tabled_contenders; ++held) {
         child[held] += (child[held + 1] - child[held]) / branching;
       }
     }
+    below_[std::min<std::size_t>(levels, tabled_levels + 1)] = row;
   }
+  const double scale = per_contender_ * cell_.capacity * portable_log(branching) / branching;
+  for (double& nodes : below_.back()) nodes *= scale;
+  if (cell_.max_attempts > tabled_levels)
+    per_contender_ = (below_.back().back() + per_node_ * branching) / (tabled_contenders - 1);
 }
 
-// Below a collision whose children have this `level`, which is one of the last.
-double Score::last_nodes(Count contenders, Count level) const {
-  const auto& row = last_levels_[cell_.max_attempts - level];
+// For a collision whose children have this `level`.
+const Score::Row& Score::row_of(Count level) const {
+  return below_[std::min<std::size_t>(cell_.max_attempts - level, tabled_levels + 1)];
+}
+
+double Score::last_nodes(const Row& row, Count contenders) {
   const Count last = tabled_contenders - 1;
   return contenders <= last ? row[contenders]
                             : row[last] + (contenders - last) * (row[last] - row[last - 1]);
@@ -111,31 +125,32 @@ void Score::add_term(double levels, double weight) {
 
 void Score::add_collisions(const Count* sizes, Count count, Count level, double wait) {
   if (count == 0) return;
+  const Row& row = row_of(level);
   Word contenders = 0, squares = 0;
+  Count lone = 0, twos = 0;
   for (const Count* size = sizes; size != sizes + count; ++size) {
     contenders += *size, squares += Word{*size} * *size;
+    lone += Count{*size == 1}, twos += Count{*size == 2};
   }
-  if (cell_.max_attempts - level > tabled_levels) {
-    nodes_ +=
-        mean_nodes(static_cast<double>(contenders), static_cast<double>(count) * cell_.branching);
+  if (&row == &below_.back()) {  // From three contenders on, it is all but a straight line.
+    nodes_ += lone * row[1] + twos * row[2] +
+              mean_nodes(static_cast<double>(contenders - lone - 2 * Word{twos}),
+                         static_cast<double>(count - lone - twos) * cell_.branching);
   } else {
-    for (Count index = 0; index < count; ++index) nodes_ += last_nodes(sizes[index], level);
+    for (Count index = 0; index < count; ++index) nodes_ += last_nodes(row, sizes[index]);
   }
   const double pairs = static_cast<double>(squares) - 0.9 * static_cast<double>(contenders);
   add_pairs((pairs + 0.01) / cell_.branching, level, wait);
-  size_ += count + 1;
+  ++size_, array_size_ += count;
 }
 
 void Score::add_nodes(Count contenders, Count nodes, Count level, double wait) {
   const double mean = mean_nodes(contenders, nodes);
-  nodes_ +=
-      cell_.max_attempts - level > tabled_levels
-          ? mean
-          : std::min(mean,
-                     nodes *
-                         last_nodes(static_cast<Count>(contenders * Word{cell_.branching} / nodes),
-                                    level) /
-                         cell_.branching);
+  // As dense as a collision of so many.
+  const auto alike = static_cast<Count>(contenders * Word{cell_.branching} / nodes);
+  nodes_ += cell_.max_attempts - level > tabled_levels
+                ? mean
+                : std::min(mean, nodes * last_nodes(row_of(level), alike) / cell_.branching);
   add_pairs((contenders * (contenders - 0.9) + 0.01) / nodes, level, wait);
   ++size_;
 }
@@ -143,7 +158,7 @@ void Score::add_nodes(Count contenders, Count nodes, Count level, double wait) {
 void Score::add_waiting(const Waiting& waiting) {
   waiting_ = waiting;
   const auto contenders = static_cast<double>(waiting.end - waiting.first);
-  size_ += static_cast<std::size_t>(contenders);
+  array_size_ += static_cast<std::size_t>(contenders);
   if (law_ != Law::attempts || contenders == 0) return;
   add_term(0, contenders * contenders * std::min(cell_.window / waiting.slots, 1.0) / cell_.roots);
 }
@@ -161,14 +176,18 @@ double Score::greatest_ahead(double start, Count to_come, Word now) const {
   };
   const Count* next = waiting_.first;
   double taken = -waiting_.slots, arrived = 0, greatest = 0;  // Times count from `now`.
-  for (int trees = 0; trees < trees_of_newcomers; trees += taken > 0 ? 1 : 0) {
+  bool grows = false;
+  for (int trees = 0; trees < trees_of_newcomers || grows; trees += taken > 0 ? 1 : 0) {
     const double oldest = std::exchange(taken, std::min(taken + cell_.window, start + 1));
     const Count* const first = next;
-    while (next != waiting_.end && -static_cast<double>(static_cast<Count>(now) - *next) < taken)
-      ++next;
+    next = std::partition_point(first, waiting_.end, [&](Count ready) {
+      return -static_cast<double>(static_cast<Count>(now) - ready) < taken;
+    });
     const double before = std::exchange(arrived, arrivals_by(std::max(taken, 0.0)));
     const double length = means_.length(static_cast<double>(next - first) + arrived - before);
-    greatest = std::max(greatest, law_ == Law::delay ? start - oldest + length : length);
+    const double value = law_ == Law::delay ? start - oldest + length : length;
+    grows = cell_.is_timed() && value > greatest + 1;
+    greatest = std::max(greatest, value);
     start += length + static_cast<double>(cell_.feedback_delay);
   }
   return greatest;

@@ -26,10 +26,11 @@ class Score {
   Score(const Cell& cell, const MeanTrees& means, Law law);
 
   Law law() const { return law_; }
-  /// The values listed for the latest state. A copy of it costs about as much.
+  /// The values listed for the latest state: one by one, and in arrays.
   std::size_t size() const { return size_; }
+  std::size_t array_size() const { return array_size_; }
 
-  void begin() { nodes_ = sum_ = top_ = 0, size_ = 0, waiting_ = {}; }
+  void begin() { nodes_ = sum_ = top_ = 0, size_ = array_size_ = 0, waiting_ = {}; }
 
   // A `wait` is the age of the oldest who may be among them, in the slot in which they may be sent.
 
@@ -50,17 +51,19 @@ class Score {
     bool has_trees;
   };
   void add_waiting(const Waiting& waiting);
-  void add_size(std::size_t values) { size_ += values; }
+  void add_size(std::size_t values) { array_size_ += values; }
 
   /// In slots, or for the attempts in levels. The last two are of a burst or a record.
   double total(Count to_come, Word now) const;
 
  private:
   static constexpr std::size_t tabled_levels = 8, tabled_contenders = 64;
+  using Row = std::array<double, tabled_contenders>;
 
-  void table_last_levels();
+  void table_nodes();
   double mean_nodes(double contenders, double nodes) const;
-  double last_nodes(Count contenders, Count level) const;
+  const Row& row_of(Count level) const;
+  static double last_nodes(const Row& row, Count contenders);
   void add_pairs(double pairs, Count level, double wait);
   double greatest_ahead(double start, Count to_come, Word now) const;
   void add_term(double levels, double weight);
@@ -73,14 +76,14 @@ class Score {
   double level_bits_;                // A collision outlasts a level with a chance of 2^-this.
   double level_slots_;               // What a narrow level takes, beyond its nodes over H.
 
-  // The mean nodes below a collision, by the levels left and by its contenders, near
-  // `max_attempts`.
-  std::vector<std::array<double, tabled_contenders>> last_levels_;
+  // The mean nodes below a collision, by the levels left and by its contenders. The last row is for
+  // any more levels.
+  std::vector<Row> below_;
 
   Waiting waiting_{};
   double nodes_ = 0;          // In hand.
   double top_ = 0, sum_ = 0;  // The sum of the terms is `sum_` times 2^`top_`.
-  std::size_t size_ = 0;
+  std::size_t size_ = 0, array_size_ = 0;
 };
 
 }  // namespace mpcta::detail::simulation
