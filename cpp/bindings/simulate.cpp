@@ -55,12 +55,17 @@ void bind_simulate(py::module_& module) {
       .def_readonly("outage_se", &Simulation::outage_se)
       .def_readonly("runs", &Simulation::runs)
       .def_readonly("nodes", &Simulation::nodes);
-  py::class_<RareTail>(module, "RareTail").def(py::init([](double tail, double precision) {
-    detail::simulation::validate_tail({tail, precision});
-    return RareTail{tail, precision};
-  }));
+  using detail::simulation::Goal, detail::simulation::Law;
+  py::class_<Goal>(module, "RareTail")
+      .def(py::init([](double tail, double precision) {
+        detail::simulation::validate_tail({tail, precision});
+        return Goal{{tail, precision}, {}};
+      }))
+      .def_static("of_miss", [](double tail, double precision, bool burst) {
+        return Goal{{tail, precision}, burst ? Law::length : Law::delay};
+      });
   module.def("simulate", &simulate, WithoutGil());
-  module.def("simulate_tail", &simulate_tail, WithoutGil());
+  module.def("simulate_tail", &detail::simulation::simulate_goal, WithoutGil());
   module.def(
       "check_simulation",
       [](const Tree& tree, std::int64_t runs, const Execution& execution) {

@@ -1,9 +1,11 @@
 #include <mpcta/traffic.hpp>
 
 #include "bindings.hpp"
+#include "exact/stream/steady.hpp"
 #include "model/traffic_limits.hpp"
 #include "simulate/estimators/bistability.hpp"
 #include "simulate/estimators/estimators.hpp"
+#include "simulate/estimators/rare_tail.hpp"
 
 namespace mpcta::bindings {
 
@@ -39,9 +41,11 @@ void bind_traffic(py::module_& module) {
       .def_readonly("collision_probability", &Laws::collision_probability)
       .def_readonly("attempts_to_success", &Laws::attempts_to_success)
       .def_readonly("offered_load", &Laws::offered_load);
+  py::class_<detail::stream::Resolutions>(module, "KnownTrees").def(py::init());
   module.def("analyze_traffic", &analyze_traffic, WithoutGil());
+  module.def("analyze_stream", &detail::stream::analyze_stream, WithoutGil());
   module.def("simulate_traffic", &simulate_traffic, WithoutGil());
-  module.def("simulate_traffic_tail", &simulate_traffic_tail, WithoutGil());
+  module.def("simulate_traffic_tail", &detail::simulation::simulate_traffic_goal, WithoutGil());
   module.def(
       "check_traffic_simulation",
       [](const Traffic& traffic, std::int64_t count, const Execution& execution) {

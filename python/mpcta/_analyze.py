@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from . import _core
 from ._distribution import Distribution
 from ._result import NodeCounts, Result
-from ._scenario import Scenario, Tree, scenario
+from ._scenario import Scenario, Traffic, Tree, scenario
 from ._support import checks
 from ._support.execution import Watch, execution
 from ._support.messages import WAY_OUT, Kind, refusal, setting
@@ -73,6 +73,15 @@ def analyze_each(
     return [
         _result(tree, "exact", tolerance, laws) for tree, laws in zip(trees, found, strict=True)
     ]
+
+
+def analyze_stream(
+    traffic: Traffic, tolerance: float, known: _core.KnownTrees, threads: int | None, watch: Watch
+) -> Result:
+    """``analyze``, with the trees that are ``known`` from other rates under the same rules."""
+    with execution(threads, watch) as settings:
+        laws = _core.analyze_stream(traffic._to_core(), tolerance, known, settings)
+    return _result(traffic, "exact", tolerance, laws)
 
 
 def _result(point: Scenario, method: str, tolerance: float, laws: _core.Result) -> Result:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 import warnings
+from collections.abc import Callable
 from typing import TypeAlias
 
 import numpy as np
@@ -120,6 +121,7 @@ def sample(
     rng: checks.Rng,
     threads: int | None,
     progress: bool | Watch | None,
+    rare: Callable[[float, float], _core.RareTail] = _core.RareTail,
 ) -> Simulation:
     """``simulate``, with an effort that has been checked, and no warning."""
     tail, precision = size if isinstance(size, tuple) else (None, None)
@@ -128,9 +130,7 @@ def sample(
     if seed >= 2**64:  # The core takes 64 bits, and every bit of a longer seed must count.
         word = int(np.random.SeedSequence(seed).generate_state(1, np.uint64)[0])
     with execution(threads, progress) as settings:
-        laws = tree._simulate(
-            _core.RareTail(*size) if isinstance(size, tuple) else size, word, settings
-        )
+        laws = tree._simulate(rare(*size) if isinstance(size, tuple) else size, word, settings)
     slots = laws.runs if tree._source._measure == "slots" else None
     law = SampledDistribution if slots is None or tail else StreamDistribution
     figures = {

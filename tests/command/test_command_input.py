@@ -59,6 +59,7 @@ ANALYSIS = {"--tolerance": ["0.5", "1e-6", "1e-20"], "--transitions": ["closed-f
 SAMPLE = {"--slots": ["1e4"], "--runs": ["1", "2", "1e2"], "--seed": ["0", "1", "1e30"]}
 RARE = {"--tail": ["0.01", "1e-4"], "--precision": ["0.5"]}
 TARGET = {"--reliability": ["0.5", "99.9%", "0.999999999"], "--burst": [None], "--json": [None]}
+TARGET |= {"--miss": ["1e-3", "5%"], "--at-least": ["1", "3"], "--method": ["exact", "simulate"]}
 FLAGS = {
     "analyze": REPORT | ANALYSIS | {"--method": ["exact", "paper"]},
     "simulate": REPORT | SAMPLE | RARE,
@@ -107,7 +108,7 @@ def check(command, chosen):
         assert not re.search(r"(?<!Tree\()(?<!, )\b(roots|runs|slot|contenders)=", done.err)
         return False
     assert done.status in ((0, 1) if command == "plan" else (0,)), (arguments, done.err)
-    assert done.err == "", arguments
+    assert done.err == "" or "lets most contenders miss" in done.err, arguments
     if chosen.get("--json", "") is None:
         record = done.json()
         if "delay" in record:

@@ -15,7 +15,7 @@ from random_trees import random_tree
 
 import mpcta
 from mpcta import Binomial, Poisson, Tree, max_contenders, min_channels
-from mpcta._plan.assessment import Assessment
+from mpcta._plan.judge import Judge
 from mpcta._plan.search import first_true
 from mpcta._plan.target import Target
 
@@ -103,7 +103,7 @@ def test_a_cellular_burst():
 )
 def test_chances_against_every_choice(tree, deadline, is_bound):
     first, anyone = enumerated_misses(tree, deadline)
-    alone, burst = (Assessment(tree, Target(Fraction(1, 10), flag)) for flag in (False, True))
+    alone, burst = (Judge(tree, Target(Fraction(1, 10), burst=b)).laws for b in (False, True))
     assert alone.miss(deadline).value == pytest.approx(first, abs=1e-13)
     assert burst.is_bound(deadline) == is_bound
     if is_bound:
@@ -201,8 +201,9 @@ def test_bad_input_is_named(question, name, value):
 
 
 def test_the_search_finds_every_boundary_from_every_guess():
-    for boundary, guess, step in itertools.product(range(2, 12), [None, *range(14)], (0, 1, 5)):
-        assert first_true(boundary.__le__, 2, 11, guess, step) == boundary
+    for boundary, guess, aimed in itertools.product(range(2, 12), *[[None, *range(14)]] * 2):
+        aim = aimed and (lambda probe, held, aimed=aimed: aimed)
+        assert first_true(boundary.__le__, 2, 11, guess, aim) == boundary
 
 
 def test_plan_gives_the_librarys_answers_for_each_branching():

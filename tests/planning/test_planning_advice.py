@@ -1,32 +1,28 @@
 """Whatever a plan advises works when it is followed, and no verdict hides a row or an outage."""
 
-import ast
 import math
 import re
 from fractions import Fraction
 
 import pytest
 from command_helpers import follow_flags, run, succeed
+from plan_cases import as_command, random_plan, ways_out
 
 import mpcta
-from mpcta import Tree, max_contenders, min_channels
+from mpcta import Stream, Tree, Window, max_contenders, max_rate, min_channels
 from mpcta._plan import proofs
 from mpcta._scenario import RULES
-from mpcta._support.messages import Message
 
 
-def ways_out(question, *given, **arguments):
-    """The changes that the refusal offers, each as keyword arguments."""
+def advice_of(question, *given, **arguments):
     with pytest.raises(ValueError, match=": ") as refusal:
         question(*given, **arguments)
-    ways = str(Message.of(refusal.value).way_out()).split(" or ")
-    found = [re.findall(r"(\w+)=('[^']*'|\d+)", way) for way in ways]
-    return [{name: ast.literal_eval(value) for name, value in way} for way in found if way]
+    return ways_out(refusal.value)
 
 
 def follow(question, *given, **arguments):
     """The names in each change, after checking that it gets an answer."""
-    ways = ways_out(question, *given, **arguments)
+    ways = advice_of(question, *given, **arguments)
     assert all(question(*given, **arguments | way) > 0 for way in ways)
     return [sorted(way) for way in ways]
 
@@ -49,7 +45,7 @@ def test_each_way_to_an_unreachable_target_works(arguments, names):
 
 def test_the_advised_roots_are_near_the_fewest():
     fewest = math.ceil(2**-10 / -math.expm1(math.log1p(-1e-5) / 59))
-    ways = ways_out(min_channels, 60, deadline=10, reliability=0.99999)
+    ways = advice_of(min_channels, 60, deadline=10, reliability=0.99999)
     assert fewest <= ways[1]["roots"] <= 1.2 * fewest
 
 
@@ -114,3 +110,51 @@ def test_an_option_that_the_planner_has_not_heard_of_is_refused(monkeypatch):
         with pytest.raises(ValueError, match="the planner does not model roots=2"):
             question(8, deadline=40, reliability=0.9, roots=2)
     assert "does not model --roots 2" in run("plan -N 9 -H 8 --roots 2 --reliability 0.9").err
+
+
+def is_out_of_reach(text):
+    """That is an answer too, and only a simulation may be able to find it."""
+    return "no number of channels meets" in text.lower()
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_any_advice_gives_an_answer_in_one_step(seed):
+    question, given, words = random_plan(seed)
+    try:
+        answers = [question(given, **words)]
+    except ValueError as error:
+        first, answers = error, []
+        for way in ways_out(first):
+            try:
+                answers.append(question(given, **words | way))
+            except ValueError as second:
+                assert is_out_of_reach(str(second)), way  # noqa: PT017
+                assert not is_out_of_reach(str(first)), way
+                answers.append(0)
+        assert answers or is_out_of_reach(str(first))
+    assert all(answer >= 0 for answer in answers)
+
+
+@pytest.mark.parametrize("seed", range(60, 100))
+def test_any_advice_of_the_command_gives_an_answer_in_one_step(seed):
+    command = as_command(*random_plan(seed))
+    done = run(command)
+    advice = re.search(r"use (--.*?)\.?$", done.err + done.out, re.MULTILINE)
+    assert advice or done.status != 2, done.err
+    for way in advice[1].split(" or ") if advice else []:
+        second = run(f"{command} {re.sub(' (with|and) ', ' ', way)}")
+        assert second.status <= (done.status == 2), second.err + second.out
+
+
+def test_advice_names_arguments_and_never_what_is_sought():
+    lossy = {"deadline": 20, "reliability": 0.99, "packet_error": 0.1}
+    assert follow(max_rate, 4, **lossy) == [["method"]]
+    target = {"deadline": 200, "reliability": 0.99999, "access": Window(2)}
+    assert follow(min_channels, Stream(10), **target) == [["access"], ["roots"]]
+    command = (
+        "plan -H 54 --roots all --window 4 --packet-error 0.01 --deadline 40 --reliability 99%"
+    )
+    assert run(command).err.endswith(": use --method simulate\n")
+    assert follow(min_channels, 300, deadline=130, miss=1e-15) == [["miss"]]
+    lossy |= {"deadline": 5}
+    assert follow(min_channels, 20, **lossy) == [["deadline", "method"], ["method", "roots"]]

@@ -12,7 +12,7 @@ from oracles.slots import enumerate_slots
 import mpcta
 from mpcta import Binomial, Receiver, Tree
 from mpcta._plan import proofs
-from mpcta._plan.assessment import Assessment
+from mpcta._plan.judge import Judge, Verdict
 from mpcta._plan.target import Target
 
 DEADLINES = np.arange(40)
@@ -46,12 +46,39 @@ def random_rules(seed):
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_the_bounding_trees_grow_and_enclose_the_tree(seed):
+def test_the_bounding_trees_grow_and_never_miss_more(seed):
     tree = random_rules(seed)
-    gentle, harsh = proofs.gentler(tree), proofs.harsher(tree) or tree
-    assert all(proofs.grows_with_contenders(one) and grows(one) for one in {gentle, harsh})
-    assert (misses(gentle) <= misses(tree) + 1e-11).all()
-    assert (misses(tree) <= misses(harsh) + 1e-11).all()
+    gentle, own = proofs.gentler(tree), misses(tree) + 1e-11
+    assert proofs.grows_with_contenders(gentle)
+    assert grows(gentle)
+    assert (misses(gentle) <= own).all()
+    assert (misses(proofs.without_errors(tree) or gentle) <= own).all()
+    least = [proofs.least_miss(tree, Target(Fraction(1, 2), int(one))) for one in DEADLINES]
+    assert (least <= own[0]).all()
+
+
+@pytest.mark.parametrize("roots", [1, 3])
+def test_late_feedback_leaves_a_tree_growing(roots):
+    tree = Tree(5, 2, roots=roots, feedback_delay=3)
+    assert proofs.grows_with_contenders(tree)
+    assert grows(tree)
+
+
+def test_the_least_miss_is_that_of_a_lone_contender_or_of_full_slots():
+    target, receiver = Target(Fraction(1, 2), 7), Receiver(packet_error=0.3, error_factor=0.5)
+    lone = Tree(1, 2, feedback_delay=2, receiver=receiver)  # It sends in slots 0, 3 and 6.
+    assert proofs.least_miss(lone, target) == pytest.approx(0.3 * 0.15 * 0.075)
+    low, high = mpcta.simulate(lone, 10**6, rng=1).miss_ci(7)
+    assert low < 0.3 * 0.15 * 0.075 < high
+    assert proofs.least_miss(Tree(100, 2, receiver=Receiver(3)), target) == pytest.approx(0.52)
+
+
+def test_a_burst_that_is_cut_short_misses_as_often():
+    burst = mpcta.Traffic(mpcta.Burst(30, 10), 3, access=mpcta.Aloha(4))
+    whole, short = (mpcta.simulate(one, 4000, rng=1) for one in (burst, proofs.cut_short(burst, 9)))
+    assert short.outage > 0.01
+    low, high = whole.miss_ci(9, confidence=0.9999)
+    assert low < short.miss(9) < high
 
 
 @pytest.mark.parametrize(
@@ -71,7 +98,7 @@ def test_another_contender_can_help(tree):
 def test_nothing_is_assumed_of_skipping_with_a_receiver_that_has_luck(heard):
     tree = Tree(5, 1, skip=True, receiver=Receiver(**heard), **NARROW)
     assert not proofs.grows_with_contenders(tree)
-    assert (proofs.gentler(tree), proofs.harsher(tree)) == (None, None)
+    assert (proofs.gentler(tree), proofs.without_errors(tree)) == (None, None)
 
 
 @pytest.mark.parametrize("order", ["breadth", "queue"])
@@ -98,17 +125,18 @@ def test_the_bound_on_a_stretch_of_channels(branching):
 def test_a_tie_is_not_claimed_for_uneven_chances():
     # The miss is above 1/2 by 2e-16, which is less than the error and is no multiple of 1/4.
     tree = Tree(2, 2, split=(0.5 + 1e-8, 0.5 - 1e-8))
-    assert Assessment(tree, Target(Fraction(1, 2))).meets(1) is None
-    assert Assessment(tree._with(split=(0.5, 0.5)), Target(Fraction(1, 2))).meets(1)
+    half = Target(Fraction(1, 2))
+    assert Judge(tree, half).verdict(1) is Verdict.UNDECIDED
+    assert Judge(tree._with(split=(0.5, 0.5)), half).verdict(1) is Verdict.MEETS
 
 
 def test_any_outage_is_bounded_where_no_exact_law_of_levels_exists():
     # Two contenders both succeed in two attempts only if they part and both are heard.
     tree = Tree(2, 2, max_attempts=2, receiver=Receiver(packet_error=0.1))
-    laws = Assessment(tree, Target(Fraction(1, 10), burst=True))
+    laws = Judge(tree, Target(Fraction(1, 10), burst=True)).laws
     assert laws.is_bound(5)
     assert laws.miss(5).high >= 1 - 0.5 * 0.9**2
-    more = Assessment(tree._with(max_attempts=12), Target(Fraction(1, 10), burst=True))
+    more = Judge(tree._with(max_attempts=12), Target(Fraction(1, 10), burst=True)).laws
     outage = mpcta.analyze(more.scenario).outage
     assert outage <= more.miss(99).value <= 2 * outage * (1 + 1e-12)
 

@@ -1,13 +1,25 @@
 """The searches against scans of every count, which assume nothing about the shape of the miss."""
 
 import itertools
+import math
 import random
 
 import pytest
 from command_helpers import succeed
 
 import mpcta
-from mpcta import Binomial, Poisson, Receiver, Tree, max_contenders, min_channels
+from mpcta import (
+    Binomial,
+    Poisson,
+    Receiver,
+    Stream,
+    Traffic,
+    Tree,
+    Window,
+    max_contenders,
+    max_rate,
+    min_channels,
+)
 
 
 def miss(tree, deadline, burst=False):
@@ -108,3 +120,63 @@ def test_plan_compares_what_a_split_allows():
         most,
         None,
     ]
+
+
+def stream_miss(rate, channels, deadline, rules):
+    try:
+        stream = Traffic(Stream(rate), channels, **rules)
+        return mpcta.analyze(stream, tolerance=1e-9, threads=1).miss(deadline)
+    except ValueError as error:
+        assert "stable" in str(error)  # noqa: PT017
+        return 1
+
+
+def random_stream_rules(rng):
+    return {
+        "access": rng.choice(["gated", Window(6), Window(12)]),
+        "branching": rng.choice([2, 3, 8]),
+        "roots": rng.choice([1, "all"]),
+        "max_attempts": rng.choice([None, None, 14]),
+        "receiver": Receiver(rng.choice([1, 1, 2])),
+    }
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_fewest_channels_for_a_random_stream(seed):
+    rng = random.Random(seed)
+    rate, deadline, rules = rng.uniform(0.1, 1), rng.randint(12, 30), random_stream_rules(rng)
+    allowed = rng.choice([0.1, 0.01, 0.003])
+    expected = first(lambda count: stream_miss(rate, count, deadline, rules) <= allowed)
+    assert min_channels(Stream(rate), deadline=deadline, miss=allowed, **rules) == expected
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_greatest_rate_of_a_random_stream(seed):
+    rng = random.Random(seed)
+    channels, deadline, rules = rng.randint(1, 6), rng.randint(2, 20), random_stream_rules(rng)
+    rate = max_rate(channels, deadline=deadline, miss=0.01, **rules)
+    after = rate + 10 ** (math.floor(math.log10(rate)) - 4)
+    misses = [stream_miss(one, channels, deadline, rules) for one in (rate / 3, rate, after)]
+    assert max(misses[:2]) <= 0.01 < misses[2]
+
+
+@pytest.mark.parametrize(
+    "options", [{"roots": 16}, {"roots": 3, **DEPTH}, {"roots": "all"}], ids=str
+)
+def test_at_least_sets_the_floor(options):
+    target = {"deadline": 99, "miss": 0.01, **options}
+    assert miss(Tree(20, 1, **options), 99) < 0.01
+    assert min_channels(20, at_least=1, **target) == 1
+    if "order" not in options:
+        assert min_channels(20, at_least=40, **target) == 40
+
+
+def test_the_command_says_where_the_roots_decide():
+    command = "plan -N 200 --roots 256 --reliability 99% -Q 2 --deadline"
+    expected = first(lambda count: miss(Tree(200, count, roots=256), 200) <= 0.01)
+    done = succeed(f"{command} 200")
+    assert "Fewest channels: 256\n" in done.out
+    assert f"With --at-least 1, the fewest is {expected}." in done.out
+    assert succeed(f"{command} 200 --json").json()["true_fewest"] == expected > 1
+    done = succeed(f"{command} 2000 --at-least 1")
+    assert ("Fewest channels: 1\n" in done.out, "--at-least" in done.out) == (True, False)

@@ -2,6 +2,7 @@
 
 import math
 import re
+from fractions import Fraction
 
 import pytest
 from command_helpers import run, succeed
@@ -21,6 +22,7 @@ from mpcta import (
     min_channels,
 )
 from mpcta._plan import laws
+from mpcta._plan.target import Target
 from mpcta._support.messages import Kind, refusal
 
 LOSSY = {"receiver": Receiver(packet_error=0.1)}
@@ -45,11 +47,29 @@ def first(holds):
 
 
 def advised(question, *given, **arguments):
-    """The runs or slots that a refusal names."""
-    with pytest.raises(ValueError, match="cautious end") as refusal:
+    """The runs or slots that a refusal names, or else the planner's own effort."""
+    with pytest.raises(ValueError, match=": use ") as refusal:
         question(*given, **arguments)
-    name, size = re.search(r"use (runs|slots)=(\d+)", str(refusal.value)).groups()
-    return {name: int(size), "rng": 1}
+    name, value = re.search(r"use (runs|slots|method)='?(\w+)", str(refusal.value)).groups()
+    return {name: value if name == "method" else int(value), "rng": 1}
+
+
+@pytest.fixture
+def analyzed_rates(monkeypatch):
+    """The rate of each analysis. Those above `analyzed_rates.most` are refused."""
+
+    class Rates(list):
+        most = math.inf
+
+    def analyze(traffic, *rest):
+        rates.append(traffic.arrivals.rate)
+        if rates[-1] > rates.most:
+            raise refusal("too near", kind=Kind.PAST_LIMIT)
+        return real(traffic, *rest)
+
+    rates, real = Rates(), laws.analyze_stream
+    monkeypatch.setattr(laws, "analyze_stream", analyze)
+    return rates
 
 
 @pytest.mark.parametrize(
@@ -76,42 +96,34 @@ def test_stable_rates(channels, options, rate):
         (2, 30, 1e-2, {"max_attempts": 6}),
     ],
 )
-def test_the_greatest_rate_for_a_deadline(channels, deadline, allowed, options, monkeypatch):
-    calls, analyze = [], laws.analyze
-    monkeypatch.setattr(laws, "analyze", lambda *a, **k: calls.append(a) or analyze(*a, **k))
+def test_the_greatest_rate_for_a_deadline(channels, deadline, allowed, options, analyzed_rates):
     rate = max_rate(channels, deadline=deadline, reliability=f"{1 - allowed:.9f}", **options)
     fits, more = (Traffic(Stream(rate * share), channels, **options) for share in (1, 1.0001))
     assert passes(fits, deadline, allowed)
     assert not passes(more, deadline, allowed)
     assert rate == float(f"{rate:.5g}")
-    assert len(calls) <= 10
+    assert len(set(analyzed_rates)) <= 12
 
 
-def test_a_loose_deadline_takes_one_dear_analysis(monkeypatch):
-    rates, analyze = [], laws.analyze
-    monkeypatch.setattr(
-        laws, "analyze", lambda one, **k: rates.append(one.arrivals.rate) or analyze(one, **k)
-    )
+def test_a_loose_deadline_has_all_five_digits():
     rate = max_rate(1, deadline=90, reliability=0.99, threads=1)
-    assert [one for one in rates if one > 0.9 * math.log(2) / 2] == [rate]
+    assert rate > 0.9 * math.log(2) / 2
     assert passes(Traffic(Stream(rate), 1), 90, 0.01)
-    assert not passes(Traffic(Stream(rate * 1.001), 1), 90, 0.01)
+    assert not passes(Traffic(Stream(rate + 1e-5), 1), 90, 0.01)
 
 
-def test_a_rate_past_the_limits_is_refused_at_once_or_is_near_the_stable_one(monkeypatch):
-    rates, analyze, limit = [], laws.analyze, math.log(2) / 2
+def test_the_trees_of_other_rates_change_no_bit():
+    analysis, target = laws.analysis_of_rates(), Target(Fraction(1, 10))
+    for rate in (0.25, 0.2, 0.28):
+        stream = Traffic(Stream(rate), 1)
+        assert analysis(stream, 1e-9, target) == mpcta.analyze(stream, tolerance=1e-9)
 
-    def limited(traffic, **options):
-        rates.append(traffic.arrivals.rate)
-        if rates[-1] > 0.9 * limit:
-            raise ValueError("too near")
-        return analyze(traffic, **options)
 
-    monkeypatch.setattr(laws, "analyze", limited)
-    with pytest.raises(ValueError, match=r"even rate 0.30\d* can meet .* safe, or use slots="):
+def test_a_rate_past_the_limits_is_refused_or_is_near_the_stable_one(analyzed_rates):
+    analyzed_rates.most = 0.25
+    with pytest.raises(ValueError, match=r"even rate 0.24\d* can meet .* safe, or use method="):
         max_rate(1, deadline=10**6, reliability=0.99, threads=1)
-    assert rates[-2] < 0.9 * limit < 0.989 * limit < rates[-1] <= 0.99 * limit
-    monkeypatch.undo()
+    analyzed_rates.most = math.inf
     rate = max_rate(1, access=Window(3), deadline=10**9, reliability=0.99, threads=1)
     assert 0.99 * 0.428465 < rate < 0.428465
 
@@ -163,19 +175,19 @@ def test_the_fields_of_a_receiver_stand_for_it():
 
 
 def test_traffic_that_jams_fails_the_target(monkeypatch):
-    def jamming(traffic, **sample):
+    def jamming(traffic, *rest):
         if traffic._source._mean > traffic.channels / 40:
             raise refusal("its backlog keeps growing", kind=Kind.UNSTABLE)
-        return mpcta.simulate(traffic, **sample)
+        return real(traffic, *rest)
 
-    monkeypatch.setattr(laws, "simulate", jamming)
+    real = laws.sample
+    monkeypatch.setattr(laws, "sample", jamming)
     target = {"deadline": 99, "reliability": 0.9, "slots": 9999, "rng": 1}
     assert min_channels(Stream(0.5), **target, **ALOHA) == 20
     assert min_channels(Stream(0.04), order="depth", **target) == 2
     assert max_contenders(20, load=lambda count: Stream(count / 10), **target, **ALOHA) == 5
     assert 0.495 <= max_rate(20, **target, **ALOHA) <= 0.5
-    with pytest.raises(ValueError, match="keeps growing"):  # No candidate is left to answer with.
-        max_contenders(20, load=Stream, **target, **ALOHA)
+    assert max_contenders(20, load=Stream, **target, **ALOHA) == 0
 
 
 def test_no_rate_meets_what_a_lone_contender_misses():
@@ -198,7 +210,7 @@ def test_a_stream_that_no_channels_make_stable():
     target = {"deadline": 50, "reliability": 0.99, "access": Window(1)}
     with pytest.raises(ValueError, match=r"even on unlimited channels .* unstable") as refusal:
         min_channels(Stream(0.2), **target)
-    assert str(refusal.value).endswith("use window=2")  # No roots make up for a lost slot.
+    assert str(refusal.value).endswith("use access=Window(2)")  # No roots win back a slot.
     target["access"] = Window(2)
     assert min_channels(Stream(0.2), **target) == 1
     with pytest.raises(ValueError, match=r"unstable.* roots=") as refusal:
@@ -297,9 +309,9 @@ def test_the_advised_sample_gives_an_answer(question, given, options):
         (max_rate, 9, STABLE | {"access": Window(4), "slots": 99}, "use slots=40000"),
         (max_rate, 9, STABLE | {"access": Window(4), "slots": 999, "runs": 99}, "not both"),
         (max_rate, 9, STABLE | {"access": Window(4), "rng": 1}, "rng needs runs or slots"),
-        (max_rate, 9, STABLE | {"access": Aloha(4)}, "give max_attempts, deadline"),
-        (max_rate, 1, STABLE | FREE | {"split": (0.9999, 0.0001)}, "give deadline"),
-        (max_rate, 9, STABLE | ALOHA, "reliability and slots"),
+        (max_rate, 9, STABLE | {"access": Aloha(4)}, "deadline=100 .* max_attempts=10 and method"),
+        (max_rate, 1, STABLE | FREE | {"split": (0.9999, 0.0001)}, "such as deadline=100"),
+        (max_rate, 9, STABLE | ALOHA, "reliability='99%', with method"),
     ],
 )
 def test_nothing_is_ignored(question, given, arguments, message):
@@ -309,7 +321,7 @@ def test_nothing_is_ignored(question, given, arguments, message):
 
 def test_plan_says_how_a_simulation_decided():
     command = "plan -N 150 --span 40 --backoff 4 --max-attempts 8 --deadline 15 --reliability 0.99"
-    assert "use --runs" in run(command).err
+    assert "use --method simulate" in run(command).err
     command += " --runs 1100 --seed 7"
     count = min_channels(Burst(150, 40), deadline=15, reliability=0.99, runs=1100, rng=7, **ALOHA)
     done, record = succeed(command), succeed(f"{command} --json").json()

@@ -36,7 +36,7 @@ TrafficSimulation within_limits(const Traffic& traffic, Job& job, const Work& wo
   }
 }
 
-RunSize size_of(const Tree& tree) {
+RunSize run_size(const Tree& tree) {
   return {mean_contenders(tree.contenders), require_within_limits(tree, 1).slots};
 }
 
@@ -50,7 +50,7 @@ TrafficSimulation sample(const Tree& tree, std::int64_t runs, Word seed, Job& jo
   if (fits_vectors(tree)) return {run(tree, runs, seed, routines_of(job.kernel()), job)};
   check_simulation(tree, runs, job);
   return within_limits({Recorded{}, tree}, job,
-                       [&] { return sample(Cell(tree), size_of(tree), runs, seed, job); });
+                       [&] { return sample(Cell(tree), run_size(tree), runs, seed, job); });
 }
 
 // An empty load has the length and the nodes of an empty tree, and else a lone contender's laws.
@@ -78,15 +78,20 @@ Simulation simulate(const Tree& tree, std::int64_t runs, std::uint64_t seed,
 Simulation simulate_tail(const Tree& tree, const RareTail& target, std::uint64_t seed,
                          const Execution& execution) {
   validate_tail(target);
+  return simulate_goal(tree, {target, {}}, seed, execution);
+}
+
+Simulation detail::simulation::simulate_goal(const Tree& tree, const Goal& goal, Word seed,
+                                             const Execution& execution) {
   Job job(execution);
   return with_a_contender(tree, [&](const Tree& one) {
     check_simulation(one, least_runs, job);
     const Cell cell(one);
     const PlainSimulation plain{
         [&](std::int64_t runs, Word own) { return sample(one, runs, own, job); },
-        size_of(one).work(), fits_vectors(one) ? vector_speed : 1, least_runs};
+        run_size(one).work(), fits_vectors(one) ? vector_speed : 1, least_runs};
     return within_limits({Recorded{}, one}, job, [&] {
-      return simulate_rare_tail(cell, {Stepper(cell), 0, 0, 0}, plain, target, seed, job);
+      return simulate_rare_tail(cell, {Stepper(cell), 0, 0, 0}, plain, goal, seed, job);
     });
   });
 }
@@ -98,8 +103,7 @@ TrafficSimulation simulate_traffic(const Traffic& traffic, std::int64_t count, s
   return within_limits(traffic, job, [&] {
     const Cell cell(traffic, job);
     const auto* stream = std::get_if<Stream>(&traffic.arrivals);
-    if (stream == nullptr)
-      return sample(cell, detail::simulation::size_of(traffic.arrivals), count, seed, job);
+    if (stream == nullptr) return sample(cell, size_of(traffic.arrivals), count, seed, job);
     TrafficSimulation simulation = unmeasured(traffic.rules, count, seed);
     simulate_stream(cell, stream->rate, warm_up(traffic, cell, static_cast<Word>(count), seed, job),
                     simulation, job);
@@ -110,6 +114,12 @@ TrafficSimulation simulate_traffic(const Traffic& traffic, std::int64_t count, s
 TrafficSimulation simulate_traffic_tail(const Traffic& traffic, const RareTail& target,
                                         std::uint64_t seed, const Execution& execution) {
   validate_tail(target);
+  return simulate_traffic_goal(traffic, {target, {}}, seed, execution);
+}
+
+TrafficSimulation detail::simulation::simulate_traffic_goal(const Traffic& traffic,
+                                                            const Goal& goal, Word seed,
+                                                            const Execution& execution) {
   validate_traffic(traffic);
   Job job(execution);
   const auto* stream = std::get_if<Stream>(&traffic.arrivals);
@@ -120,12 +130,12 @@ TrafficSimulation simulate_traffic_tail(const Traffic& traffic, const RareTail& 
   return within_limits(traffic, job, [&] {
     const Cell cell(traffic, job);
     if (stream == nullptr) {
-      const RunSize size = detail::simulation::size_of(traffic.arrivals);
+      const RunSize size = size_of(traffic.arrivals);
       const auto run = [&](std::int64_t runs, Word own) {
         return sample(cell, size, runs, own, job);
       };
       return simulate_rare_tail(cell, {Stepper(cell), 0, 0, 0}, {run, size.work(), 1, least_runs},
-                                target, seed, job);
+                                goal, seed, job);
     }
     const WarmUp start = warm_up(traffic, cell, static_cast<Word>(count), seed, job);
     const auto run = [&](std::int64_t slots, Word own) {
@@ -135,7 +145,7 @@ TrafficSimulation simulate_traffic_tail(const Traffic& traffic, const RareTail& 
     };
     return simulate_rare_tail(
         cell, start,
-        {run, start.slot_work, 1, least_memories * static_cast<std::int64_t>(start.memory)}, target,
+        {run, start.slot_work, 1, least_memories * static_cast<std::int64_t>(start.memory)}, goal,
         seed, job);
   });
 }

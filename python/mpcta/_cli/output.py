@@ -120,5 +120,10 @@ def write(args: Namespace, text: Callable[[], str], json: Writer, csv: Writer | 
         if path is not None:
             with opened(path) as file:
                 writer(file)
-    if not any(path == STDOUT or (path and open_descriptor(path) == 1) for path, _ in forms):
+    if prints_text(args):
         print(text())
+
+
+def prints_text(args: Namespace) -> bool:
+    paths = (getattr(args, name, None) for name in ("json", "csv"))
+    return not any(path == STDOUT or (path and open_descriptor(path) == 1) for path in paths)

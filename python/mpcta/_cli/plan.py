@@ -6,20 +6,23 @@ It finds what you leave out, for each branching factor:
   a load and -H           the shortest deadline, for one wide tree and for narrow ones
   -H and an access rule   the greatest stable rate; with --deadline, the greatest that meets it
 
-A load is -N, -N with --span, --rate, --counts or --times. With --runs or --slots each candidate is
-simulated, and the cautious end of its 95% interval decides.
+A load is -N, -N with --span, --rate, --counts or --times. Any cell can be planned with
+--method simulate.
 
 example: mpcta plan -N 60 --slot 125us --deadline 5ms --reliability 99.999%
 """
 
 from __future__ import annotations
 
+import sys
 from argparse import ArgumentParser, Namespace
 
-from .._plan.target import CAUTION, checked_sample, checked_target, require_one_tree
+from .._plan.refusals import require_one_tree
+from .._plan.target import Sample, Target, checked_sample, checked_target
 from .._scenario import Aloha, Tree
 from .._support.words import counted
-from . import flags, numbers, output, plan_counts, plan_layouts, plan_stability, ranges, scenarios
+from . import flags, numbers, output, plan_counts, plan_layouts, ranges, scenarios
+from .plan_text import Printer
 
 _BRANCHINGS = [2, 3, 4, 8]
 
@@ -31,10 +34,13 @@ def add_flags(parser: ArgumentParser) -> None:
     flags.add_timing(parser)
     add = parser.add_argument_group("the target").add_argument
     add("--reliability", metavar="SHARE", help="such as 0.99999 or 99.999%%")
+    add("--miss", metavar="SHARE", help="in its place, the misses allowed, such as 1e-9")
+    add("--at-least", type=numbers.count, metavar="H", help="channels to try (default: the roots)")
     add("--burst", action="store_true", help="for everyone in a tree, not for one contender")
     add = parser.add_argument_group("simulation, in place of exact laws").add_argument
-    add("--runs", type=numbers.count, help="trees or bursts to simulate for each candidate")
-    add("--slots", type=numbers.count, help="slots over which to measure each candidate stream")
+    add("--method", choices=("exact", "simulate"), help="simulate chooses its own effort")
+    add("--runs", type=numbers.count, help="or so many trees or bursts for each candidate")
+    add("--slots", type=numbers.count, help="or so many slots for each candidate stream")
     add("--seed", type=numbers.count, help="makes the answer repeatable")
     flags.add_threads(parser)
     output.add_flags(parser, json="the answer and every option")
@@ -52,6 +58,23 @@ def _branchings(args: Namespace) -> list[int]:
     return [Tree(0, 1, branching=one).branching for one in dict.fromkeys(args.branching or usual)]
 
 
+def _target(args: Namespace, deadline: int | None, sample: Sample | None) -> Target:
+    if args.reliability is None and args.miss is None:
+        raise ValueError("give --reliability, such as 0.99999 or 99.999%, or --miss, such as 1e-9")
+    return checked_target(args.reliability, args.miss, deadline, args.burst, sample, args.threads)
+
+
+def _method(sample: Sample | None, figure: str) -> tuple[list[str], dict[str, object]]:
+    """How the answers were found, as notes and as fields of the record."""
+    if sample is None:
+        return [], {"method": "exact"}
+    sizes = {name: size for name in ("runs", "slots") if (size := getattr(sample, name))}
+    how = "".join(f" of {counted(size, name[:-1])}" for name, size in sizes.items())
+    note = f"Simulation{how}, seed {sample.seed}. Each {figure} is {sample.caution}"
+    fields = {"method": "simulate", **sizes, "seed": sample.seed, "decided_by": sample.caution}
+    return [f"{note}, and that decides."], fields
+
+
 def run(args: Namespace) -> int:
     """The exit status is 1 if nothing meets the target."""
     timing, branchings = flags.timing(args), _branchings(args)
@@ -65,6 +88,8 @@ def run(args: Namespace) -> int:
             "give at least two of -N (or --rate), -H (or -G) and --deadline; "
             "or -H and --access for the greatest rate"
         )
+    if args.at_least is not None and has_channels:
+        raise ValueError("--at-least is for the channels that are sought: leave it out")
     output.check(args)
     if has_load:
         scenarios.sources(args)  # Reads any file before the flags are copied.
@@ -75,27 +100,25 @@ def run(args: Namespace) -> int:
                 f"{flag} is for the load of one tree, not an access rule: leave it out"
             )
         require_one_tree(plan_counts.stream_of(args), args.burst)
+    sample = checked_sample(args.method, args.runs, args.slots, args.seed)
+    printer = Printer(args)
     if seeks_rate and timing.deadline is None:
-        sample, figure = checked_sample(args.runs, args.slots, args.seed), "mean length"
-        table, record = plan_stability.answer(args, branchings, sample, timing)
+        table, record = plan_counts.stable_rates(args, branchings, sample, timing, printer)
+        notes, fields = _method(sample, "mean length")
     else:
-        if args.reliability is None:
-            raise ValueError("give --reliability, such as 0.99999 or 99.999%")
-        target = checked_target(
-            args.reliability, args.burst, args.threads, args.runs, args.slots, args.seed
-        )
-        sample, figure = target.sample, "chance"
+        target = _target(args, timing.deadline, sample)
         if has_load and has_channels:
-            table, record = plan_layouts.answer(args, branchings, target, timing)
+            table, record = plan_layouts.answer(args, branchings, target, timing, printer)
         else:
             sought = "channels" if has_load else "rate" if seeks_rate else "contenders"
-            table, record = plan_counts.answer(args, sought, branchings, target, timing)
-        record |= {"allowed_miss": float(target.miss), "burst": target.burst, "method": "exact"}
-    if sample:
-        name, size = ("runs", sample.runs) if sample.runs else ("slots", sample.slots or 0)
-        record |= {"method": "simulate", name: size, "seed": sample.seed, "decided_by": CAUTION}
-        how = f"Simulation of {counted(size, name[:-1])}, seed {sample.seed}"
-        note = f"{how}. Each {figure} is {CAUTION}, and that decides."
-        table = table._replace(notes=[*table.notes, note])
-    output.emit(args, text=table.text, record=lambda: record)
+            table, record = plan_counts.answer(args, sought, branchings, target, timing, printer)
+        if args.miss is None and target.miss > 0.5:
+            print(
+                f"mpcta plan: --reliability {args.reliability} lets most contenders miss. "
+                f"If it is the chance of a miss, use --miss {args.reliability}.",
+                file=sys.stderr,
+            )
+        notes, fields = _method(sample, "chance")
+        fields = {"allowed_miss": float(target.miss), "burst": target.burst} | fields
+    printer.finish(table._replace(notes=[*table.notes, *notes]), record | fields)
     return 0 if record["met"] else 1

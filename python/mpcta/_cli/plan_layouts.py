@@ -3,95 +3,45 @@
 from __future__ import annotations
 
 import itertools
-import math
 from argparse import Namespace
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
-from .._plan.advice import remedies
-from .._plan.assessment import NO_DEADLINE, Assessment
-from .._plan.laws import UnstableError, explained
-from .._plan.parallel import Layout, grows_trees, layouts
-from .._plan.target import Target, require_plannable
+from .._plan.advice import shortfall
+from .._plan.deadline import Layout, Option, layouts, shortest_deadline
+from .._plan.proofs import grows_trees, takes_roots
+from .._plan.refusals import require_plannable
+from .._plan.target import Target
 from .._report.export import nulled
 from .._report.summary import slots_text
 from .._report.table import DASH, Table
 from .._scenario import Scenario
-from .._support.chance import Chance
 from .._support.messages import Message
-from .._support.progress import with_progress
+from .._support.progress import Watch, watching
 from .._support.words import counted
 from . import flags, scenarios
 from .messages import in_flags
-from .plan_text import BOUND_NOTE, OUTAGE_NOTE, chance_fields, miss_text, target_text
-
-
-class _Option(NamedTuple):
-    """``miss`` is at the given deadline, or else at the shortest. Without one, see ``reason``."""
-
-    layout: Layout
-    branching: int
-    shortest: int | None = None
-    miss: Chance | None = None
-    is_bound: bool = False
-    reason: str | None = None
-    outage: Chance | None = None
-
-
-def _option(
-    whole: Scenario, layout: Layout, branching: int, target: Target, deadline: int | None
-) -> _Option:
-    if whole.order == "depth" and layout.channels not in (1, branching):
-        return _Option(layout, branching, reason="a depth-first tree has 1 or Q channels")
-    scenario = layout.one_of(whole, branching)
-    try:
-        laws = Assessment(scenario, target, layout.trees)
-    except UnstableError:
-        return _Option(layout, branching, reason="the stream is unstable")
-    except ValueError as error:
-        refused = Message.of(error)
-        raise ValueError(
-            explained(refused, whole, target) if scenario == whole else refused
-        ) from None
-    shortest, outage = laws.shortest_deadline(), laws.outage()
-    if shortest is None:
-        return _Option(layout, branching, reason="outage alone is too likely", outage=outage)
-    at = shortest if deadline is None else deadline
-    is_bound = laws.is_bound(max(at, shortest))
-    return _Option(layout, branching, shortest, laws.miss(at), is_bound, outage=outage)
-
-
-def _advice(whole: Scenario, first: _Option, target: Target, deadline: int | None) -> Message:
-    """What would make the scenario that was asked about meet the target."""
-    is_stable = first.shortest is not None or first.outage is not None
-    laws = Assessment(whole, target) if is_stable else None
-    return remedies(whole, laws, NO_DEADLINE if deadline is None else deadline, target)
-
-
-def _options(
-    whole: Scenario, branchings: Sequence[int], target: Target, deadline: int | None
-) -> list[_Option]:
-    """A refusal ends the command only if it concerns the first: the tree that was asked about."""
-    options: list[_Option] = []
-    for layout, branching in with_progress(list(itertools.product(layouts(whole), branchings))):
-        try:
-            options.append(_option(whole, layout, branching, target, deadline))
-        except ValueError as refusal:
-            if not options:
-                raise
-            options.append(_Option(layout, branching, reason=Message.of(refusal).reason()))
-    return options
+from .plan_text import (
+    BOUND_NOTE,
+    OUTAGE_NOTE,
+    Printer,
+    chance_fields,
+    compared,
+    miss_text,
+    open_text,
+    target_text,
+)
 
 
 def _layout_text(layout: Layout, whole: Scenario) -> str:
     channels = counted(layout.channels, "channel")
     roots = f", {counted(layout.roots, 'root')}" if layout.roots > 1 else ""
     return (
-        f"{counted(layout.trees, 'tree')} of {channels}{roots}" if grows_trees(whole) else channels
+        f"{counted(layout.trees, 'tree')} of {channels}{roots}" if takes_roots(whole) else channels
     )
 
 
-def _cell(option: _Option, target: Target, deadline: int | None) -> str:
+def _cell(option: Option, target: Target, deadline: int | None) -> str:
     slots, beside = DASH, []
     if option.shortest is not None and option.miss is not None:
         slots = f"{'<= ' * (option.is_bound and deadline is None)}{option.shortest:,}"
@@ -101,7 +51,7 @@ def _cell(option: _Option, target: Target, deadline: int | None) -> str:
     return f"{slots} ({', '.join(beside)})" if beside else slots
 
 
-def _record(option: _Option, target: Target) -> dict[str, Any]:
+def _record(option: Option, target: Target) -> dict[str, Any]:
     return nulled(option.layout._asdict()) | {
         "branching": option.branching,
         "shortest_deadline": option.shortest,
@@ -112,39 +62,53 @@ def _record(option: _Option, target: Target) -> dict[str, Any]:
     }
 
 
-def _deadline_text(option: _Option, target: Target, timing: flags.Timing) -> str:
+def _deadline_text(option: Option, target: Target, timing: flags.Timing) -> str:
     assert option.shortest is not None
     outage = f", outage {miss_text(option.outage, target)}" if option.outage else ""
     return slots_text(option.shortest, timing.slot) + outage
 
 
+def _headline(first: Option, met: bool, target: Target, timing: flags.Timing) -> str:
+    if first.shortest is None:
+        return f"No deadline can be met as it is: {first.reason}."
+    verdict = f", so the target is {'met' if met else 'not met'}" * (timing.deadline is not None)
+    return f"Shortest deadline: {_deadline_text(first, target, timing)}{verdict}"
+
+
 def answer(
-    args: Namespace, branchings: Sequence[int], target: Target, timing: flags.Timing
+    args: Namespace,
+    branchings: Sequence[int],
+    target: Target,
+    timing: flags.Timing,
+    printer: Printer,
 ) -> tuple[Table, dict[str, Any]]:
     whole, (slot, deadline) = scenarios.scenario(args), timing
     require_plannable(whole, target)
-    options = _options(whole, branchings, target, deadline)
-    first = options[0]
+    own, *others = itertools.product(layouts(whole), branchings)
+
+    def find(case: tuple[Layout, int], watch: Watch) -> Option:
+        return shortest_deadline(whole, *case, target._replace(watch=watch))
+
+    with watching(None) as watch:
+        first = find(own, watch)
+    met = first.shortest is not None and first.shortest <= target.deadline
+    within = "the deadline" if deadline is None else slots_text(deadline, slot)
+    title = whole._text(), target_text(target, within), ""
+    printer.say(*title, _headline(first, met, target, timing))
+    if first.shortest is not None and first.open_to is not None:
+        printer.say(open_text(first.shortest, first.open_to, target))
+    if not met and (ways := shortfall(whole, target).ways):
+        printer.say(f"To meet the target, {in_flags(ways, args)}.")
+
+    options = [first] + [
+        one if isinstance(one, Option) else Option(*case, reason=Message.of(one).reason())
+        for case, one in compared(others, find).items()
+    ]
     possible = [option for option in options if option.shortest is not None]
     best = min(possible, key=lambda option: (option.shortest, option.miss), default=None)
-    met = first.shortest is not None and first.shortest <= (
-        math.inf if deadline is None else deadline
-    )
-
-    within = "the deadline" if deadline is None else slots_text(deadline, slot)
-    title = [whole._text(), target_text(target, within), ""]
-    if first.shortest is None:
-        title.append(f"No deadline can be met{' as it is' * bool(best)}: {first.reason}.")
-    else:
-        verdict = "" if deadline is None else f", so the target is {'met' if met else 'not met'}"
-        title.append(f"Shortest deadline: {_deadline_text(first, target, timing)}{verdict}")
-    if not met and (advice := _advice(whole, first, target, deadline)):
-        title.append(f"To meet the target, {in_flags(advice, args)}.")
     if best is not None and grows_trees(whole):
         way = f"{_layout_text(best.layout, whole)}, branching {best.branching}"
-        title.append(
-            f"Best use of the channels: {way}, with {_deadline_text(best, target, timing)}"
-        )
+        printer.say(f"Best use of the channels: {way}, with {_deadline_text(best, target, timing)}")
 
     corner = "slots" if deadline is None else f"slots (chance of missing {deadline:,})"
     rows = [[corner, *(f"Q = {q}" if grows_trees(whole) else "ALOHA" for q in branchings)]]
@@ -157,8 +121,9 @@ def answer(
     notes += [OUTAGE_NOTE] * whole._can_give_up
     notes += [BOUND_NOTE] * any(option.is_bound for option in options)
     record = {"shortest_deadline": first.shortest, "met": met, "deadline": deadline}
+    record |= {"open_to": first.open_to} if target.sample else {}
     more = {
         "best": best and _record(best, target),
         "options": [_record(one, target) for one in options],
     }
-    return Table(title, rows, notes), record | more
+    return Table([], rows, notes), record | more

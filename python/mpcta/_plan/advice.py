@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 from .. import _core
 from .._scenario import Scenario, Window
-from .._support.chance import chance_text
-from .._support.messages import WAY_OUT, Message, Part, Setting, setting
+from .._support.chance import Chance, chance_text, share_text
+from .._support.messages import Message, Part, Setting, setting
 from .._support.words import counted
-from .assessment import NO_DEADLINE, Assessment
-from .candidates import Candidates
+from . import refusals
+from .judge import Judge, Verdict, judged
 from .search import first_true, rounded_up
-from .target import Target
+from .target import NO_DEADLINE, Sample, Target
 
 _STEPS_TO_DOUBLE = 8  # Advised roots are within a tenth of the fewest that would do.
 _WINDOW_STEPS = range(1, 6)  # A window that is too short is doubled up to five times.
@@ -21,13 +22,28 @@ _MOST_ATTEMPTS = 1000  # Enough for any target, unless nine packets in ten are l
 _SIMULATED_ROOTS_EACH = 100  # A simulation pays for idle roots, so it tries so many a contender.
 
 
-def _meets(scenario: Scenario, deadline: int, target: Target, **changes: Any) -> bool | None:
-    """``None`` past the limits of the method."""
-    point = Candidates(lambda _: scenario._with(**changes), "", deadline, target)[0]
-    return None if point.meets is None and point.refusal else bool(point.meets)
+class Shortfall(NamedTuple):
+    """Why a scenario fails its target, and ``use a or b``, each of which meets it."""
+
+    reason: Message
+    ways: Message
+    miss: float = 1.0
+    shortest_deadline: int | None = None
 
 
-def _more_roots(scenario: Scenario, deadline: int, target: Target) -> int | None:
+def _verdict(scenario: Scenario, target: Target, **changes: Any) -> Verdict:
+    with contextlib.suppress(ValueError):
+        return judged(scenario._with(**changes), target).verdict
+    return Verdict.REFUSED
+
+
+def _safe_deadline(scenario: Scenario, target: Target) -> int | None:
+    with contextlib.suppress(ValueError):
+        return Judge(scenario, target._replace(deadline=NO_DEADLINE)).safe_deadline()
+    return None
+
+
+def _more_roots(scenario: Scenario, target: Target) -> Part | None:
     most = min(scenario.channels, _core.largest_count)
     if target.sample:
         most = min(most, math.ceil(_SIMULATED_ROOTS_EACH * (scenario._source._mean + 1)))
@@ -38,74 +54,71 @@ def _more_roots(scenario: Scenario, deadline: int, target: Target) -> int | None
         count = math.ceil(scenario.roots * 2 ** (step / _STEPS_TO_DOUBLE))
         return int(min(int(rounded_up(count)), most))
 
-    def meets(step: int) -> bool | None:
-        return _meets(scenario, deadline, target, roots=roots(step))
+    def verdict(step: int) -> Verdict:
+        return _verdict(scenario, target, roots=roots(step))
 
     last = math.ceil(_STEPS_TO_DOUBLE * math.log2(most / scenario.roots))
-    step = first_true(lambda step: meets(step) is not False, 1, last, 1, _STEPS_TO_DOUBLE)
-    return roots(step) if meets(step) else None
+    step = first_true(lambda step: verdict(step) in (Verdict.MEETS, Verdict.REFUSED), 1, last, 1)
+    return setting("roots", roots(step)) if verdict(step) is Verdict.MEETS else None
 
 
-def _longer_window(scenario: Scenario, deadline: int, target: Target) -> float | None:
-    access = getattr(scenario, "access", None)
-    longer = (
-        [access.slots * 2**step for step in _WINDOW_STEPS] if isinstance(access, Window) else []
-    )
-    return next(
-        (one for one in longer if _meets(scenario, deadline, target, access=Window(one))), None
-    )
+def _longer_window(scenario: Scenario, target: Target) -> Part | None:
+    if isinstance(access := getattr(scenario, "access", None), Window):
+        for slots in (access.slots * 2**step for step in _WINDOW_STEPS):
+            if _verdict(scenario, target, access=Window(slots)) is Verdict.MEETS:
+                return setting("window", slots)
+    return None
 
 
-def _more_attempts(scenario: Scenario, deadline: int, target: Target) -> Message | None:
+def _more_attempts(scenario: Scenario, target: Target) -> Part | None:
     def shortest(attempts: int) -> int | None:
-        try:
-            return Assessment(scenario._with(max_attempts=attempts), target).safe_deadline()
-        except ValueError:
-            return None
+        return _safe_deadline(scenario._with(max_attempts=attempts), target)
 
     fewest = (scenario.max_attempts or 0) + 1
     most = fewest + _MOST_ATTEMPTS
     attempts = first_true(lambda count: shortest(count) is not None, fewest, most, fewest)
     if (needed := shortest(attempts)) is None:
         return None
-    later = Message(" with ", setting("deadline", needed)) if needed > deadline else ""
+    later = Message(" with ", setting("deadline", needed)) if needed > target.deadline else ""
     return Message(setting("max_attempts", attempts), later)
 
 
-def remedies(
-    scenario: Scenario, found: Assessment | None, deadline: int, target: Target
-) -> Message:
-    """``use a or b``, each of which makes ``scenario`` meet the target; or nothing.
+def _reason(judge: Judge, miss: Chance, shortest: int | None) -> Message:
+    def text(chance: Chance) -> str:
+        return (
+            f"about {share_text(chance.value, 2)}" if judge.target.sample else chance_text(chance)
+        )
 
-    ``found`` has its laws, unless it is unstable.
-    """
-    ways: list[Part | None] = []
-    if found is not None and (shortest := found.safe_deadline()) is not None:
-        ways.append(setting("deadline", shortest))
-    elif found is not None and scenario._can_give_up:
-        ways.append(_more_attempts(scenario, deadline, target))
-    elif found is None and (window := _longer_window(scenario, deadline, target)) is not None:
-        ways.append(setting("window", window))
-    if (roots := _more_roots(scenario, deadline, target)) is not None:
-        ways.append(setting("roots", roots))
-    parts = [part for way in ways if way is not None for part in (" or ", way)]
-    return Message("use ", *parts[1:]) if parts else Message()
+    start, outage = f"the chance of a miss is {text(miss)}; ", judge.laws.outage()
+    if shortest is not None:
+        can = f"the shortest deadline that can be met is {counted(shortest, 'slot')}"
+        return Message(start, can, f", with outage {text(outage)}" if outage else "")
+    if (floor := judge.laws.miss(NO_DEADLINE)).low <= judge.target.miss:
+        return Message(start, "the error is too large to say which deadline can be met")
+    return Message(start, f"outage alone is {text(floor)}, so raise ", Setting("max_attempts"))
 
 
-def shortfall(found: Assessment, deadline: int) -> Message:
-    """The chance of a miss, and what stands in the way."""
-    sampled, outage = found.target.sample is not None, found.outage()
-    text = f"the chance of a miss is {chance_text(found.miss(deadline), sampled)}; "
-    floor = found.miss(NO_DEADLINE)
-    if (shortest := found.safe_deadline()) is not None:
-        text += f"the shortest deadline that can be met is {counted(shortest, 'slot')}"
-        return Message(text, f", with outage {chance_text(outage, sampled)}" if outage else "")
-    if floor.low <= found.target.miss:
-        return Message(text, "the error is too large to say which deadline can be met")
-    return Message(
-        text, f"outage alone is {chance_text(floor, sampled)}, so raise ", Setting("max_attempts")
-    )
-
-
-def with_way_out(reason: Message, way: Message) -> Message:
-    return Message(reason, WAY_OUT, way) if way else reason
+def shortfall(scenario: Scenario, target: Target, simulates: bool = False) -> Shortfall:
+    """If the plan must be simulated, as ``simulates`` says, the ways name that too."""
+    also: Part = ""
+    if simulates and not target.sample:
+        also = Message(" with ", refusals.by_simulation(scenario, target))
+        target = target._replace(sample=Sample(None, None, 0))
+    # The next plan may have another seed, so a change that is simulated must have room to spare.
+    safer = target._replace(miss=target.miss / 2) if target.chooses_effort else target
+    try:
+        judge = Judge(scenario, target._replace(deadline=NO_DEADLINE))
+        shortest = judge.safe_deadline()
+    except ValueError as error:
+        found = Shortfall(refusals.in_words(Message.of(error)), Message())
+        first = _longer_window(scenario, safer)
+    else:
+        miss = judge.laws.miss(target.deadline)
+        found = Shortfall(_reason(judge, miss, shortest), Message(), miss.value, shortest)
+        needed = shortest if safer is target else shortest and _safe_deadline(scenario, safer)
+        first = None if needed is None else setting("deadline", needed)
+        if needed is None and scenario._can_give_up:
+            first = _more_attempts(scenario, safer)
+    ways = [way for way in (first, _more_roots(scenario, safer)) if way is not None]
+    parts = [part for way in ways for part in (" or ", way, also)]
+    return found._replace(ways=Message("use ", *parts[1:])) if parts else found

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+import warnings
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
@@ -11,14 +13,14 @@ from .._scenario import RULES, Access, Arrivals, Load, Scenario, Stream, Traffic
 from .._scenario.tree_options import nested
 from .._support import checks, units
 from .._support.messages import WAY_OUT, Message, Setting, refusal
+from .._support.progress import watching
 from .candidates import Answer
-from .channels import UnreachableError, fewest_channels
+from .channels import fewest_channels
 from .contenders import most_contenders
-from .rate import greatest_rate
-from .stability import stability_limit
+from .rate import greatest_rate, stability_limit
 from .target import Target, checked_sample, checked_target
 
-Reliability: TypeAlias = float | str | Fraction | Decimal
+Share: TypeAlias = float | str | Fraction | Decimal
 
 
 def _rules(options: dict[str, Any]) -> dict[str, Any]:
@@ -48,22 +50,46 @@ def channels_for(
     source: Load | Arrivals,
     access: Access | None,
     options: dict[str, Any],
-    deadline: int,
+    at_least: int | None,
     target: Target,
 ) -> Answer:
     # One channel suits every option. A scenario turns "all" into a count, so it is kept here.
     narrowest = scenario_of(source, 1, access, options)
-    return fewest_channels(narrowest, isinstance(options.get("roots"), str), deadline, target)
+    return fewest_channels(narrowest, isinstance(options.get("roots"), str), at_least, target)
+
+
+def _as_argument(one: Setting) -> Setting:
+    return Setting("access", f"Window({one.value})") if one.name == "window" and one.value else one
+
+
+def _value(search: Callable[[Target], Answer], target: Target) -> float:
+    """Runs a search under a progress bar. Its refusal is a plain one, in Python's arguments."""
+    try:
+        with watching(None) as watch:
+            answer = search(target._replace(watch=watch))
+    except ValueError as error:
+        refused = Message.of(error)
+        if not refused.way_out():
+            raise ValueError(refused) from None
+        way = refused.way_out().respelled(_as_argument)
+        raise refusal(refused.reason(), WAY_OUT, way, kind=refused.kind) from None
+    if answer.work_ran_out():
+        note = "The work ran out, so this answer is safe but may be far from the best."
+        warnings.warn(note, RuntimeWarning, stacklevel=3)
+    return answer.value
 
 
 def min_channels(
     contenders: Load | Arrivals,
     *,
     deadline: int | units.Time,
-    reliability: Reliability,
+    reliability: Share | None = None,
+    miss: Share | None = None,
     slot: units.Time | None = None,
     burst: bool = False,
+    at_least: int | None = None,
     access: Access | None = None,
+    method: str | None = None,
     runs: int | None = None,
     slots: int | None = None,
     rng: checks.Rng = None,
@@ -76,40 +102,45 @@ def min_channels(
         contenders: A number, a ``Poisson`` or ``Binomial`` load, or arrivals such as a ``Stream``.
         deadline: In slots, or a time such as ``"5ms"``, which is rounded down to whole slots.
         reliability: Such as ``0.99999`` or ``"99.999%"``. Running out of attempts is a miss.
+        miss: In place of ``reliability``, one less it, such as ``1e-9``.
         slot: The duration of a slot, such as ``"125us"``, for a deadline that is a time.
         burst: Ask instead that the whole tree has ended by the deadline, with nobody in outage.
             With ``max_attempts`` the answer is safe, but may not be the least.
+        at_least: The fewest channels to try; by default, the number of roots.
         access: For arrivals, as in ``Traffic``; gated by default.
-        runs: Simulate each candidate so many times in place of analyzing it, and decide by the
-            cautious end of the 95% interval. The answer may then not be the least.
+        method: ``"simulate"`` simulates each candidate as long as it takes to decide it. One whose
+            miss is within a fifth of the allowed one may count as failing. The default is
+            ``"exact"``, unless ``runs`` or ``slots`` is given.
+        runs: Simulate each candidate just so many times, and decide by the cautious end of the 95%
+            interval. The answer is then safe, but a small sample leaves it far from the best.
         slots: The same for a stream: the slots over which to measure each candidate.
         rng: The seed of those simulations, as in ``simulate``.
         threads: How many to use; all available cores by default.
-        **tree_options: As in ``Tree``, or the fields of a ``Receiver``. The answer is at least
-            ``roots``, and ``roots="all"`` gives each channel a root.
+        **tree_options: As in ``Tree``, or the fields of a ``Receiver``. ``roots="all"`` gives
+            each channel a root.
 
     Raises:
         ValueError: If no number of channels is enough, with the best that is possible; if the
             numerical error cannot tell the answer from its neighbour; or if it takes a simulation,
-            or a longer one, with the ``runs`` or ``slots`` that would do.
+            or a longer one.
     """
-    last = units.deadline_slots(deadline, slot)
-    target = checked_target(reliability, burst, threads, runs, slots, rng)
-    try:
-        return int(channels_for(contenders, access, tree_options, last, target).value)
-    except UnreachableError as error:  # Its class and attributes are not public.
-        raise ValueError(Message.of(error)) from None
+    last, sample = units.deadline_slots(deadline, slot), checked_sample(method, runs, slots, rng)
+    target = checked_target(reliability, miss, last, burst, sample, threads)
+    search = functools.partial(channels_for, contenders, access, tree_options, at_least)
+    return int(_value(search, target))
 
 
 def max_contenders(
     channels: int | float,
     *,
     deadline: int | units.Time,
-    reliability: Reliability,
+    reliability: Share | None = None,
+    miss: Share | None = None,
     slot: units.Time | None = None,
     burst: bool = False,
     load: Callable[[int], Load | Arrivals] | None = None,
     access: Access | None = None,
+    method: str | None = None,
     runs: int | None = None,
     slots: int | None = None,
     rng: checks.Rng = None,
@@ -129,15 +160,15 @@ def max_contenders(
     Raises:
         ValueError: If the answer is past the limits of the method, and as ``min_channels`` does.
     """
-    last = units.deadline_slots(deadline, slot)
-    target = checked_target(reliability, burst, threads, runs, slots, rng)
+    last, sample = units.deadline_slots(deadline, slot), checked_sample(method, runs, slots, rng)
+    target = checked_target(reliability, miss, last, burst, sample, threads)
     if load is not None and not callable(load):
         raise TypeError(f"load={load!r} must be a function of the count, such as mpcta.Poisson")
 
     def build(count: int) -> Scenario:
         return scenario_of((load or int)(count), channels, access, tree_options)
 
-    return int(most_contenders(build, last, target).value)
+    return int(_value(functools.partial(most_contenders, build), target))
 
 
 def max_rate(
@@ -145,8 +176,10 @@ def max_rate(
     *,
     access: Access = "gated",
     deadline: int | units.Time | None = None,
-    reliability: Reliability | None = None,
+    reliability: Share | None = None,
+    miss: Share | None = None,
     slot: units.Time | None = None,
+    method: str | None = None,
     runs: int | None = None,
     slots: int | None = None,
     rng: checks.Rng = None,
@@ -155,10 +188,10 @@ def max_rate(
 ) -> float:
     """The greatest stable rate of a ``Stream``, or the greatest that meets a deadline; per slot.
 
-    The stable rate is infinite where outage takes any excess. With ``deadline`` and
-    ``reliability``, the answer has five significant digits, or three with ``slots``. It meets the
-    target and the next such number does not; it is 0 if no rate does. Above 90% of the stable rate
-    it may be 0.1% too low, and above 99% by about 1%. The rest is as in ``min_channels``.
+    The stable rate is infinite where outage takes any excess. For a target, the answer meets it,
+    and is 0 if no rate does. An exact answer has five significant digits, and the next such rate
+    fails or is too close to call. A simulated one has three, and ``method="simulate"`` brings it
+    within 3% of the best. The rest is as in ``min_channels``.
 
     Args:
         channels: A number, or ``math.inf``.
@@ -167,11 +200,19 @@ def max_rate(
             place of an analysis. ``slots`` gives one tree for each window in them.
     """
     traffic = Traffic(Stream(0), channels, access=access, **_rules(tree_options))
+    sample = checked_sample(method, runs, slots, rng)
     if deadline is None:
-        unused = {"reliability": reliability, "slot": slot}
-        return stability_limit(traffic, threads, checked_sample(runs, slots, rng), unused)
+        require_no_target(reliability=reliability, miss=miss, slot=slot)
+        return stability_limit(traffic, sample, threads)
     last = units.deadline_slots(deadline, slot)
-    if reliability is None:
-        raise refusal(Setting("deadline"), " needs a ", Setting("reliability"), ", such as 0.99999")
-    target = checked_target(reliability, False, threads, runs, slots, rng)
-    return greatest_rate(traffic, last, target).value
+    target = checked_target(reliability, miss, last, False, sample, threads)
+    return float(_value(functools.partial(greatest_rate, traffic), target))
+
+
+def require_no_target(**given: object) -> None:
+    for name, value in given.items():
+        if value is not None:
+            raise refusal(
+                *(Setting(name), " needs a ", Setting("deadline"), WAY_OUT),
+                "give one, or leave it out for the greatest stable rate",
+            )

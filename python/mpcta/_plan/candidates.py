@@ -1,157 +1,163 @@
-"""The scenarios of one search, each judged once, and the answer that two neighbours make."""
+"""The scenarios of one search, each judged once, and the answer that they make."""
 
 from __future__ import annotations
 
-import contextlib
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from .._result import Result
 from .._scenario import Scenario
-from .._support.chance import Chance
-from .._support.messages import WAY_OUT, Kind, Message, refusal, setting
-from .._support.words import counted
-from . import laws
-from .assessment import Assessment, undecided
-from .target import Target
+from .._support.messages import Message
+from .._support.words import counted, number
+from . import refusals
+from .judge import Finding, Verdict, is_close, judged
+from .laws import Analysis, analyzed
+from .search import first_true, secant
+from .target import CLOSE, Target
 
-# A pilot has this share of the sample. It needs enough runs or slots to estimate its own error,
-# and rejects a candidate only at a confidence that no search has enough candidates to strain.
-_PILOT_SHARE = 64
-_LEAST_PILOT = {"runs": 16, "slots": 10_000}
-_PILOT_CONFIDENCE = 1 - 1e-9
-_CERTAIN = Chance(1.0, 1.0, 1.0)
+_STILL_TO_COME = 3  # The progress of a search supposes that so many candidates are left.
 
 
-class Point(NamedTuple):
-    """``meets`` is ``None`` if that is undecided, or if there are no laws but a ``refusal``."""
+class Scale(NamedTuple):
+    """The numbers that are tried, by their ``indices``. ``place`` rises with each number."""
 
-    meets: bool | None
-    miss: Chance = _CERTAIN
-    outage: Chance | None = None
-    is_bound: bool = False
-    refusal: Message | None = None
-    is_pilot: bool = False
+    sought: str
+    indices: range
+    value: Callable[[int], float] = int
+    place: Callable[[float], float] = math.log
 
+    @property
+    def heavier(self) -> int:
+        """The step in the index towards more misses."""
+        return -1 if self.sought == "channels" else 1
 
-class Answer(NamedTuple):
-    """A value that meets the target, and the next one, which is not shown to."""
-
-    value: float
-    point: Point
-    neighbour: tuple[float, Point] | None = None
-    is_bound: bool = False
+    def text(self, value: float) -> str:
+        if self.sought == "rate":
+            return f"rate {number(value)}"
+        return counted(value, self.sought.removesuffix("s"))
 
 
 class Candidates:
-    """``build`` gives the scenario for a number of the ``noun`` that is sought."""
+    """``build`` gives the scenario for a number of the ``scale``."""
 
     def __init__(
-        self, build: Callable[..., Scenario], noun: str, deadline: int, target: Target
+        self,
+        build: Callable[..., Scenario],
+        scale: Scale,
+        target: Target,
+        analysis: Analysis = analyzed,
     ) -> None:
-        self.build, self.noun, self.deadline, self.target = build, noun, deadline, target
-        self._points: dict[float, Point] = {}
+        self.build, self.scale, self.target, self._analysis = build, scale, target, analysis
+        self.found: dict[float, Finding] = {}
 
-    def __getitem__(self, value: float) -> Point:
-        if value not in self._points and not self._fails_pilot(value):
-            self.assess(value)
-        return self._points[value]
+    def __getitem__(self, index: int) -> Finding:
+        return self.at(self.scale.value(index))
 
-    def meets(self, value: float) -> bool:
-        return bool(self[value].meets)
-
-    def jams(self, value: float) -> bool:
-        """Whether the simulator finds this traffic unstable, or too slow to settle."""
-        refused = self[value].refusal
-        if self.target.sample is None or refused is None:
-            return False
-        return refused.kind is Kind.UNSTABLE or refused.advised("slots") is not None
-
-    def assess(self, value: float) -> Assessment | None:
-        """Judges ``value`` in full, and gives its laws if it has any."""
-        try:
-            found = Assessment(self.build(value), self.target, result=self._known(value))
-        except ValueError as error:
-            meets = False if isinstance(error, laws.UnstableError) else None
-            self._points[value] = Point(meets, refusal=Message.of(error))
-            return None
-        at = self.deadline
-        self._points[value] = Point(
-            found.meets(at), found.miss(at), found.outage(), found.is_bound(at)
-        )
-        return found
-
-    def _known(self, value: float) -> Result | None:
-        """Its laws, if they came with those of another candidate."""
-        return None
-
-    def _fails_pilot(self, value: float) -> bool:
-        """Whether a small part of the sample already shows far too many misses."""
-        if self.target.sample is None:
-            return False
-        with contextlib.suppress(ValueError):  # The whole sample will give any refusal.
-            scenario = self.build(value)
-            whole = self.target.sample.size(scenario)
-            size = max(whole // _PILOT_SHARE, _LEAST_PILOT[scenario._source._measure])
-            if 4 * size > whole:  # It would save too little.
-                return False
-            laws.require_stable(scenario, self.target.threads)
-            pilot = laws.simulated(scenario, self.target, size)
-            if pilot.miss_ci(self.deadline, confidence=_PILOT_CONFIDENCE)[0] > self.target.miss:
-                self._points[value] = Point(False, pilot._miss(self.deadline), is_pilot=True)
-                return True
-        return False
-
-    def improved(self, guess: float, power: int, low: int, high: int) -> int:
-        """A better guess, since the slots needed are nearly proportional to ``count ** power``."""
-        for _ in range(3):
-            count = min(max(round(guess), low), high)
-            found = None if count in self._points else self.assess(count)
-            if found is None or (needed := found.safe_deadline()) is None:
-                break
-            guess = count * ((self.deadline + 1) / (needed + 1)) ** power
-        return count
-
-    def _refusal(self, value: float) -> Message | None:
-        """Why ``value`` could not be judged, and what would judge it."""
-        point = self[value]
-        if point.meets is not None or point.refusal is None:
-            return None
-        try:
-            return laws.explained(point.refusal, self.build(value), self.target)
-        except ValueError:  # No such scenario can be built.
-            return point.refusal
-
-    def require_within_limits(self, value: float, safe: str) -> None:
-        """``safe`` meets the target, and ``value`` is the next above it."""
-        if not self.jams(value) and (refused := self._refusal(value)) is not None:
-            way = Message(", or ", refused.way_out()) if refused.way_out() else ""
-            raise refusal(
-                *(f"even {safe} can meet ", setting("deadline", self.deadline), ", but "),
-                *(refused.reason(), WAY_OUT, "take that, which is safe", way),
+    def at(self, value: float, in_full: bool = False) -> Finding:
+        if value not in self.found or (in_full and self.found[value].is_rough):
+            done, watch = len(self.found), self.target.watch
+            target = self.target._replace(
+                watch=lambda share: watch((done + share) / (done + _STILL_TO_COME))
             )
+            target.watch(0)
+            try:
+                self.found[value] = judged(self.build(value), target, self._analysis, in_full)
+            except ValueError as error:  # No such scenario can be built.
+                self.found[value] = Finding(Verdict.REFUSED, refusal=Message.of(error))
+        return self.found[value]
 
-    def require_decided(self, value: float, safe: str = "") -> None:
-        point = self[value]
-        if (refused := self._refusal(value)) is not None:
-            raise ValueError(refused)
-        if point.meets is None:
-            case = counted(value, self.noun)
-            raise undecided(self.build(value), case, point.miss, self.target, safe)
+    def meets(self, index: int) -> bool:
+        return self[index].verdict is Verdict.MEETS
 
-    def answer(self, value: float, neighbour: float | None) -> Answer:
-        if neighbour is not None and not (value and self.jams(neighbour)):
-            self.require_decided(neighbour, counted(value, self.noun) if self.meets(value) else "")
-        return self.safe_answer(value, neighbour)
+    def forget_close_calls(self) -> None:
+        for value, found in list(self.found.items()):
+            if found.verdict is Verdict.UNDECIDED and is_close(found.miss, self.target):
+                del self.found[value]
 
-    def safe_answer(self, value: float, neighbour: float | None) -> Answer:
-        """The same, but a neighbour that was refused only makes the answer a bound."""
-        point = self[value]
-        if neighbour is None:
-            return Answer(value, point, None, point.is_bound)
-        other = self[neighbour]
-        if other.is_pilot:
-            self.assess(neighbour)
-            other = self[neighbour]
-        is_bound = point.is_bound or other.is_bound or other.meets is None
-        return Answer(value, point, (neighbour, other), is_bound)
+    def first(
+        self,
+        holds: Callable[[int], bool],
+        low: int,
+        guess: int,
+        is_narrow: Callable[[int, int], bool] | None = None,
+    ) -> int:
+        """The least index from ``low`` at which ``holds``; past the scale if there is none."""
+        scale = self.scale
+        aim = secant(
+            scale.indices,
+            lambda index: scale.place(scale.value(index)),
+            lambda index: self[index].excess,
+            grows=scale.heavier > 0,
+        )
+        return first_true(holds, low, scale.indices.stop, guess, aim, is_narrow)
+
+    def refusal(self, index: int, safe: int | None = None) -> ValueError:
+        """Why there is no verdict for ``index``. Its neighbour ``safe`` meets the target."""
+        value, text = self.scale.value(index), self.scale.text
+        kept = "" if safe is None else text(self.scale.value(safe))
+        try:
+            scenario = self.build(value)
+        except ValueError:
+            scenario = self.build(self.scale.value(index - 1))
+        return refusals.no_verdict(scenario, text(value), self.at(value), self.target, kept)
+
+    def answer(self, index: int | None, accepts_open: bool = False) -> Answer:
+        """``index`` meets the target; with ``None``, not even the lightest load does.
+
+        The next index must fail. A simulation may also leave it undecided, and then this one is the
+        safe side. With ``accepts_open``, it may have any verdict.
+        """
+        beyond = self.scale.indices.start if index is None else index + self.scale.heavier
+        if beyond in self.scale.indices and not accepts_open:
+            verdict = self[beyond].verdict
+            is_safe_side = verdict is Verdict.UNDECIDED and self.target.sample and index is not None
+            if verdict is not Verdict.FAILS and not is_safe_side:
+                raise self.refusal(beyond, index)
+        return Answer(self, index, beyond if beyond in self.scale.indices else None)
+
+
+class Answer(NamedTuple):
+    """What only the command shows is computed when it is asked for."""
+
+    candidates: Candidates
+    at: int | None
+    beyond: int | None
+
+    @property
+    def value(self) -> float:
+        return 0 if self.at is None else self.candidates.scale.value(self.at)
+
+    @property
+    def finding(self) -> Finding | None:
+        return None if self.at is None else self.candidates[self.at]
+
+    def neighbour(self) -> tuple[float, Finding] | None:
+        """The next heavier candidate."""
+        if self.beyond is None:
+            return None
+        value = self.candidates.scale.value(self.beyond)
+        return value, self.candidates.at(value, in_full=True)
+
+    def work_ran_out(self) -> bool:
+        """Whether the planner's own effort left the neighbour undecided, yet not close."""
+        points = self.candidates
+        found = None if self.beyond is None else points.found.get(points.scale.value(self.beyond))
+        if found is None or found.verdict is not Verdict.UNDECIDED:
+            return False
+        is_near = is_close(found.miss, points.target._replace(closeness=CLOSE))
+        return points.target.chooses_effort and not is_near
+
+    def open_to(self) -> float | None:
+        """How far the true answer may lie from this one, if a simulation has not settled that."""
+        points, start = self.candidates, self.beyond
+        if start is None or not points.target.sample or points[start].verdict is Verdict.FAILS:
+            return None
+        scale = points.scale
+        most = scale.indices.stop - start if scale.heavier > 0 else start + 1 - scale.indices.start
+
+        def is_settled(steps: int) -> bool:
+            return points[start + scale.heavier * steps].verdict in (Verdict.FAILS, Verdict.REFUSED)
+
+        # A rate may lie anywhere before the first that fails.
+        steps = first_true(is_settled, 1, most, 1) - (scale.sought != "rate")
+        return scale.value(start + scale.heavier * steps)

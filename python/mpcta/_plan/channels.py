@@ -1,198 +1,194 @@
-"""The fewest channels for a target: docs/methods/planning.md, "What the searches rely on"."""
+"""The fewest channels for a target: docs/methods/planning.md, "What is proved"."""
 
 from __future__ import annotations
 
 import contextlib
 import math
+from typing import NoReturn
 
 from .. import _core
-from .._scenario import Scenario, Tree
-from .._support import units
-from .._support.chance import Chance
-from .._support.messages import WAY_OUT, Message, Setting, refusal, setting
+from .._scenario import Scenario, Stream, Traffic, Tree, Window
+from .._support import checks, units
+from .._support.execution import execution
+from .._support.messages import WAY_OUT, Kind, Message, Setting, refusal, setting
 from .._support.words import counted
-from . import advice, laws, proofs
-from .assessment import undecided
-from .candidates import Answer, Candidates
-from .parallel import grows_trees
+from . import advice, laws, proofs, refusals
+from .candidates import Answer, Candidates, Scale
+from .judge import Finding, Verdict, judged
 from .search import first_true
-from .target import Target, require_plannable
+from .target import Target
 
-# A scan for arrivals takes every count up to the first of these. Then it steps by a 64th while the
-# miss is near the allowed one, and otherwise by a quarter: each count costs a steady state.
-_EVERY_COUNT, _NEAR_STEPS, _FAR_STEPS = 64, 64, 4
-_NEAR_MISS = 1.25  # Times the allowed one: more than it oscillates among so many channels.
-_ROOMY = 8  # With so many channels for each arrival, most contenders are alone on theirs.
-_PAST_ANY_JAM = 2**20  # A simulation that is refused on so many channels has another fault.
-_NO_GAIN = 0.99  # Twice the channels that leave this share of the miss have stopped helping.
+# With a root on each channel, so many times the channels should cut the misses as many times. The
+# search gives up if this share of them stays.
+_WIDER, _NO_GAIN = 16, 0.8
 
 
 class UnreachableError(ValueError):
-    """No number of channels meets the target. The attributes describe the best scenario."""
+    """No number of channels meets the target. ``best`` tells of the scenario that comes nearest."""
 
     best: Message
-    miss: Chance
-    shortest_deadline: int | None
+    shortfall: advice.Shortfall
 
 
-def nodes_per_contender(rules: Scenario) -> float:
-    """In a large tree with a perfect receiver. It only serves first guesses."""
-    return rules.branching / math.log(rules.branching) / rules.receiver.capacity
+def _has_no_laws(points: Candidates) -> bool:
+    """Whether the exact method refuses these rules on many channels, whatever the load."""
+    light = points.build(points.scale.value(points.scale.indices[-1]))
+    if light._source._measure == "slots":
+        light = light._with(arrivals=Stream(0))
+    try:
+        with execution(1, False) as settings:
+            light._check_analysis(1e-6, settings)
+    except ValueError as error:
+        return Message.of(error).kind is Kind.NO_METHOD
+    return False
 
 
-def _require_met(points: Candidates, channels: float, case: str = "", given: str = "") -> None:
-    """Gives up unless the best scenario of the search, on ``channels``, meets the target."""
-    if points.meets(channels):
-        return
-    points.require_decided(channels)
-    found, scenario = points.assess(channels), points.build(channels)
-    point, deadline, target = points[channels], points.deadline, points.target
-    if target.sample and point.miss.value < target.miss:
-        raise undecided(scenario, counted(channels, "channel"), point.miss, target)
-    why = advice.shortfall(found, deadline) if found else point.refusal or ""
-    best = Message(f"even {case or 'on ' + counted(channels, 'channel')} ", why)
-    best = advice.with_way_out(best, advice.remedies(scenario, found, deadline, target))
+def _give_up(points: Candidates, channels: float) -> NoReturn:
+    """``channels`` are the best of the search, and do not meet the target."""
+    scenario, target, found = points.build(channels), points.target, points.at(channels)
+    case = counted(channels, "channel")
+    if found.verdict is not Verdict.FAILS:
+        raise refusals.no_verdict(scenario, case, found, target)
+    shortfall = advice.shortfall(scenario, target, not target.sample and _has_no_laws(points))
+    best = Message(f"even on {case} ", shortfall.reason)
+    best = Message(best, WAY_OUT, shortfall.ways) if shortfall.ways else best
     error = UnreachableError(
         Message(
-            f"no number of channels meets a deadline of {counted(deadline, 'slot')} with ",
-            f"reliability {units.percent(1 - target.miss)} ",
-            f"for {given or scenario._source._text()}: ",
+            f"no number of channels meets a deadline of {counted(target.deadline, 'slot')} with ",
+            f"reliability {units.percent(1 - target.miss)} for {scenario._source._text()}: ",
             best,
         )
     )
-    error.best, error.miss = best, point.miss
-    error.shortest_deadline = None if found is None else found.safe_deadline()
+    error.best, error.shortfall = best, shortfall
     raise error
 
 
-def _depth_first(points: Candidates, narrowest: Scenario) -> Answer:
+def _depth_first(narrowest: Scenario, least: int | None, target: Target) -> Answer:
     """On one channel, or on as many as the branching if the other options allow that."""
-    if narrowest.roots > 1:
-        raise refusal(
-            *(setting("order", "depth"), " sends ", setting("roots", narrowest.roots)),
-            " on one channel, but the answer has a channel for each root",
-            *(WAY_OUT, "leave out ", Setting("roots")),
-        )
-    if points.meets(1):
-        return points.answer(1, None)
-    widest = 1
+    counts = [1]
     with contextlib.suppress(ValueError):
-        widest = int(points.build(narrowest.branching).channels)
-    _require_met(points, widest)
-    return points.answer(widest, 1)
+        counts.append(int(narrowest._with(channels=narrowest.branching).channels))
+    if not (counts := [count for count in counts if count >= (least or narrowest.roots)]):
+        why = Message(str(least), WAY_OUT)
+        if least is None:
+            why = Message(
+                "a channel for each root", WAY_OUT, "leave out ", Setting("roots"), ", or "
+            )
+        raise refusal(
+            *(setting("order", "depth"), " has too few channels for the least answer, which is "),
+            *(why, "use ", setting("at_least", 1)),
+        )
+    scale = Scale("channels", range(len(counts)), counts.__getitem__)
+    points = Candidates(lambda count: narrowest._with(channels=count), scale, target)
+    index = next(filter(points.meets, scale.indices), None)
+    return _give_up(points, counts[-1]) if index is None else points.answer(index)
 
 
-def _with_fixed_roots(points: Candidates, tree: Tree) -> int:
-    """By bisection, since another channel moves no node to a later slot."""
-    low, most, slots = tree.roots, _core.largest_count, points.deadline + 1
-    if points[math.inf].refusal is None:
-        _require_met(points, math.inf)
-        nodes = tree._source._mean * nodes_per_contender(tree)
-        guess = points.improved(nodes / slots, -1, low, most)
-        if points[guess].refusal is None:
-            return first_true(points.meets, low, most, guess, guess // slots)
-    # The exact method may still take the smallest counts.
-    return first_true(lambda count: points[count].meets is not False, low, most, low)
+def _finding_on_unlimited(points: Candidates) -> Finding:
+    """A tree that has no exact laws there still fails, if it would without its errors."""
+    found, widest = points.at(math.inf), points.build(math.inf)
+    perfect = proofs.without_errors(widest) if isinstance(widest, Tree) else None
+    if found.verdict is Verdict.REFUSED and perfect is not None:
+        bound = judged(perfect, points.target)
+        found = points.found[math.inf] = bound if bound.verdict is Verdict.FAILS else found
+    return found
 
 
-def _too_few_to_carry(scenario: Scenario, deadline: int, target: Target) -> int:
-    """On fewer channels than this, the successes that the target needs do not fit."""
-    source = scenario._source
-    slots = 1 if source._measure == "slots" else (source._columns().get("span") or 1) + deadline
-    needed = source._mean * float(1 - target.miss) / (scenario.receiver.capacity * slots)
-    # The miss of a burst with a random load may fall on the runs that have most contenders.
-    is_certain = not target.burst or source._columns()["load"] == "fixed"
-    return max(math.floor(needed), 1) if is_certain else 1
+def _fewest_possible(points: Candidates, least: int, all_roots: bool) -> tuple[int, int]:
+    """Every count below the first result is proved to fail. The second is a guess at the answer."""
+    target, narrowest = points.target, points.build(1)
+
+    def may_meet(count: int) -> bool:
+        return proofs.least_miss(points.build(count), target) <= target.miss
+
+    low = first_true(may_meet, least, _core.largest_count, least)
+    if isinstance(narrowest, Tree) and (perfect := proofs.without_errors(narrowest)) is not None:
+        with contextlib.suppress(ValueError):  # Without an answer there is no bound.
+            exact = target._replace(sample=None)
+            low = int(fewest_channels(perfect, all_roots, low, exact).value)
+            return low, low
+    is_stream = isinstance(narrowest, Traffic) and narrowest._source._measure == "slots"
+    if is_stream and not isinstance(getattr(narrowest, "access", None), Window):
+        each = (
+            laws.stable_rate(narrowest, target.threads) or math.inf
+        )  # The same for every channel.
+        low = max(low, math.floor(narrowest._source._mean / each))
+    return low, 2 * low
 
 
-def _with_a_root_on_each(points: Candidates, tree: Tree) -> int:
-    """Takes the counts in turn, but skips each stretch that a proved bound rules out."""
-    deadline, target, gentle = points.deadline, points.target, proofs.gentler(tree)
-    alone = Candidates(lambda count: tree._with(contenders=1), "channel", deadline, target)
-    if tree._source._mean and alone[1].refusal is None:
-        _require_met(alone, 1, "for a contender alone", tree._source._text())
-
-    def all_fail(low: int, high: int) -> bool:
-        """The roots of ``low``, each with the load of one of ``high``, on ``high`` channels."""
-        if gentle is None:
-            return False
-        load = gentle._source._shared(high / low)
-
-        def bound(count: int) -> Tree:
-            return gentle._with(contenders=load, channels=count, roots=low)
-
-        return Candidates(bound, "channel", deadline, target)[high].meets is False
-
-    low = _too_few_to_carry(tree, deadline, target)
-    stretch = low // 2
-    while True:
-        if stretch <= 2:  # So few are as cheap to try as to bound.
-            if points[low].meets is not False:
-                return low
-            low, stretch = low + 1, stretch + 1
-        elif all_fail(low, low + stretch - 1):
-            low, stretch = low + stretch, stretch * 3 // 2
-        else:
-            stretch //= 3
+def _has_no_gain(points: Candidates, count: int) -> bool:
+    """For a root on each channel, once ``count`` are so many that few contenders collide."""
+    scenario = points.build(count)
+    load = scenario._source._mean * getattr(getattr(scenario, "access", None), "slots", 1) + 1
+    any_pair_counts = points.target.burst or scenario._source._measure == "slots"
+    if count < (load * load if any_pair_counts else _WIDER * load):
+        return False
+    here, wider = points[count], points[min(_WIDER * count, _core.largest_count)]
+    misses = [one.miss.value if one.miss else 1 for one in (here, wider)]
+    return here.verdict is wider.verdict is Verdict.FAILS and misses[1] > _NO_GAIN * misses[0]
 
 
-def _too_few_for_one_slot(stream: Scenario, all_roots: bool, deadline: int, target: Target) -> int:
-    """With gated or windowed access, a contender's tree has at least the arrivals of its slot."""
-    tree = laws.poisson_tree(stream, stream._source._mean)
-    with contextlib.suppress(ValueError):  # Without an answer there is no bound.
-        if proofs.grows_with_contenders(tree):
-            return int(fewest_channels(tree, all_roots, deadline, target).value)
-    return 1
+def _first_not_ruled_out(points: Candidates, low: int, high: int) -> int | None:
+    """Of the counts ``low..high``, for a tree with a root on each channel."""
+    if low >= high:
+        return low if low == high and points[low].verdict is not Verdict.FAILS else None
+    tree = points.build(high)
+    if isinstance(tree, Tree) and (gentle := proofs.gentler(tree)) is not None:
+        # The roots of `low`, each with the load of one of `high`, on `high` channels.
+        bound = gentle._with(contenders=gentle._source._shared(high / low), roots=low)
+        if judged(bound, points.target).verdict is Verdict.FAILS:
+            return None
+    middle = (low + high) // 2
+    return _first_not_ruled_out(points, low, middle) or _first_not_ruled_out(
+        points, middle + 1, high
+    )
 
 
-def _for_arrivals(points: Candidates, narrowest: Scenario, all_roots: bool) -> int:
-    """Finds a count that meets the target, and then tries the smaller ones in turn."""
-    deadline, target = points.deadline, points.target
-
-    def is_near(count: int) -> bool:
-        return points[count].miss.value < _NEAR_MISS * target.miss
-
-    if not all_roots and points[math.inf].meets is False:
-        _require_met(points, math.inf)
-    low = max(_too_few_to_carry(narrowest, deadline, target), narrowest.roots)
-    if not target.sample and narrowest._source._measure == "slots":
-        low = max(low, _too_few_for_one_slot(narrowest, all_roots, deadline, target))
-    top, far_off = 2 ** (low - 1).bit_length(), 0
-    while not points.meets(top):
-        far_off = far_off if is_near(top) else top
-        gains = points[2 * top].miss.value < _NO_GAIN * points[top].miss.value
-        if points.jams(2 * top) and not all_roots and top < _PAST_ANY_JAM:
-            gains = points.meets(math.inf)
-        if top > _ROOMY * narrowest._source._mean and not gains:
-            _require_met(points, 2 * top)
-        top *= 2
-    count = low
-    while not points.meets(count := count if count <= _EVERY_COUNT else max(count, far_off)):
-        low = count + 1
-        step = 0 if low <= _EVERY_COUNT else low // (_NEAR_STEPS if is_near(count) else _FAR_STEPS)
-        count = min(low + step, top)
-    return first_true(points.meets, low, count)
-
-
-def fewest_channels(narrowest: Scenario, all_roots: bool, deadline: int, target: Target) -> Answer:
+def fewest_channels(
+    narrowest: Scenario, all_roots: bool, at_least: int | None, target: Target
+) -> Answer:
     """``narrowest`` has one channel. With ``all_roots``, each channel gets a root."""
-    require_plannable(narrowest, target)
-    if all_roots and not grows_trees(narrowest):
-        raise refusal("ALOHA has no tree", WAY_OUT, "leave out ", setting("roots", "all"))
+    refusals.require_plannable(narrowest, target)
+    if at_least is not None:
+        at_least = checks.integer("at_least", at_least, 1, _core.largest_count)
+    if all_roots and not proofs.takes_roots(narrowest):
+        has_none = (
+            "spare access has no roots" if proofs.grows_trees(narrowest) else "ALOHA has no tree"
+        )
+        raise refusal(has_none, WAY_OUT, "leave out ", setting("roots", "all"))
+    if narrowest.order == "depth":
+        return _depth_first(narrowest, at_least, target)
 
     def build(count: float) -> Scenario:
         return narrowest._with(channels=count, roots=count if all_roots else narrowest.roots)
 
-    points = Candidates(build, "channel", deadline, target)
-    if narrowest.order == "depth":
-        return _depth_first(points, narrowest)
-    if not proofs.is_one_tree(narrowest) or narrowest.receiver.grants is not None:
-        count = _for_arrivals(points, narrowest, all_roots)
-        if count > narrowest.roots and points[count - 1].refusal is not None:
-            return points.safe_answer(count, count - 1)
-    elif all_roots:
-        count = _with_a_root_on_each(points, narrowest)
-    else:
-        count = _with_fixed_roots(points, narrowest)
-    points.require_decided(count)
-    return points.answer(count, count - 1 if count > narrowest.roots else None)
+    least, is_tree = at_least or narrowest.roots, isinstance(narrowest, Tree)
+    points = Candidates(build, Scale("channels", range(least, _core.largest_count + 1)), target)
+    if not all_roots and _finding_on_unlimited(points).verdict in (
+        Verdict.FAILS,
+        Verdict.UNDECIDED,
+    ):
+        _give_up(points, math.inf)
+    low, guess = _fewest_possible(points, least, all_roots)
+    if low == _core.largest_count > least:  # Errors alone are too likely.
+        _give_up(points, max(least, math.ceil(_WIDER * (narrowest._source._mean + 1))))
+    points.scale = points.scale._replace(place=lambda count: math.log(max(count + 1 - low, 1)))
+
+    def ends_search(count: int) -> bool:
+        """Traffic that is refused on few channels is too heavy for them, and more will do."""
+        found = points[count]
+        if all_roots and found.verdict is Verdict.FAILS and _has_no_gain(points, count):
+            _give_up(points, _WIDER * count)
+        if found.verdict is Verdict.REFUSED and found.refusal is not None:
+            return is_tree or found.refusal.kind is Kind.NO_METHOD
+        return found.verdict is Verdict.MEETS
+
+    count = points.first(ends_search, low, guess)
+    if count not in points.scale.indices:
+        _give_up(points, guess if points[guess].verdict is Verdict.REFUSED else count - 1)
+    if all_roots and is_tree and not target.sample:
+        count = _first_not_ruled_out(points, low, count - 1) or count
+    if not points.meets(count):
+        raise points.refusal(count, count + 1 if points.meets(count + 1) else None)
+    is_too_heavy = count > low and not is_tree and points[count - 1].refusal is not None
+    return points.answer(count, accepts_open=count == low or is_too_heavy)

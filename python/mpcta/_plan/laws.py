@@ -1,110 +1,186 @@
-"""The laws of a candidate, by analysis or by simulation, and the stable rate of a stream."""
+"""A candidate's chance of a miss, by analysis or by simulation, with ever more effort.
+
+docs/methods/planning.md, "The judge", lists the efforts.
+"""
 
 from __future__ import annotations
 
 import contextlib
 import dataclasses
+import functools
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import NamedTuple
 
-from .._analyze import analyze, analyze_each
+from .. import _core
+from .._analyze import analyze, analyze_stream
+from .._distribution import Distribution
 from .._result import Result, Simulation
-from .._scenario import Poisson, Scenario, Traffic, Tree
-from .._scenario.tree_options import TreeOptions
-from .._simulate import simulate
+from .._sampled import SampledDistribution
+from .._scenario import Scenario, Traffic, Tree
+from .._simulate import Effort, sample
+from .._support.chance import Chance
 from .._support.execution import execution
-from .._support.messages import WAY_OUT, Kind, Message
-from .search import first_true
-from .target import CAUTION, Target, enough, size_advice
+from .._support.messages import Message
+from . import proofs
+from .target import NO_DEADLINE, Target
 
 TOLERANCE = 1e-13  # The finest that the exact method meets for every plain tree.
-_MOST_NEIGHBOURS = 256  # On each side of a count, which bounds the laws that are held.
-_TRIAL_SIZE = 10**9  # Within the simulator's limits, and longer than any warm-up.
+FINEST_TAIL = 1e-15
+_ROUGH_TAILS = (0.1, 1e-3)  # Plain samples reach these, and reject most candidates.
+_PRECISIONS = (0.3, 0.15, 0.07, 0.035, 0.015, 0.007, 0.003)  # Each takes four times the work.
+# A screening sample needs enough runs or slots to estimate its own error. It rejects only at a
+# confidence that no search has enough candidates to strain.
+_SCREENING_SHARE, _LEAST_SCREENING = 64, {"runs": 16, "slots": 10_000}
+_SCREENING_CONFIDENCE = 1 - 1e-9
+
+Analysis = Callable[[Scenario, float, Target], Result]
 
 
-class UnstableError(ValueError):
-    """The backlog of a stream grows for ever, so it meets no deadline."""
+class Step(NamedTuple):
+    """One effort. A step that only ``screens`` may reject a candidate, but not pass it."""
+
+    run: Callable[[Scenario], Result]
+    confidence: float = 1
+    screens: bool = False
 
 
-def poisson_tree(stream: Scenario, load: float) -> Tree:
-    """One of the trees of ``stream``."""
-    rules = {field.name: getattr(stream, field.name) for field in dataclasses.fields(TreeOptions)}
-    return Tree(Poisson(load), **rules)
+def analyzed(scenario: Scenario, tolerance: float, target: Target) -> Result:
+    return analyze(scenario, tolerance=tolerance, threads=target.threads, progress=target.watch)
 
 
-def stable_rate(traffic: Traffic, threads: int | None) -> float:
-    with execution(threads, None) as settings:
-        return traffic._stable_rate(settings)
+def analysis_of_rates() -> Analysis:
+    """For streams that differ only in their rates. They share most of their trees."""
+    known = _core.KnownTrees()
+
+    def analysis(scenario: Scenario, tolerance: float, target: Target) -> Result:
+        assert isinstance(scenario, Traffic)
+        return analyze_stream(scenario, tolerance, known, target.threads, target.watch)
+
+    return analysis
 
 
-def known_stable_rate(traffic: Traffic, threads: int | None) -> float:
-    """Infinite also where no exact method gives it."""
+def _to_best(analysis: Analysis, target: Target, tolerance: float, scenario: Scenario) -> Result:
+    """To ``tolerance``, or to the best that the engine offers."""
     try:
-        return stable_rate(traffic, threads)
-    except ValueError:
-        return math.inf
-
-
-def require_stable(scenario: Scenario, threads: int | None) -> None:
-    if isinstance(scenario, Traffic) and scenario._source._measure == "slots":
-        limit = known_stable_rate(scenario, threads)
-        if scenario._source._mean >= limit:
-            reason = f"the stream is unstable, since the limit is {limit:.6g} a slot"
-            raise UnstableError(Message(reason, kind=Kind.UNSTABLE))
-
-
-def first_tolerance(scenario: Scenario, target: Target) -> float:
-    """A stream costs more with each digit, so it starts with six of the allowed miss."""
-    return TOLERANCE if isinstance(scenario, Tree) else max(float(target.miss) * 1e-6, TOLERANCE)
-
-
-def analyzed(
-    scenario: Scenario, target: Target, tolerance: float, to_beat: float = math.inf
-) -> Result:
-    """To ``tolerance``, or to the best that its engine offers if that is below ``to_beat``."""
-    try:
-        return analyze(scenario, tolerance=tolerance, threads=target.threads)
+        return analysis(scenario, tolerance, target)
     except ValueError as error:
-        if not tolerance < (best := Message.of(error).advised("tolerance") or 0) < to_beat:
+        if (best := Message.of(error).advised("tolerance") or 0) <= tolerance:
             raise
-    return analyzed(scenario, target, best)
+    return _to_best(analysis, target, best, scenario)
 
 
-def analyzed_with_neighbours(
-    build: Callable[[int], Scenario], count: int, target: Target
-) -> dict[float, Result]:
-    """The laws for the counts that share their work with ``count``; none if it shares none."""
-
-    def group(other: int) -> object:
-        return build(other)._work_group(TOLERANCE)
-
-    with contextlib.suppress(ValueError):  # Each will give its own refusal if it is needed.
-        if not target.sample and (own := group(count)) is not None:
-            near = range(max(count - _MOST_NEIGHBOURS, 0), count + _MOST_NEIGHBOURS)
-            start = first_true(lambda other: group(other) == own, near.start, count)
-            stop = first_true(lambda other: group(other) != own, count, near.stop)
-            trees = [build(other) for other in range(start, stop)]
-            found = analyze_each(trees, TOLERANCE, target.threads, None)
-            return dict(zip(range(start, stop), found, strict=True))
-    return {}
-
-
-def simulated(scenario: Scenario, target: Target, size: int | None = None) -> Simulation:
+def _simulated(target: Target, size: Effort, scenario: Scenario) -> Simulation:
     assert target.sample is not None
-    sizes: dict[str, Any] = {scenario._source._measure: size or target.sample.size(scenario)}
-    return simulate(scenario, **sizes, rng=target.sample.seed, threads=target.threads)
+    short = proofs.cut_short(scenario, target.deadline)
+
+    def rare(tail: float, precision: float) -> _core.RareTail:
+        return _core.RareTail.of_miss(tail, precision, target.burst)
+
+    found = sample(short, size, target.sample.seed, target.threads, target.watch, rare)
+    is_uncut = short is not scenario and found.outage == 0 and isinstance(size, int)
+    return dataclasses.replace(found, tree=scenario) if is_uncut else found
 
 
-def explained(refused: Message, scenario: Scenario, target: Target) -> Message:
-    """A refusal of the exact method, with the simulation that would answer in its place."""
-    if target.sample:
-        return refused
-    size = enough(scenario, target)
-    try:
-        with execution(target.threads, False) as settings:
-            scenario._check_simulation(min(math.ceil(size), _TRIAL_SIZE), settings)
-    except ValueError as error:
-        return Message(refused.reason(), ", and ", Message.of(error))
-    way = Message(size_advice(scenario, size), f" to simulate it, and {CAUTION} will decide")
-    return Message(refused.reason(), WAY_OUT, way)
+def steps(scenario: Scenario, target: Target, analysis: Analysis = analyzed) -> list[Step]:
+    allowed, plan = float(target.miss), target.sample
+    if plan is None:
+        # A stream costs more with each digit, so it starts with four of the allowed miss.
+        rough = [] if isinstance(scenario, Tree) else [allowed * 1e-4, allowed * 1e-7]
+        finest = min(allowed, 1e-5) * TOLERANCE or math.ulp(0)
+        tolerances = [*(one for one in rough if one > TOLERANCE), TOLERANCE, finest]
+        return [Step(functools.partial(_to_best, analysis, target, one)) for one in tolerances]
+
+    def step(size: Effort, confidence: float = plan.confidence, screens: bool = False) -> Step:
+        return Step(functools.partial(_simulated, target, size), confidence, screens)
+
+    if plan.is_fixed:
+        whole = plan.size(scenario)
+        part = max(whole // _SCREENING_SHARE, _LEAST_SCREENING[scenario._source._measure])
+        return [step(part, _SCREENING_CONFIDENCE, True)] * (4 * part <= whole) + [step(whole)]
+    tail = max(allowed / 2, FINEST_TAIL)  # A bound on a tail that was never seen must pass too.
+    first = [step((one, _PRECISIONS[0])) for one in _ROUGH_TAILS if one > 4 * tail]
+    return first + [step((tail, precision)) for precision in _PRECISIONS]
+
+
+def stable_rate(traffic: Scenario, threads: int | None) -> float | None:
+    """``None`` where no exact method gives it."""
+    with contextlib.suppress(ValueError), execution(threads, False) as settings:
+        return traffic._stable_rate(settings)
+    return None
+
+
+def _tail(law: Distribution, value: int, confidence: float) -> Chance:
+    if isinstance(law, SampledDistribution):
+        return Chance(law.sf(value), *law.sf_ci(value, confidence))
+    return Chance.within(law.sf(value), law.error)
+
+
+def _any_of(*chances: Chance, each: float = 1) -> Chance:
+    """An upper bound on the chance that any of them happens, when there are ``each`` of each."""
+    return Chance(*(min(each * sum(ends), 1.0) for ends in zip(*chances, strict=True)))
+
+
+class Laws:
+    """What one step finds for ``scenario``, as one of ``trees`` that share a burst."""
+
+    def __init__(self, scenario: Scenario, step: Step, burst: bool, trees: int = 1) -> None:
+        self.scenario, self.step, self._burst, self._trees = scenario, step, burst, trees
+        self._result = step.run(scenario)
+        self._levels: Distribution | None = None
+        attempts = scenario.max_attempts or NO_DEADLINE
+        if burst and attempts < NO_DEADLINE and scenario.receiver.grants is None:
+            # On unlimited channels the length counts the levels that the burst needs.
+            wide = scenario._with(
+                channels=math.inf, max_attempts=attempts + 1, order="breadth", feedback_delay=0
+            )
+            with contextlib.suppress(ValueError):
+                self._levels = step.run(wide).length
+
+    @property
+    def work_ran_out(self) -> bool:
+        found = self._result
+        return isinstance(found, Simulation) and (found.reached or 0) > (found.tail or 0)
+
+    def outage(self) -> Chance | None:
+        """The share of contenders that give up, if any can."""
+        return self._result._outage() if self.scenario._can_give_up else None
+
+    def miss(self, deadline: int) -> Chance:
+        """The chance of a miss, or where ``is_bound`` an upper bound on it."""
+        if self._burst:
+            return _any_of(self._burst_miss(deadline), each=self._trees)
+        if not isinstance(found := self._result, Simulation):
+            return found._miss(deadline)
+        if not self.scenario._source._mean:
+            return Chance(0.0, 0.0, 0.0)  # Nobody arrives.
+        interval = found.miss_ci(deadline, confidence=self.step.confidence)
+        return Chance(found._miss(deadline).value, *interval)
+
+    def _may_give_up_by(self, deadline: int) -> bool:
+        return deadline + 1 >= (self.scenario.max_attempts or math.inf)
+
+    def _burst_miss(self, deadline: int) -> Chance:
+        """The chance that the tree runs late, or that anybody in it gives up."""
+        length, attempts = self._result.length, self.scenario.max_attempts
+        if attempts is None or not self._may_give_up_by(deadline):
+            return _tail(length, deadline + 1, self.step.confidence)
+        confidence = (1 + self.step.confidence) / 2  # Two intervals are added.
+        if self._levels is not None:
+            any_outage = _tail(self._levels, attempts, confidence)
+        else:
+            any_outage = _any_of(self._result._outage(), each=self.scenario._source._mean)
+        late_or_outage = _any_of(_tail(length, deadline + 1, confidence), any_outage)
+        # A tree of fewer slots than attempts is neither late nor has an outage.
+        return Chance(*map(min, late_or_outage, _tail(length, attempts - 1, confidence)))
+
+    def is_bound(self, deadline: int) -> bool:
+        """Whether the chance that someone in the burst misses may be less than ``miss``."""
+        tree = self.scenario
+        if not (self._burst and isinstance(tree, Tree)):
+            return False
+        # On unlimited channels, a tree that may give up by the deadline is never late.
+        adds_chances = self._may_give_up_by(deadline) and (
+            tree.channels != math.inf or self._levels is None
+        )
+        return self._trees > 1 or adds_chances or not proofs.ends_in_success(tree)

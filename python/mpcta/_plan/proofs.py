@@ -1,14 +1,18 @@
-"""What is proved about trees, for the searches: docs/methods/planning.md.
+"""What is proved, for the judge and the searches: docs/methods/planning.md.
 
 Each fact lists the options for which it is proved, so a new option is covered by none of them.
 """
 
 from __future__ import annotations
 
-from typing import TypeGuard
+import math
+from fractions import Fraction
 
-from .._scenario import Scenario, Tree
+from .._scenario import Aloha, Scenario, Tree
+from .._scenario.access import rule_of
+from .._support.chance import Chance
 from .._support.messages import WAY_OUT, refusal, setting
+from .target import NO_DEADLINE, Target
 
 _WITHOUT_CHANCE = frozenset({"channels", "branching", "roots", "max_attempts", "order", "capacity"})
 _ERRORS_AND_CAPTURE = frozenset({"packet_error", "false_alarm", "capture"})
@@ -17,9 +21,11 @@ SUPPORTED = _WITHOUT_CHANCE | _ERRORS_AND_CAPTURE | {"split", "skip", "cancellat
 SUPPORTED |= {"feedback_delay", "error_factor", "grants"}
 """For each but ``grants``, one more channel moves no node of a tree to a later slot."""
 
-_ONLY_ADDS_NODES = _WITHOUT_CHANCE | {"split", "skip", "cancellation"}
-_ADDS_NODES_IF_ORDERED = _WITHOUT_CHANCE | _ERRORS_AND_CAPTURE | {"split"}
+_ONLY_ADDS_NODES = _WITHOUT_CHANCE | {"split", "feedback_delay", "skip", "cancellation"}
+_ADDS_NODES_IF_ORDERED = _WITHOUT_CHANCE | _ERRORS_AND_CAPTURE | {"split", "feedback_delay"}
+_ERRORS_ADD_NODES = _ADDS_NODES_IF_ORDERED - {"capture"} | {"error_factor"}
 _ENDS_WITH_A_FRAME = _WITHOUT_CHANCE | {"split", "packet_error", "capture"}
+_MOST_TIE_CHOICES = 400  # Past so many, one way to choose is rarer than any error, 2^-400.
 
 
 def _options(scenario: Scenario) -> set[str]:
@@ -36,9 +42,40 @@ def require_supported(scenario: Scenario) -> None:
             )
 
 
-def is_one_tree(scenario: Scenario) -> TypeGuard[Tree]:
-    """Nothing is proved for traffic, where one tree's length changes the load of the next."""
-    return isinstance(scenario, Tree)
+def grows_trees(scenario: Scenario) -> bool:
+    """ALOHA does not, so it has neither roots nor a branching."""
+    return rule_of(getattr(scenario, "access", "gated"))._grows_trees
+
+
+def takes_roots(scenario: Scenario) -> bool:
+    return "roots" not in rule_of(getattr(scenario, "access", "gated"))._unused
+
+
+def least_miss(scenario: Scenario, target: Target) -> float:
+    """A lower bound, from the successes that the slots hold and from errors in every attempt."""
+    source, receiver, deadline = scenario._source, scenario.receiver, target.deadline
+    if not source._mean or (target.burst and source._columns()["load"] != "fixed"):
+        return 0.0
+    slots = 1 if source._measure == "slots" else (source._columns().get("span") or 1) + deadline
+    by_room = 1 - slots * scenario.channels * receiver.capacity / source._mean
+    attempts = min(scenario.max_attempts or math.inf, 1 + deadline // (1 + scenario.feedback_delay))
+    # In a collision, capture favours one of at least two. With `skip`, a level costs no attempt.
+    failure = min(receiver.packet_error, 1 - receiver.capture / 2)
+    factor = receiver.error_factor if scenario.order != "depth" else receiver.error_factor == 1
+    by_errors = failure**attempts * factor ** (attempts * (attempts - 1) / 2)
+    return float(max(by_room - 1e-12, by_errors * (1 - 1e-9), 0))  # Less any rounding.
+
+
+def cut_short(scenario: Scenario, deadline: int) -> Scenario:
+    """The same miss, in runs that end. A burst that jams ALOHA may otherwise go on for ever.
+
+    Nobody has this many attempts before the last contender's deadline has passed.
+    """
+    span = scenario._source._columns().get("span")
+    if span and deadline < NO_DEADLINE and isinstance(getattr(scenario, "access", None), Aloha):
+        most = min(span + deadline + 1, NO_DEADLINE)
+        return scenario if scenario._can_give_up else scenario._with(max_attempts=most)
+    return scenario
 
 
 def grows_with_contenders(tree: Tree) -> bool:
@@ -61,19 +98,19 @@ def gentler(tree: Tree) -> Tree | None:
     return tree._with(packet_error=error, false_alarm=min(tree.receiver.false_alarm, error))
 
 
-def harsher(tree: Tree) -> Tree | None:
-    """A tree that grows with its contenders, and never misses less than ``tree``."""
-    if not _options(tree) <= _ADDS_NODES_IF_ORDERED:
+def without_errors(tree: Tree) -> Tree | None:
+    """If ``tree`` has errors: one that never misses more, and has exact laws on any channels."""
+    options = _options(tree)
+    if not options <= _ERRORS_ADD_NODES or not options & _ERRORS_AND_CAPTURE:
         return None
-    error = max(tree.receiver.packet_error, tree.receiver.false_alarm)
-    return tree._with(packet_error=error, capture=min(tree.receiver.capture, 1 - error))
+    return tree._with(packet_error=0.0, false_alarm=0.0, error_factor=1.0)
 
 
 def ends_in_success(tree: Tree) -> bool:
     """Whether somebody succeeds in the last slot of a tree in which nobody gives up."""
     if not _options(tree) <= _ENDS_WITH_A_FRAME or tree.roots > tree.channels:
         return False
-    if tree.channels == float("inf"):
+    if tree.channels == math.inf:
         return True
     if tree.channels % tree.branching == 0 and tree.order != "queue":
         return True  # The last slot holds all children of the last collision.
@@ -83,6 +120,19 @@ def ends_in_success(tree: Tree) -> bool:
     )
 
 
-def has_equal_choices(tree: Tree) -> bool:
-    """Whether the only chance lies in uniform choices, of which a slot adds one level at most."""
-    return _options(tree) <= _WITHOUT_CHANCE
+def is_tie(tree: Scenario, deadline: int, miss: Chance, allowed: Fraction) -> bool:
+    """Whether the chance equals the allowed one, as 1/4 does for two contenders and two slots.
+
+    If the only chance lies in uniform choices, it is a multiple of one over the number of ways to
+    choose up to the deadline. If the allowed one is too, and the range is narrower than that step,
+    then they are the same multiple.
+    """
+    if not (isinstance(tree, Tree) and _options(tree) <= _WITHOUT_CHANCE):
+        return False
+    fewest, contenders = tree._source._range()
+    levels = min(deadline, (tree.max_attempts or NO_DEADLINE) - 1)
+    if fewest != contenders or max(fewest, 1) * levels > _MOST_TIE_CHOICES:
+        return False
+    ways: int = (tree.roots * tree.branching**levels) ** min(fewest, _MOST_TIE_CHOICES)
+    width = Fraction(miss.high) - Fraction(miss.low)
+    return (allowed * ways).denominator == 1 and width * ways < 1

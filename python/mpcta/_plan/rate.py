@@ -1,181 +1,179 @@
-"""The greatest rate for a target: docs/methods/planning.md, "The greatest rate"."""
+"""The greatest rate, for a target or for stability: docs/methods/planning.md, "Rates"."""
 
 from __future__ import annotations
 
+import dataclasses
+import functools
 import math
-from decimal import Context
+from collections.abc import Callable
+from fractions import Fraction
 
-from .._scenario import Stream, Traffic, Window
-from .._support.chance import Chance
-from .._support.words import number
-from . import laws
-from .assessment import NO_DEADLINE, Assessment, undecided
-from .candidates import Answer, Candidates, Point
+from .._scenario import Poisson, Recorded, Stream, Traffic, Tree, Window
+from .._scenario.tree_options import TreeOptions
+from .._simulate import simulate
+from .._support import checks
+from .._support.execution import thread_count
+from .._support.messages import WAY_OUT, Kind, Message, Setting, refusal, setting
+from .._support.words import counted
+from . import laws, proofs, refusals
+from .candidates import Answer, Candidates, Scale
+from .judge import Verdict, is_close, judged
 from .search import first_true
-from .target import Target, require_plannable
+from .target import CLOSE, SIMULATE, Sample, Target
 
-EXACT_DIGITS, SIMULATED_DIGITS = 5, 3
 _NEGLIGIBLE = 1e-6  # At a rate of this share of the allowed miss, every contender is alone.
-_CLOSE_ENOUGH = 0.9  # An error that leaves this share of the allowed miss costs next to no rate.
-_NEAR_REFUSAL = 0.99  # Analyses cost most just below a rate that is refused, so stop there.
-# Shares of the stable rate. From the first, the deadline that a rate needs can be extrapolated.
-# Past the second, long trees make each analysis dear, and none is made past the third.
-_STRAIGHT, _DEAR, _CEILING = 0.75, 0.9, 0.99
-_DEAR_PRECISION = 1e-3  # One or two analyses reach it.
-_SHORT_WINDOW = 64  # So few slots keep trees cheap at any rate.
-_NOBODY = Point(True, Chance(0.0, 0.0, 0.0))
+_PAST_ANY_STREAM = 1e7
+_NEAR = 0.99  # The search stops at this share of a rate that is refused.
+_PROMISED = 1.03  # With its own effort, the planner shows that this many times the answer fails.
+_CLOSENESS = (CLOSE, CLOSE / 4, CLOSE / 16)  # It is narrowed until then.
+_SETTLED = Verdict.FAILS, Verdict.REFUSED
+_FEWEST_TREES = 30  # Fewer say too little of how their lengths spread.
+_USUAL_TREES = 10_000  # They give a stable rate to about 1%.
 
 
-def _crossing(pairs: list[tuple[float, float]], level: float) -> float:
-    """Where the line through the last two pairs rises to ``level``."""
-    if len(pairs) < 2:
-        return math.nan
-    (x0, y0), (x1, y1) = pairs[-2:]
-    return x1 - (y1 - level) * (x1 - x0) / (y1 - y0) if (y1 - y0) * (x1 - x0) > 0 else math.nan
+def _with_digits(digits: int, index: int) -> float:
+    """The numbers that have so many significant digits, in order; index 0 is 1."""
+    least = 10 ** (digits - 1)
+    power, rest = divmod(index, 9 * least)
+    return float(f"{least + rest}e{power + 1 - digits}")
 
 
-class _Search:
-    """The secant method, on a scale where the logarithm of the miss is nearly a straight line.
-
-    The scale is the logarithm of the odds of the rate against its stable limit.
-    """
-
-    def __init__(self, points: Candidates, limit: float, digits: int) -> None:
-        self.points, self.limit, self.grid = points, limit, Context(digits)
-        self.low, self.high = 0.0, limit  # The greatest that meets, and the least that does not.
-        self._excess: list[tuple[float, float]] = []  # Place, and log(miss / allowed).
-        self._widths = [math.inf] * 3
-
-    def _place(self, rate: float) -> float:
-        return math.log(rate) - math.log1p(-rate / self.limit)
-
-    def _rate(self, place: float) -> float:
-        return 1 / (math.exp(-place) + 1 / self.limit)
-
-    def after(self, rate: float) -> float:
-        return float(self.grid.next_plus(self.grid.create_decimal(repr(rate))))
-
-    def is_near_enough(self) -> bool:
-        """Whether ``low`` will do, although the next rate was not tried."""
-        return False
-
-    def _is_refused(self) -> bool:
-        return self.high < self.limit and self.points[self.high].refusal is not None
-
-    def is_past_limits(self) -> bool:
-        return self._is_refused() and self.low > _NEAR_REFUSAL * self.high
-
-    def _next_place(self) -> float:
-        secant = _crossing(self._excess, 0)
-        if self.low == 0:  # Low rates are cheap, so step down boldly.
-            high = self._place(self.high)
-            return max(secant, high - 5) if secant < high else high - 1
-        low = self._place(self.low)
-        if self.high == self.limit:  # High rates are not.
-            return min(secant, low + 1) if secant > low else low + 1
-        high = self._place(self.high)
-        self._widths.append(high - low)
-        is_slow = self._widths[-1] > self._widths[-4] / 2
-        return secant if low < secant < high and not is_slow else (low + high) / 2
-
-    def next_rate(self) -> float:
-        """The next on the grid to try, strictly between ``low`` and ``high``."""
-        rate = self.grid.create_decimal(repr(self._rate(self._next_place())))
-        below_high = self.grid.next_minus(self.grid.create_decimal(repr(self.high)))
-        return max(float(min(rate, below_high)), self.after(self.low) if self.low else 0)
-
-    def record(self, rate: float) -> None:
-        point = self.points[rate]
-        self.low, self.high = (rate, self.high) if point.meets else (self.low, rate)
-        if point.refusal is None and point.miss.low > 0 and point.miss.high < 1:
-            excess = math.log(point.miss.high / self.points.target.miss)
-            self._excess.append((self._place(rate), excess))
+def _in_hundredths(index: int) -> float:
+    """Numbers of three digits, each about 1% above the last."""
+    return float(f"{1.01**index:.3g}")
 
 
-def _needed(found: Assessment) -> float:
-    """The deadline at which the miss falls to the allowed one, interpolated between slots."""
-    allowed = float(found.target.miss)
-    slots = first_true(lambda slots: found.miss(slots).high <= allowed, 0, NO_DEADLINE, 0)
-    before, after = found.miss(slots - 1).high if slots else 1, found.miss(slots).high
-    return slots - (allowed - after) / (before - after) if after <= allowed < before else math.nan
+def _index(value: Callable[[int], float], rate: float) -> int:
+    """Of the first that is at least ``rate``."""
+    return first_true(lambda index: value(index) >= rate, -(10**9), 10**9, 0)
 
 
-class _LongTrees(_Search):
-    """Near the stable rate, the deadline that a rate needs is nearly linear in its odds."""
-
-    def __init__(self, points: Candidates, limit: float, digits: int) -> None:
-        super().__init__(points, limit, digits)
-        self._needs: list[tuple[float, float]] = []  # Odds, and the deadline needed.
-
-    def record(self, rate: float) -> None:
-        if (found := self.points.assess(rate)) is not None:
-            self._needs.append((rate / (self.limit - rate), _needed(found)))
-        super().record(rate)
-
-    def _estimate(self) -> float:
-        """The answer, if it is in the dear range; otherwise NaN, for which no comparison holds."""
-        odds = _crossing(self._needs, self.points.deadline)
-        is_dear = self.low > _STRAIGHT * self.limit and odds > _DEAR / (1 - _DEAR)
-        return self.limit * min(odds / (1 + odds), _CEILING) if is_dear else math.nan
-
-    def is_near_enough(self) -> bool:
-        return self.low > (1 - _DEAR_PRECISION) * min(self._estimate(), self.high)
-
-    def is_past_limits(self) -> bool:
-        return super().is_past_limits() or (self._is_refused() and self._estimate() >= self.high)
-
-    def _next_place(self) -> float:
-        aim = (1 - _DEAR_PRECISION / 2) * self._estimate()
-        return self._place(aim) if self.low < aim < self.high else super()._next_place()
-
-
-def modest_rate(traffic: Traffic) -> float:
+def _modest_rate(traffic: Traffic) -> float:
     """A sixth of the successes that the channels could hold is a load that trees carry."""
-    return min(traffic.channels, traffic.roots * traffic.branching) * traffic.receiver.capacity / 6
+    nodes = traffic.roots * traffic.branching if proofs.takes_roots(traffic) else 64
+    return min(traffic.channels, nodes) * traffic.receiver.capacity / 6
 
 
-def _require_decided(points: Candidates, low: float, high: float, limit: float) -> None:
-    point, target = points[high], points.target
-    if point.meets is not None:
-        return
-    if point.refusal is None:
-        if target.sample or point.miss.low < _CLOSE_ENOUGH * target.miss:
-            raise undecided(points.build(high), f"rate {number(high)}", point.miss, target)
-    elif low < _CEILING * limit:
-        points.require_within_limits(high, f"rate {number(low)}")
+def _scale(target: Target, limit: float) -> Scale:
+    """The deadline that a rate needs is nearly in proportion to its odds against the limit."""
+    value = functools.partial(_with_digits, 3 if target.sample else 5)
+    rates = _in_hundredths if target.chooses_effort else value
+    least = max(_NEGLIGIBLE * float(target.miss), 1e-300)
+    indices = range(_index(rates, least), _index(rates, min(limit, _PAST_ANY_STREAM)))
+    return Scale("rate", indices, rates, lambda rate: math.log(rate) - math.log1p(-rate / limit))
 
 
-def greatest_rate(traffic: Traffic, deadline: int, target: Target) -> Answer:
+def _fails_alone(traffic: Traffic, target: Target) -> bool:
+    """If a contender that is alone fails the target, so does every rate."""
+    lone = traffic._with(arrivals=Recorded((1,)))
+    own = target.sample and Sample(None, None, target.sample.seed)
+    found = judged(lone, target._replace(sample=own))
+    return found.verdict is Verdict.FAILS and found.miss is not None
+
+
+def greatest_rate(traffic: Traffic, target: Target) -> Answer:
     """``traffic`` gives everything but the rate."""
-    limit = laws.known_stable_rate(traffic, target.threads)
-    first = min(limit / 2, modest_rate(traffic))
+    limit = laws.stable_rate(traffic, target.threads)
+    limit = math.inf if limit is None else limit
+    first = min(limit / 2, _modest_rate(traffic))
 
     def build(rate: float) -> Traffic:
         return traffic._with(arrivals=Stream(rate))
 
-    require_plannable(build(first), target)
-    points = Candidates(build, "arrival", deadline, target)
-    is_short = isinstance(traffic.access, Window) and traffic.access.slots <= _SHORT_WINDOW
-    kind = _Search if target.sample or is_short or limit == math.inf else _LongTrees
-    search = kind(points, limit, SIMULATED_DIGITS if target.sample else EXACT_DIGITS)
-    rate = first = float(search.grid.create_decimal(repr(first)))
-    while rate > _NEGLIGIBLE * target.miss:
-        search.record(rate)
-        low, high, point = search.low, search.high, points[rate]
-        if low == 0 and point.meets is None and point.refusal is None:
-            _require_decided(points, low, high, limit)
-        if low and search.after(low) >= high:
+    refusals.require_plannable(build(first), target)
+    scale = _scale(target, limit or 1)
+    points = Candidates(build, scale, target, laws.analysis_of_rates())
+    index, low = _index(scale.value, first or 1), scale.indices.start
+    if limit == 0 or (not points.meets(index) and _fails_alone(traffic, target)):
+        return Answer(points, None, None)
+    if (refused := points[index].refusal) and refused.kind is Kind.NO_METHOD:
+        raise points.refusal(index)
+
+    def is_near_refusal(low: int, high: int) -> bool:
+        is_refused = high in scale.indices and points[high].verdict is Verdict.REFUSED
+        return is_refused and scale.value(low - 1) > _NEAR * scale.value(high)
+
+    start = index
+    for closeness in _CLOSENESS:
+        points.target = target._replace(closeness=closeness)
+        index = low = points.first(lambda one: not points.meets(one), low, index, is_near_refusal)
+        if index == scale.indices.start or not target.chooses_effort:
             break
-        if search.is_near_enough():
-            return Answer(low, points[low], is_bound=True)
-        if search.is_past_limits():
+        last = min(_index(scale.value, _PROMISED * scale.value(index - 1)), scale.indices.stop) - 1
+        if any(points[one].verdict in _SETTLED for one in range(index, last + 1)):
             break
-        rate = search.next_rate()
-    low, high = search.low, search.high
-    if high == limit:
-        return Answer(low, points[low])
-    if low == 0 and points[high].refusal is not None:
-        points.require_decided(first)  # Its advice suits a rate that is worth having.
-        points.require_decided(high)
-    _require_decided(points, low, high, limit)
-    return points.safe_answer(low, high) if low else Answer(0.0, _NOBODY, (high, points[high]))
+        points.forget_close_calls()
+
+    if index == scale.indices.start:
+        if points[index].verdict is not Verdict.FAILS:
+            raise points.refusal(start if points[start].verdict is points[index].verdict else index)
+        return Answer(points, None, None)
+    safe = index - 1
+    if index not in scale.indices:
+        return Answer(points, safe, None)
+    nearest = min(rate for rate in points.found if rate >= scale.value(index))
+    found = points.at(nearest)
+    if found.verdict is Verdict.REFUSED:
+        if scale.value(safe) < _NEAR * limit:
+            raise points.refusal(_index(scale.value, nearest), safe)
+        return Answer(points, safe, _index(scale.value, nearest))
+    return points.answer(safe, accepts_open=is_close(found.miss, target))
+
+
+def _trees(sample: Sample, window: float) -> int:
+    """The trees of one candidate. A stream at its limit has one in each window."""
+    if not sample.is_fixed:
+        return _USUAL_TREES
+    if sample.runs is not None and sample.slots is not None:
+        raise refusal("give either ", Setting("runs"), " or ", Setting("slots"), ", not both")
+    name, each = ("slots", math.ceil(window)) if sample.runs is None else ("runs", 1)
+    size = checks.integer(name, getattr(sample, name), 1)
+    if size < _FEWEST_TREES * each:
+        raise refusal(
+            *(setting(name, size), f" makes fewer than {_FEWEST_TREES} trees"),
+            *(WAY_OUT, "use ", setting(name, _USUAL_TREES * each)),
+        )
+    return size // each
+
+
+def _simulated_limit(traffic: Traffic, window: float, sample: Sample, threads: int | None) -> float:
+    """The greatest rate at which the trees of a full window are shown to be shorter than it."""
+    rules = {field.name: getattr(traffic, field.name) for field in dataclasses.fields(TreeOptions)}
+    rate, trees = functools.partial(_with_digits, 3), _trees(sample, window)
+
+    def is_unstable(index: int) -> bool:
+        tree = Tree(Poisson(rate(index) * window), **rules)
+        lengths = simulate(tree, trees, rng=sample.seed, threads=threads).length
+        return lengths.mean_ci(sample.confidence)[1] + traffic.feedback_delay >= window
+
+    least, guess = _index(rate, 1e-4), _index(rate, _modest_rate(traffic))
+    index = first_true(is_unstable, least, _index(rate, _PAST_ANY_STREAM), guess)
+    return rate(index - 1) if index > least else 0.0
+
+
+def stability_limit(traffic: Traffic, sample: Sample | None, threads: int | None) -> float:
+    proofs.require_supported(traffic)
+    thread_count(threads)
+    exact = laws.stable_rate(traffic, threads)
+    if sample and isinstance(traffic.access, Window):
+        if exact == math.inf:  # Even a full tree fits the window, which no sample can show.
+            _trees(sample, traffic.access.slots)
+            return math.inf
+        return _simulated_limit(traffic, traffic.access.slots, sample, threads)
+    if exact is None:
+        example = Target(Fraction(1, 100), 100)
+        way = Message("use ", setting("runs", _USUAL_TREES), " to simulate its trees")
+        if not isinstance(traffic.access, Window):
+            way = Message(
+                *("plan for a target, such as ", setting("deadline", example.deadline), " and "),
+                *(example.setting(), ", with ", refusals.by_simulation(traffic, example)),
+            )
+        case = f"{counted(traffic.channels, 'channel')}, {traffic._rules_text()}"
+        raise refusal(f"the exact method gives no stable rate for {case}", WAY_OUT, way)
+    if sample:
+        given = SIMULATE if not sample.is_fixed else Setting("runs" if sample.runs else "slots")
+        raise refusal(
+            *(given, " needs a ", Setting("deadline"), " or a window", WAY_OUT),
+            *("this stable rate is exact, so leave it out, and any ", Setting("rng")),
+        )
+    return exact

@@ -1,4 +1,4 @@
-"""What is asked of a scenario, and the simulation that decides it if there is one."""
+"""What is asked of a scenario, and how it is decided."""
 
 from __future__ import annotations
 
@@ -7,28 +7,36 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from .. import _core
-from .._sampled import SampledDistribution
 from .._scenario import Scenario
 from .._simulate import sample_size, seed_of
 from .._support import checks, units
-from .._support.execution import thread_count
-from .._support.messages import WAY_OUT, Message, Setting, refusal, setting
-from . import proofs
-from .search import first_true, rounded_up
+from .._support.execution import Watch, thread_count
+from .._support.messages import WAY_OUT, Setting, refusal, setting
 
-CAUTION = "the cautious end of a 95% interval"
-CONFIDENCE = 0.95
-# A stream gives one independent trial each time that it forgets its past. Well below its stable
-# rate that takes from ten to a few hundred slots.
-_SIZE_OF_A_TRIAL = {"runs": 1, "slots": 400}
+NO_DEADLINE = _core.largest_count - 1  # Past the end of any law.
+CLOSE = 0.2  # A simulated miss within this share of the allowed one is too close to call.
+SIMULATE = setting("method", "simulate")
 
 
 class Sample(NamedTuple):
-    """The arguments of ``simulate``. Every candidate of a search gets the same."""
+    """Candidates are simulated, all with one seed. Without a size, the planner chooses each."""
 
     runs: int | None
     slots: int | None
     seed: int
+
+    @property
+    def is_fixed(self) -> bool:
+        return self.runs is not None or self.slots is not None
+
+    @property
+    def confidence(self) -> float:
+        """An effort that grows looks at a candidate several times, so each look must be surer."""
+        return 0.95 if self.is_fixed else 0.99
+
+    @property
+    def caution(self) -> str:
+        return f"the cautious end of a {self.confidence:.0%} interval"
 
     def size(self, scenario: Scenario) -> int:
         return sample_size(scenario, self.runs, self.slots)
@@ -38,81 +46,69 @@ class Target(NamedTuple):
     """The chance of a miss that is allowed, to one contender or to the whole burst."""
 
     miss: Fraction
+    deadline: int = NO_DEADLINE
     burst: bool = False
-    threads: int | None = None
     sample: Sample | None = None
+    by_miss: bool = False  # Whether it was given as `miss`, and not as `reliability`.
+    closeness: float = CLOSE
+    threads: int | None = None
+    watch: Watch = lambda _: None
 
-    def reliability(self) -> Setting:
-        return Setting("reliability", units.percent(1 - self.miss), "'")
+    @property
+    def chooses_effort(self) -> bool:
+        return self.sample is not None and not self.sample.is_fixed
+
+    def setting(self, miss: Fraction | None = None) -> Setting:
+        """The argument that gives this target, or one that allows another ``miss``."""
+        allowed = miss or self.miss
+        if self.by_miss:
+            return Setting("miss", f"{float(allowed):.15g}")
+        return Setting("reliability", units.percent(1 - allowed), "'")
 
 
 def checked_target(
     reliability: object,
+    miss: object,
+    deadline: int | None,
     burst: bool,
+    sample: Sample | None,
     threads: int | None,
-    runs: int | None = None,
-    slots: int | None = None,
-    rng: checks.Rng = None,
 ) -> Target:
-    target = Target(units.allowed_miss(reliability), checks.instance("burst", burst, bool), threads)
+    if miss is None and reliability is None:
+        raise refusal(
+            *(Setting("deadline"), " needs a ", Setting("reliability"), ", such as 0.99999, "),
+            *("or a ", Setting("miss"), ", such as 1e-5"),
+        )
+    if miss is None:
+        allowed = 1 - units.share_of("reliability", reliability, "0.99999 or 99.999%")
+    elif reliability is None:
+        allowed = units.share_of("miss", miss, "1e-9 or 0.1%")
+    else:
+        raise refusal("give either ", Setting("reliability"), " or ", Setting("miss"), ", not both")
     thread_count(threads)
-    return target._replace(sample=checked_sample(runs, slots, rng))
+    last = NO_DEADLINE if deadline is None else deadline
+    is_burst = checks.instance("burst", burst, bool)
+    return Target(allowed, last, is_burst, sample, miss is not None, threads=threads)
 
 
-def checked_sample(runs: int | None, slots: int | None, rng: checks.Rng) -> Sample | None:
-    if runs is not None or slots is not None:
+def checked_sample(
+    method: str | None, runs: int | None, slots: int | None, rng: checks.Rng
+) -> Sample | None:
+    if method is not None:
+        checks.choice("method", method, ("exact", "simulate"))
+    size = "runs" if runs is not None else "slots" if slots is not None else None
+    if size and method == "exact":
+        raise refusal(Setting(size), " needs ", SIMULATE, WAY_OUT, "leave out ", Setting("method"))
+    if size or method == "simulate":
         return Sample(runs, slots, seed_of(rng))
     if rng is not None:
         raise refusal(
-            *(Setting("rng"), " needs ", Setting("runs"), " or ", Setting("slots")),
-            *(", since nothing is simulated without them", WAY_OUT, "leave it out"),
+            *(Setting("rng"), " needs ", Setting("runs"), " or ", Setting("slots"), ", or "),
+            *(SIMULATE, ", since nothing is simulated without them", WAY_OUT, "leave it out"),
         )
     return None
 
 
-def _fewest_trials(scenario: Scenario, target: Target) -> int:
-    """So many, with no miss among them, bring the end of the interval down to the target."""
-    # Outage has an interval of its own. The two are added, and share the 5% that may fail.
-    parts = 2 if scenario._can_give_up else 1
-
-    def suffice(trials: int) -> bool:
-        law = SampledDistribution(
-            0, [1], runs=trials, effective_runs=trials, mean_error=0, tail_errors=[0]
-        )
-        return bool(parts * law.sf_ci(0, 1 - (1 - CONFIDENCE) / parts)[1] <= target.miss)
-
-    return first_true(suffice, 1, _core.largest_count, 1)
-
-
-def size_advice(scenario: Scenario, size: float) -> Message:
-    """Names a round number of runs or slots that is at least ``size``."""
-    if size >= _core.largest_count:
-        return Message("ask for a ", Setting("reliability"), " with fewer nines")
-    return Message("use ", setting(scenario._source._measure, int(rounded_up(math.ceil(size)))))
-
-
-def enough(scenario: Scenario, target: Target) -> float:
-    """A number of runs or slots that can show ``target`` to be met."""
-    # A Poisson load of mean z makes a run worth z / (z + 1) trials. A quarter more is for luck.
-    each = _SIZE_OF_A_TRIAL[scenario._source._measure] + 1 / (scenario._source._mean or 1)
-    return 1.25 * _fewest_trials(scenario, target) * each
-
-
-def require_one_tree(scenario: Scenario, burst: bool) -> None:
-    if burst and not proofs.is_one_tree(scenario):
-        raise refusal(
-            *(Setting("burst"), " asks about everyone in one tree, but arrivals make many"),
-            *(WAY_OUT, "leave it out"),
-        )
-
-
-def require_plannable(scenario: Scenario, target: Target) -> None:
-    """Refuses, before any work, what no search over ``scenario`` could answer."""
-    proofs.require_supported(scenario)
-    require_one_tree(scenario, target.burst)
-    if target.sample and (size := target.sample.size(scenario)) < _fewest_trials(scenario, target):
-        raise refusal(
-            *(setting(scenario._source._measure, size), " is too few for ", target.reliability()),
-            f", which is decided by {CAUTION}",
-            *(WAY_OUT, size_advice(scenario, enough(scenario, target))),
-        )
+def log_of(chance: float | Fraction) -> float:
+    """A ``Fraction`` may be below the least float."""
+    return math.log(max(float(chance), math.ulp(0)))

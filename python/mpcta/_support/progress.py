@@ -5,14 +5,13 @@ from __future__ import annotations
 import atexit
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias
 
 from . import checks
 from .interrupts import uninterrupted
 
-T = TypeVar("T")
 Watch: TypeAlias = Callable[[float], None]
 """Gets the share of the work done, about every 50 ms. An exception from it ends the call."""
 
@@ -63,11 +62,3 @@ def watching(
         if bar is not None:
             atexit.unregister(bar.close)
             bar.close()
-
-
-def with_progress(steps: Sequence[T]) -> Iterator[T]:
-    """The steps, under a bar if stderr is a terminal."""
-    with watching(None) as watch:
-        for index, step in enumerate(steps):
-            watch(index / len(steps))
-            yield step

@@ -183,25 +183,22 @@ class Timing(NamedTuple):
 NO_TIMING = Timing()
 
 
-def allowed_miss(reliability: object) -> Fraction:
-    """1 - reliability. A float counts as its shortest decimal, so 0.99999 leaves exactly 1e-5."""
+def share_of(name: str, value: object, examples: str) -> Fraction:
+    """A float counts as its shortest decimal, so 0.99999 leaves exactly 1e-5."""
     share: Fraction | None
-    if isinstance(reliability, str | Decimal):
-        text = str(reliability).strip()
+    if isinstance(value, str | Decimal):
+        text = str(value).strip()
         share = exact(text.removesuffix("%"))
         if share is not None and text.endswith("%"):
             share /= 100
-    elif isinstance(reliability, Fraction):
-        share = reliability
+    elif isinstance(value, Fraction):
+        share = value
     else:
-        number = checks.real("reliability", reliability)
-        share = exact(str(number if isinstance(reliability, numbers.Integral) else reliability))
+        number = checks.real(name, value)
+        share = exact(str(number if isinstance(value, numbers.Integral) else value))
     if share is None or not 0 < share < 1:
-        raise refusal(
-            setting("reliability", reliability),
-            " must be above 0 and below 1, such as 0.99999 or 99.999%",
-        )
-    return 1 - share
+        raise refusal(setting(name, value), f" must be above 0 and below 1, such as {examples}")
+    return share
 
 
 def percent(share: Fraction) -> str:

@@ -196,7 +196,7 @@ def read_figure(argument: str, y: str | float) -> tuple[str | float, str]:
     if isinstance(y, str) and y in FIGURES:
         return y, y.replace("std", "standard deviation of")
     try:
-        tail = units.allowed_miss(y)
+        tail = 1 - units.share_of("reliability", y, "0.99999 or 99.999%")
     except (TypeError, ValueError) as error:
         advice = f" is unknown: use {', '.join(FIGURES)} or a quantile such as 99.9%"
         raise type(error)(Message(setting(argument, y), advice)) from None

@@ -50,12 +50,11 @@ std::int64_t window_of(const Traffic& traffic) {
   refuse_tolerance(flow, tolerance, std::ceil(needed * scale) / scale);
 }
 
-Result steady_state(const Flow& flow, double tolerance) {
+Result steady_state(const Flow& flow, double tolerance, Resolutions& known) {
   // A tolerance that no tree meets needs only the range that shows the best one.
   const double aim =
       tolerance < finest_tolerance ? loosest_tolerance : std::min(tolerance, loosest_tolerance);
   const double negligible = aim * end_share;
-  Resolutions known;
   Range range = first_range(flow, negligible / 10);  // One round is cheaper than two.
   for (double left = 1;; left *= 1 - round_share) {
     flow.loads.job().begin_part(left * round_share);
@@ -70,16 +69,22 @@ Result steady_state(const Flow& flow, double tolerance) {
 }
 
 }  // namespace
+
+Result analyze_stream(const Traffic& traffic, double tolerance, Resolutions& known,
+                      const Execution& execution) {
+  validate_traffic(traffic);
+  require_tolerance(tolerance);
+  const std::int64_t window = window_of(traffic);
+  Job job(execution);
+  const Loads loads(traffic.rules, job);
+  return steady_state({loads, std::get<Stream>(traffic.arrivals).rate, window}, tolerance, known);
+}
+
 }  // namespace detail::stream
 
 Result analyze_traffic(const Traffic& traffic, double tolerance, const Execution& execution) {
-  validate_traffic(traffic);
-  detail::require_tolerance(tolerance);
-  const std::int64_t window = detail::stream::window_of(traffic);
-  detail::Job job(execution);
-  const detail::stream::Loads loads(traffic.rules, job);
-  return detail::stream::steady_state({loads, std::get<Stream>(traffic.arrivals).rate, window},
-                                      tolerance);
+  detail::stream::Resolutions known;
+  return detail::stream::analyze_stream(traffic, tolerance, known, execution);
 }
 
 }  // namespace mpcta

@@ -42,16 +42,17 @@ std::vector<const Resolution*> resolve(const Loads& loads, const std::vector<dou
                                        Resolutions& known) {
   std::vector<double> missing;
   for (const double load : wanted) {
-    if (known.try_emplace(load).second) missing.push_back(load);
+    if (known.by_load.count(load) == 0 && std::count(missing.begin(), missing.end(), load) == 0)
+      missing.push_back(load);
   }
   std::vector<Result> found = loads.trees(missing, 1);
   for (std::size_t index = 0; index < missing.size(); ++index) {
     loads.job().advance();
-    known[missing[index]] = resolution_of(loads, missing[index], std::move(found[index]));
+    known.by_load[missing[index]] = resolution_of(loads, missing[index], std::move(found[index]));
   }
   std::vector<const Resolution*> trees;
   trees.reserve(wanted.size());
-  for (const double load : wanted) trees.push_back(&known[load]);
+  for (const double load : wanted) trees.push_back(&known.by_load[load]);
   return trees;
 }
 

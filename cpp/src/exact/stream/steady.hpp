@@ -4,6 +4,8 @@
 #include <map>
 #include <vector>
 
+#include <mpcta/traffic.hpp>
+
 #include "exact/stream/backlogs.hpp"
 #include "exact/stream/chain.hpp"
 
@@ -19,8 +21,14 @@ struct Resolution {
   bool restored = false;
 };
 
-/// By load. A range that is widened finds most of its trees here.
-using Resolutions = std::map<double, Resolution>;
+/// The trees of one set of rules. A wider range, or another rate, finds most of its own here.
+struct Resolutions {
+  std::map<double, Resolution> by_load;
+};
+
+/// `analyze_traffic`, which adds the trees that it lacks to `known`.
+Result analyze_stream(const Traffic& traffic, double tolerance, Resolutions& known,
+                      const Execution& execution);
 
 class Steady {
  public:

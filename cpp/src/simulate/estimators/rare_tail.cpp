@@ -34,17 +34,19 @@ SampledDistribution& law_of(Simulation& simulation, Law law) {
 
 class Stages {
  public:
-  Stages(const Cell& cell, const WarmUp& start, const RareTail& target, Word seed, Job& job)
+  Stages(const Cell& cell, const WarmUp& start, const Goal& target, Word seed, Job& job)
       : cell_(cell),
         start_(start),
         target_(target),
         seed_(seed),
         job_(job),
-        budget_(most_work * 0.01 / (target.precision * target.precision)) {}
+        budget_(target.only ? most_work
+                            : most_work * 0.01 / (target.precision * target.precision)) {}
 
   TrafficSimulation run(const PlainSimulation& plain) {
-    std::vector<Law> laws{Law::delay, Law::attempts};
-    if (cell_.has_trees() || !cell_.is_stream()) laws.push_back(Law::length);
+    std::vector<Law> laws{target_.only.value_or(Law::delay)};
+    if (!target_.only || can_give_up(cell_.tree)) laws.push_back(Law::attempts);
+    if (!target_.only && (cell_.has_trees() || !cell_.is_stream())) laws.push_back(Law::length);
     const bool is_plain = target_.tail * plain.speed >= plain_tail;
     run_plainly(plain, laws, is_plain);
     for (const Law law : laws) {
@@ -58,13 +60,16 @@ class Stages {
       run_ensemble(law, plain.unit_work);
       if (found.reached < shortfall(law).reached) static_cast<Simulation&>(simulation_) = first;
     }
-    for (const Law law : laws) {
+    for (const Law law : {Law::delay, Law::attempts, Law::length}) {
       SampledDistribution& found = law_of(simulation_, law);
+      if (std::count(laws.begin(), laws.end(), law) == 0) {
+        found = found.with_reach({target_.tail});
+        continue;
+      }
       const double finest =
           std::max(shortfall(law).reached, start_.unseen_share / target_.precision);
       found = found.with_reach({std::min(finest, 1.0), greatest_value(cell_, law)});
     }
-    if (laws.size() < 3) simulation_.length = simulation_.length.with_reach({target_.tail});
     return std::move(simulation_);
   }
 
@@ -201,7 +206,7 @@ class Stages {
 
   const Cell& cell_;
   const WarmUp& start_;
-  RareTail target_;
+  Goal target_;
   Word seed_;
   Job& job_;
   double budget_;
@@ -224,8 +229,8 @@ void validate_tail(const RareTail& target) {
 }
 
 TrafficSimulation simulate_rare_tail(const Cell& cell, const WarmUp& start,
-                                     const PlainSimulation& plain, const RareTail& target,
-                                     Word seed, Job& job) {
+                                     const PlainSimulation& plain, const Goal& target, Word seed,
+                                     Job& job) {
   TrafficSimulation simulation = Stages(cell, start, target, seed, job).run(plain);
   simulation.seed = seed;
   return simulation;
