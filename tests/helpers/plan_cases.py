@@ -73,7 +73,7 @@ def random_plan(seed):
     rng = random.Random(seed)
     question = rng.choice([min_channels, min_channels, max_contenders, max_rate])
     words = {"deadline": rng.choice([1, 4, 12, 30])}
-    words |= rng.choice([{"reliability": 0.9}, {"reliability": "99%"}, {"miss": 0.002}])
+    words |= rng.choice([{"reliability": 0.9}, {"reliability": "99%"}, {"miss": 0.03}])
     given = rng.choice([2, 3, 6])
     if question is min_channels:
         given = rng.choice([8, 25, Poisson(3), Stream(0.4), Stream(2), Burst(30, 10)])

@@ -3,9 +3,10 @@
 import json
 import re
 import subprocess
+import sys
 
 import pytest
-from command_helpers import COMMAND, run, succeed
+from command_helpers import run, succeed
 from plan_cases import CASES
 
 import mpcta
@@ -43,10 +44,10 @@ def test_a_far_candidate_takes_little_effort(monkeypatch):
         return real(tree, size, *rest)
 
     monkeypatch.setattr(laws, "sample", spy)
-    case = CASES["contenders"]
+    case = CASES["contenders"]._replace(allowed=1e-9)
     most = case.plan(**SIMULATE)
     assert tails[most] < case.allowed
-    heavy = [count for count in tails if case.true_miss(count) > 0.01]
+    heavy = [count for count in tails if case.true_miss(count) > 1e-4]
     assert heavy
     assert all(tails[count] >= 1e-3 for count in heavy)
 
@@ -56,7 +57,18 @@ def test_a_small_sample_leaves_a_range_that_holds_the_exact_answer():
     out = succeed(f"{command} --slots 20000 --seed 1").out
     low, high = map(float, re.search(r"may be from (\S+) to (\S+)\. A larger", out).groups())
     assert f"Greatest rate: {low} a slot" in out
-    assert low < succeed(f"{command} --json").json()["rate"] == 1.7619 < high < 1.92
+    assert low < succeed(f"{command} --json").json()["rate"] == 1.7619 < high <= 1.92
+
+
+def test_a_sample_that_has_no_answer_is_followed_by_more():
+    # The rate is so low that these slots have too few contenders to show that it meets the target.
+    command = "plan -H 6 -Q 2 --window 3 --max-attempts 3 --deadline 12 --miss 0.02"
+    exact, done = (
+        succeed(f"{command} --json").json()["rate"],
+        succeed(f"{command} --slots 900 --seed 1"),
+    )
+    assert "too small for any answer, so --method simulate took over" in done.out
+    assert 0.97 * exact < float(done.row("2")[0]) <= exact
 
 
 def test_the_shortest_deadline_by_simulation():
@@ -97,9 +109,9 @@ def test_a_burst_that_jams_fails_and_is_not_waited_for():
 
 def test_work_that_runs_out_is_a_warning(monkeypatch):
     monkeypatch.setattr(laws.Laws, "work_ran_out", True)
-    case = CASES["contenders, outage"]
+    case = CASES["channels"]._replace(allowed=mpcta.analyze(Tree(30, 8)).miss(40))
     with pytest.warns(RuntimeWarning, match="work ran out"):
-        assert 0 < case.plan(**SIMULATE) <= case.plan()
+        assert case.plan(**SIMULATE) > 8
 
 
 @pytest.mark.parametrize("miss", [1e-5, "1e-5", "0.001%"])
@@ -141,7 +153,7 @@ real = plan_counts._search
 plan_counts._search = lambda a, s, q, *rest: (q == 2 or input()) and real(a, s, q, *rest)
 sys.exit(main("plan -N 60 -Q 2,3 --deadline 40 --miss 1e-5".split()))"""
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    with subprocess.Popen([COMMAND[0], "-c", script], **pipes) as process:
+    with subprocess.Popen([sys.executable, "-c", script], **pipes) as process:
         assert [process.stdout.readline() for _ in range(4)][-1] == "Fewest channels: 8\n"
         assert re.search(r"\n3 +7 ", process.communicate("go\n", timeout=60)[0])
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import math
 from argparse import Namespace
 from collections.abc import Sequence
@@ -16,6 +17,7 @@ from .._plan.contenders import most_contenders
 from .._plan.judge import Finding, Verdict
 from .._plan.proofs import grows_trees
 from .._plan.rate import greatest_rate, stability_limit
+from .._plan.refusals import with_enough_effort
 from .._plan.target import Sample, Target
 from .._report.export import nulled
 from .._report.summary import slots_text
@@ -30,6 +32,7 @@ from .messages import in_flags
 from .plan_text import (
     BOUND_NOTE,
     OUTAGE_NOTE,
+    OWN_EFFORT_NOTE,
     Printer,
     chance_fields,
     compared,
@@ -63,7 +66,7 @@ def stream_of(args: Namespace) -> Traffic:
 
 
 def _search(
-    args: Namespace, sought: str, branching: int, target: Target, at_least: int | None
+    args: Namespace, sought: str, branching: int, at_least: int | None, target: Target
 ) -> Answer:
     if sought == "rate":
         return greatest_rate(stream_of(args)._with(branching=branching), target)
@@ -124,9 +127,7 @@ def _headline(args: Namespace, sought: str, value: float, timing: flags.Timing) 
     return f"Most contenders: {load.removesuffix(' contenders').removesuffix(' contender')}"
 
 
-def _remarks(
-    args: Namespace, sought: str, first: Answer, target: Target, printer: Printer
-) -> dict[str, Any]:
+def _remarks(args: Namespace, sought: str, first: Answer, printer: Printer) -> dict[str, Any]:
     """Says where the answer is not the best that there may be, and gives that as fields."""
     with watching(None) as watch:
         target = first.candidates.target = first.candidates.target._replace(watch=watch)
@@ -134,7 +135,7 @@ def _remarks(
         is_at_floor = sought == "channels" and args.at_least is None and first.beyond is None
         if is_at_floor := is_at_floor and first.value > 1:
             with contextlib.suppress(ValueError):
-                fewest = _search(args, sought, args.branching, target, 1).value
+                fewest = _search(args, sought, args.branching, 1, target).value
     if open_to is not None:
         printer.say(open_text(first.value, open_to, target, sought == "rate"))
     if is_at_floor and fewest != first.value:
@@ -161,8 +162,17 @@ def answer(
         given = f"{example._source._text()}, {example._rules_text()}{each}"
     title = given, target_text(target, slots_text(target.deadline, timing.slot)), ""
 
+    has_outage, has_trees, notes = example._can_give_up, grows_trees(example), list[str]()
+
+    def name(branching: int) -> str:
+        return f"Branching {branching}" if has_trees else "ALOHA"
+
     def search(branching: int, watch: Watch) -> Answer:
-        return _search(args, sought, branching, target._replace(watch=watch), args.at_least)
+        find = functools.partial(_search, args, sought, branching, args.at_least)
+        answer = with_enough_effort(find, target._replace(watch=watch))
+        if answer.candidates.target.sample != target.sample:
+            notes.append(f"{name(branching)}: {OWN_EFFORT_NOTE}")
+        return answer
 
     found: dict[int, _Row | ValueError] = {}
     remarks: dict[str, Any] = {}
@@ -175,7 +185,7 @@ def answer(
         printer.say(*title, *[cannot] * (len(branchings) > 1))
     else:
         printer.say(*title, _headline(args, sought, first.value, timing))
-        remarks = _remarks(args, sought, first, target, printer)
+        remarks = _remarks(args, sought, first, printer)
         found[args.branching] = _Row.of(first)
     found |= compared(branchings[1:], lambda factor, watch: _Row.of(search(factor, watch)))
     answers = [(row.value, factor) for factor, row in found.items() if isinstance(row, _Row)]
@@ -185,14 +195,12 @@ def answer(
         count, factor = min(answers)
         printer.say(f"Branching {factor} meets it with {counted(count, 'channel')}.")
 
-    has_outage, has_trees = example._can_give_up, grows_trees(example)
     rows = [["branching", sought, "chance of a miss", *["outage"] * has_outage, "next to it"]]
     rows += [[str(q), *_cells(row, target, has_outage)] for q, row in found.items()]
     if not has_trees:
         rows[0][0], rows[1][0] = "access", "ALOHA"
-    notes = [
-        f"{f'Branching {q}' if has_trees else 'ALOHA'}: "
-        f"{in_flags(getattr(row, 'best', Message.of(row)), args)}."
+    notes += [
+        f"{name(q)}: {in_flags(getattr(row, 'best', Message.of(row)), args)}."
         for q, row in found.items()
         if isinstance(row, ValueError)
     ]

@@ -10,7 +10,7 @@ from typing import Any
 from .._plan.advice import shortfall
 from .._plan.deadline import Layout, Option, layouts, shortest_deadline
 from .._plan.proofs import grows_trees, takes_roots
-from .._plan.refusals import require_plannable
+from .._plan.refusals import require_plannable, with_enough_effort
 from .._plan.target import Target
 from .._report.export import nulled
 from .._report.summary import slots_text
@@ -24,6 +24,7 @@ from .messages import in_flags
 from .plan_text import (
     BOUND_NOTE,
     OUTAGE_NOTE,
+    OWN_EFFORT_NOTE,
     Printer,
     chance_fields,
     compared,
@@ -84,13 +85,18 @@ def answer(
 ) -> tuple[Table, dict[str, Any]]:
     whole, (slot, deadline) = scenarios.scenario(args), timing
     require_plannable(whole, target)
-    own, *others = itertools.product(layouts(whole), branchings)
+    given, *others = itertools.product(layouts(whole), branchings)
+    samples = {target.sample}
 
     def find(case: tuple[Layout, int], watch: Watch) -> Option:
-        return shortest_deadline(whole, *case, target._replace(watch=watch))
+        def search(own: Target) -> Option:
+            samples.add(own.sample)
+            return shortest_deadline(whole, *case, own)
+
+        return with_enough_effort(search, target._replace(watch=watch))
 
     with watching(None) as watch:
-        first = find(own, watch)
+        first = find(given, watch)
     met = first.shortest is not None and first.shortest <= target.deadline
     within = "the deadline" if deadline is None else slots_text(deadline, slot)
     title = whole._text(), target_text(target, within), ""
@@ -118,6 +124,7 @@ def answer(
         )
     reasons = dict.fromkeys(option.reason for option in options if option.reason)
     notes = [f"{DASH}: {in_flags(reason, args)}." for reason in reasons]
+    notes += [f"For some layouts {OWN_EFFORT_NOTE}"] * (len(samples) > 1)
     notes += [OUTAGE_NOTE] * whole._can_give_up
     notes += [BOUND_NOTE] * any(option.is_bound for option in options)
     record = {"shortest_deadline": first.shortest, "met": met, "deadline": deadline}

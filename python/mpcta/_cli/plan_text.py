@@ -18,6 +18,7 @@ K = TypeVar("K")
 T = TypeVar("T")
 
 BOUND_NOTE = "<=: an upper bound, so the figure beside it is safe but may not be the best possible."
+OWN_EFFORT_NOTE = "the sample was too small for any answer, so --method simulate took over."
 OUTAGE_NOTE = "Outage is the share of contenders that give up. It counts as a miss."
 
 

@@ -18,6 +18,7 @@ from .candidates import Answer
 from .channels import fewest_channels
 from .contenders import most_contenders
 from .rate import greatest_rate, stability_limit
+from .refusals import with_enough_effort
 from .target import Target, checked_sample, checked_target
 
 Share: TypeAlias = float | str | Fraction | Decimal
@@ -66,7 +67,7 @@ def _value(search: Callable[[Target], Answer], target: Target) -> float:
     """Runs a search under a progress bar. Its refusal is a plain one, in Python's arguments."""
     try:
         with watching(None) as watch:
-            answer = search(target._replace(watch=watch))
+            answer = with_enough_effort(search, target._replace(watch=watch))
     except ValueError as error:
         refused = Message.of(error)
         if not refused.way_out():

@@ -69,9 +69,12 @@ class Candidates:
     def meets(self, index: int) -> bool:
         return self[index].verdict is Verdict.MEETS
 
-    def forget_close_calls(self) -> None:
+    def halve_closeness(self) -> None:
+        """Those that are then no longer close are judged again when they are next asked for."""
+        wide, self.target = self.target, self.target._replace(closeness=self.target.closeness / 2)
         for value, found in list(self.found.items()):
-            if found.verdict is Verdict.UNDECIDED and is_close(found.miss, self.target):
+            was_close = found.verdict is Verdict.UNDECIDED and is_close(found.miss, wide)
+            if was_close and not is_close(found.miss, self.target):
                 del self.found[value]
 
     def first(
@@ -109,9 +112,10 @@ class Candidates:
         """
         beyond = self.scale.indices.start if index is None else index + self.scale.heavier
         if beyond in self.scale.indices and not accepts_open:
-            verdict = self[beyond].verdict
-            is_safe_side = verdict is Verdict.UNDECIDED and self.target.sample and index is not None
-            if verdict is not Verdict.FAILS and not is_safe_side:
+            found, target = self[beyond], self.target
+            is_near = target.chooses_effort and is_close(found.miss, target)
+            is_open = found.verdict is Verdict.UNDECIDED and target.sample and index is not None
+            if not (found.verdict is Verdict.FAILS or is_open or is_near):
                 raise self.refusal(beyond, index)
         return Answer(self, index, beyond if beyond in self.scale.indices else None)
 

@@ -13,7 +13,6 @@ from .._scenario import Scenario, Tree
 from .._support.messages import Setting, refusal
 from . import laws, proofs, refusals
 from .candidates import Answer, Candidates, Scale
-from .judge import Verdict
 from .search import first_true
 from .target import Target
 
@@ -66,10 +65,6 @@ def most_contenders(build: Callable[[int], Scenario], target: Target) -> Answer:
 
     if isinstance(example, Tree) and not (target.sample or proofs.grows_with_contenders(example)):
         failing = next(itertools.filterfalse(points.meets, scale.indices))
-    elif points[1].verdict is Verdict.UNDECIDED and target.sample:
-        # So light a load may give too small a sample, where a greater one does not.
-        start = next(filter(points.meets, (4, 16, 64)), 1)
-        failing = points.first(lambda count: not points.meets(count), start, start)
     else:
         failing = points.first(lambda count: not points.meets(count), 1, 1)
     if failing not in scale.indices:

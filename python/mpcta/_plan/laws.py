@@ -26,9 +26,9 @@ from . import proofs
 from .target import NO_DEADLINE, Target
 
 TOLERANCE = 1e-13  # The finest that the exact method meets for every plain tree.
-FINEST_TAIL = 1e-15
+_FINEST_TAIL = 1e-15
 _ROUGH_TAILS = (0.1, 1e-3)  # Plain samples reach these, and reject most candidates.
-_PRECISIONS = (0.3, 0.15, 0.07, 0.035, 0.015, 0.007, 0.003)  # Each takes four times the work.
+_PRECISIONS = (0.3, 0.15, 0.08, 0.04, 0.02, 0.01, 0.005)  # Each takes four times the work.
 # A screening sample needs enough runs or slots to estimate its own error. It rejects only at a
 # confidence that no search has enough candidates to strain.
 _SCREENING_SHARE, _LEAST_SCREENING = 64, {"runs": 16, "slots": 10_000}
@@ -86,9 +86,9 @@ def steps(scenario: Scenario, target: Target, analysis: Analysis = analyzed) -> 
     allowed, plan = float(target.miss), target.sample
     if plan is None:
         # A stream costs more with each digit, so it starts with four of the allowed miss.
-        rough = [] if isinstance(scenario, Tree) else [allowed * 1e-4, allowed * 1e-7]
+        first = [] if isinstance(scenario, Tree) else [allowed * 1e-4, allowed * 1e-7]
         finest = min(allowed, 1e-5) * TOLERANCE or math.ulp(0)
-        tolerances = [*(one for one in rough if one > TOLERANCE), TOLERANCE, finest]
+        tolerances = [*(one for one in first if one > TOLERANCE), TOLERANCE, finest]
         return [Step(functools.partial(_to_best, analysis, target, one)) for one in tolerances]
 
     def step(size: Effort, confidence: float = plan.confidence, screens: bool = False) -> Step:
@@ -98,9 +98,10 @@ def steps(scenario: Scenario, target: Target, analysis: Analysis = analyzed) -> 
         whole = plan.size(scenario)
         part = max(whole // _SCREENING_SHARE, _LEAST_SCREENING[scenario._source._measure])
         return [step(part, _SCREENING_CONFIDENCE, True)] * (4 * part <= whole) + [step(whole)]
-    tail = max(allowed / 2, FINEST_TAIL)  # A bound on a tail that was never seen must pass too.
-    first = [step((one, _PRECISIONS[0])) for one in _ROUGH_TAILS if one > 4 * tail]
-    return first + [step((tail, precision)) for precision in _PRECISIONS]
+    # At the first precision, a bound on a tail that was never seen must have room to pass.
+    rough, half = _PRECISIONS[0], max(allowed / 2, _FINEST_TAIL)
+    sizes = [(tail, rough) for tail in (*_ROUGH_TAILS, half) if tail == half or tail > 4 * half]
+    return [step(size) for size in (*sizes, *((allowed, one) for one in _PRECISIONS[1:]))]
 
 
 def stable_rate(traffic: Scenario, threads: int | None) -> float | None:

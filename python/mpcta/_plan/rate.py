@@ -25,8 +25,7 @@ _NEGLIGIBLE = 1e-6  # At a rate of this share of the allowed miss, every contend
 _PAST_ANY_STREAM = 1e7
 _NEAR = 0.99  # The search stops at this share of a rate that is refused.
 _PROMISED = 1.03  # With its own effort, the planner shows that this many times the answer fails.
-_CLOSENESS = (CLOSE, CLOSE / 4, CLOSE / 16)  # It is narrowed until then.
-_SETTLED = Verdict.FAILS, Verdict.REFUSED
+_CLOSEST = CLOSE / 16  # Until then it halves what is too close to call, but not below this.
 _FEWEST_TREES = 30  # Fewer say too little of how their lengths spread.
 _USUAL_TREES = 10_000  # They give a stable rate to about 1%.
 
@@ -64,11 +63,26 @@ def _scale(target: Target, limit: float) -> Scale:
 
 
 def _fails_alone(traffic: Traffic, target: Target) -> bool:
-    """If a contender that is alone fails the target, so does every rate."""
+    """Unless a contender that is alone meets the target, no rate does."""
     lone = traffic._with(arrivals=Recorded((1,)))
     own = target.sample and Sample(None, None, target.sample.seed)
-    found = judged(lone, target._replace(sample=own))
-    return found.verdict is Verdict.FAILS and found.miss is not None
+    found = judged(lone, target._replace(sample=own, closeness=_CLOSEST))
+    return found.miss is not None and found.verdict is not Verdict.MEETS
+
+
+def _within_promise(points: Candidates, index: int) -> int:
+    """Moves ``index``, the first that is not shown to meet the target, near one that fails it."""
+    rates, settled = points.scale.value, (Verdict.FAILS, Verdict.REFUSED)
+    while index in points.scale.indices and points[index].verdict not in settled:
+        if points.at(_PROMISED * rates(index - 1)).verdict in settled:
+            break
+        if points.meets(index):
+            index += 1
+        elif points.target.closeness > _CLOSEST:
+            points.halve_closeness()
+        else:
+            break
+    return index
 
 
 def greatest_rate(traffic: Traffic, target: Target) -> Answer:
@@ -83,41 +97,32 @@ def greatest_rate(traffic: Traffic, target: Target) -> Answer:
     refusals.require_plannable(build(first), target)
     scale = _scale(target, limit or 1)
     points = Candidates(build, scale, target, laws.analysis_of_rates())
-    index, low = _index(scale.value, first or 1), scale.indices.start
-    if limit == 0 or (not points.meets(index) and _fails_alone(traffic, target)):
+    guess, start = _index(scale.value, first or 1), scale.indices.start
+    if limit == 0 or (not points.meets(guess) and _fails_alone(traffic, target)):
         return Answer(points, None, None)
-    if (refused := points[index].refusal) and refused.kind is Kind.NO_METHOD:
-        raise points.refusal(index)
+    if (refused := points[guess].refusal) and refused.kind is Kind.NO_METHOD:
+        raise points.refusal(guess)
 
     def is_near_refusal(low: int, high: int) -> bool:
         is_refused = high in scale.indices and points[high].verdict is Verdict.REFUSED
         return is_refused and scale.value(low - 1) > _NEAR * scale.value(high)
 
-    start = index
-    for closeness in _CLOSENESS:
-        points.target = target._replace(closeness=closeness)
-        index = low = points.first(lambda one: not points.meets(one), low, index, is_near_refusal)
-        if index == scale.indices.start or not target.chooses_effort:
-            break
-        last = min(_index(scale.value, _PROMISED * scale.value(index - 1)), scale.indices.stop) - 1
-        if any(points[one].verdict in _SETTLED for one in range(index, last + 1)):
-            break
-        points.forget_close_calls()
-
-    if index == scale.indices.start:
-        if points[index].verdict is not Verdict.FAILS:
-            raise points.refusal(start if points[start].verdict is points[index].verdict else index)
+    index = points.first(lambda one: not points.meets(one), start, guess, is_near_refusal)
+    if index == start:
+        if points[start].verdict is not Verdict.FAILS:
+            raise points.refusal(guess if points[guess].verdict is points[start].verdict else start)
         return Answer(points, None, None)
+    if target.chooses_effort:
+        index = _within_promise(points, index)
     safe = index - 1
     if index not in scale.indices:
         return Answer(points, safe, None)
-    nearest = min(rate for rate in points.found if rate >= scale.value(index))
-    found = points.at(nearest)
-    if found.verdict is Verdict.REFUSED:
-        if scale.value(safe) < _NEAR * limit:
-            raise points.refusal(_index(scale.value, nearest), safe)
-        return Answer(points, safe, _index(scale.value, nearest))
-    return points.answer(safe, accepts_open=is_close(found.miss, target))
+    beyond = _index(scale.value, min(rate for rate in points.found if rate > scale.value(safe)))
+    if points[beyond].verdict is not Verdict.REFUSED:
+        return points.answer(safe, accepts_open=is_close(points[beyond].miss, target))
+    if scale.value(safe) < _NEAR * limit:
+        raise points.refusal(beyond, safe)
+    return Answer(points, safe, beyond)
 
 
 def _trees(sample: Sample, window: float) -> int:

@@ -3,27 +3,44 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
+from typing import TypeVar
 
 from .. import _core
 from .._sampled import SampledDistribution
 from .._scenario import RULES, Aloha, Scenario, Tree
 from .._support.chance import bound_text, share_text
 from .._support.execution import execution
-from .._support.messages import WAY_OUT, Kind, Message, Setting, refusal, setting
+from .._support.messages import WAY_OUT, Kind, Message, Part, Setting, refusal, setting
 from . import proofs
 from .judge import Finding, Verdict
-from .laws import FINEST_TAIL
 from .search import first_true, rounded_up
-from .target import SIMULATE, Target
+from .target import SIMULATE, Sample, Target
+
+T = TypeVar("T")
 
 # A stream gives one independent trial each time that it forgets its past. Well below its stable
-# rate, that takes under so many of its waits, each counted as at least four slots.
-_WAITS_IN_A_TRIAL = 100
+# rate that takes from ten to a few hundred slots.
+_SIZE_OF_A_TRIAL = {"runs": 1, "slots": 400}
+_LEAST_MISS = Fraction("1e-15")  # That can be simulated.
 _MOST_ADVISED = 10**9  # Runs or slots. More would take hours.
 _MOST_SIMULATED = 10**6  # Contenders, likewise.
 _SYMBOLS = {"channels": "H =", "contenders": "N ="}
 _USUAL_ATTEMPTS = 10  # As in LTE.
+
+
+class SmallSampleError(ValueError):
+    """The given runs or slots show no candidate to meet the target, and do not rule all out."""
+
+
+def with_enough_effort(search: Callable[[Target], T], target: Target) -> T:
+    """Where the given sample has no answer to give, the planner goes on with its own effort."""
+    try:
+        return search(target)
+    except SmallSampleError:
+        assert target.sample is not None
+        return search(target._replace(sample=Sample(None, None, target.sample.seed)))
 
 
 def in_words(refused: Message) -> Message:
@@ -52,53 +69,58 @@ def _fewest_trials(scenario: Scenario, target: Target) -> int:
     return first_true(suffice, 1, _core.largest_count, 1)
 
 
-def _larger_sample(scenario: Scenario, target: Target, least: float = 0) -> Message:
+def _larger_sample(scenario: Scenario, target: Target) -> Message:
     """Runs or slots that can show the target to be met, or else the planner's own effort."""
     measure = scenario._source._measure
-    wait = 1 + scenario.feedback_delay + getattr(getattr(scenario, "access", None), "backoff", 0)
-    each = 1 if measure == "runs" else _WAITS_IN_A_TRIAL * max(wait, 4)
     # A Poisson load of mean z makes a run worth z / (z + 1) trials. A quarter more is for luck.
-    size = 1.25 * _fewest_trials(scenario, target) * (each + 1 / (scenario._source._mean or 1))
-    size = int(rounded_up(math.ceil(max(size, least))))
-    if size <= _MOST_ADVISED:
-        return Message("use ", setting(measure, size))
-    return Message("use ", SIMULATE, " in place of ", Setting(measure))
+    each = _SIZE_OF_A_TRIAL[measure] + 1 / (scenario._source._mean or 1)
+    if (size := 1.25 * _fewest_trials(scenario, target) * each) > _MOST_ADVISED:
+        return Message(SIMULATE, " in place of ", Setting(measure))
+    return Message(setting(measure, int(rounded_up(math.ceil(size)))))
 
 
-def by_simulation(scenario: Scenario, target: Target) -> Message:
-    """The arguments with which ``scenario`` is simulated."""
-    if target.miss < FINEST_TAIL:
-        return Message(SIMULATE, " with ", target.setting(Fraction("1e-15")))
-    access = getattr(scenario, "access", None)
-    is_stream = scenario._source._measure == "slots"
-    if not (is_stream and isinstance(access, Aloha) and not scenario._can_give_up):
-        return Message(SIMULATE)
+def _attempts_needed(scenario: Scenario, target: Target) -> int | None:
+    """ALOHA on a stream has no steady state without a limit. This one outlasts all errors."""
+    is_aloha = isinstance(getattr(scenario, "access", None), Aloha)
+    if not is_aloha or scenario._can_give_up or scenario._source._measure != "slots":
+        return None
 
     def is_enough(attempts: int) -> bool:
         return bool(scenario.receiver.packet_error**attempts < target.miss / 100)
 
-    attempts = first_true(is_enough, _USUAL_ATTEMPTS, max(target.deadline, _USUAL_ATTEMPTS) + 1)
-    limit = setting("max_attempts", attempts)
-    return Message(limit) if target.sample else Message(limit, " and ", SIMULATE)
+    return first_true(is_enough, _USUAL_ATTEMPTS, max(target.deadline, _USUAL_ATTEMPTS) + 1)
+
+
+def by_simulation(scenario: Scenario, target: Target) -> Message:
+    """The arguments that ``scenario`` lacks for a plan by simulation."""
+    sample, ways = target.sample, list[Part]()
+    if attempts := _attempts_needed(scenario, target):
+        ways.append(setting("max_attempts", attempts))
+        scenario = scenario._with(max_attempts=attempts)
+    if target.miss < _LEAST_MISS:
+        ways.append(target.setting(_LEAST_MISS))
+    if sample is None:
+        ways.append(SIMULATE)
+    elif sample.is_fixed and sample.size(scenario) < _fewest_trials(scenario, target):
+        ways.append(_larger_sample(scenario, target))
+    return Message(*[part for way in ways for part in (" and ", way)][1:])
 
 
 def require_plannable(scenario: Scenario, target: Target) -> None:
     """Refuses, before any work, what no search over ``scenario`` could answer."""
     proofs.require_supported(scenario)
     require_one_tree(scenario, target.burst)
-    if (sample := target.sample) is None:
+    if (sample := target.sample) is None or not (ways := by_simulation(scenario, target)):
         return
-    if target.miss < FINEST_TAIL:
-        way = Message("use ", target.setting(Fraction("1e-15")))
-        raise refusal(target.setting(), " is past what can be simulated", WAY_OUT, way)
-    size = sample.size(scenario) if sample.is_fixed else None
-    if (needed := by_simulation(scenario, target)) != str(SIMULATE):
-        raise refusal("ALOHA on a stream has no steady state", WAY_OUT, "use ", needed)
-    if size is not None and size < _fewest_trials(scenario, target):
-        raise refusal(
-            *(setting(scenario._source._measure, size), " is too few for ", target.setting()),
-            *(f", which is decided by {sample.caution}", WAY_OUT, _larger_sample(scenario, target)),
-        )
+    if _attempts_needed(scenario, target):
+        reason = Message("ALOHA on a stream has no steady state")
+    elif target.miss < _LEAST_MISS:
+        reason = Message(target.setting(), " is past what can be simulated")
+    else:
+        size = setting(scenario._source._measure, sample.size(scenario))
+        reason = Message(size, " is too few for ", target.setting())
+        reason = Message(reason, f", which is decided by {sample.caution}")
+    raise refusal(reason, WAY_OUT, "use ", ways)
 
 
 def require_one_tree(scenario: Scenario, burst: bool) -> None:
@@ -110,8 +132,6 @@ def require_one_tree(scenario: Scenario, burst: bool) -> None:
 
 
 def _simulator_refusal(scenario: Scenario, target: Target) -> Message | None:
-    if isinstance(getattr(scenario, "access", None), Aloha) and not scenario._can_give_up:
-        scenario = scenario._with(max_attempts=_USUAL_ATTEMPTS)
     try:
         with execution(target.threads, False) as settings:
             scenario._check_simulation(1, settings)
@@ -121,25 +141,15 @@ def _simulator_refusal(scenario: Scenario, target: Target) -> Message | None:
     return None
 
 
-def _undecided(scenario: Scenario, found: Finding, target: Target) -> tuple[Message, Message]:
+def _undecided(found: Finding, target: Target) -> tuple[Message, Message]:
     miss, sample = found.miss, target.sample
     if miss is None:  # The stream is too slow to settle.
         assert found.refusal is not None
-        slots = found.refusal.advised("slots") or 0
-        return in_words(found.refusal), _larger_sample(scenario, target, slots)
-    if sample is None:
-        chance = f"{miss.value:.9g} give or take {bound_text(miss.high - miss.value)}"
-    else:
+        return in_words(found.refusal), Message("plan for a cell with shorter waits")
+    chance = f"{miss.value:.9g} give or take {bound_text(miss.high - miss.value)}"
+    if sample is not None:
         chance = f"from {share_text(miss.low)} to {share_text(miss.high)}"
-        chance += f", and {sample.caution} decides"
     reason = Message(f"the chance of a miss is {chance}")
-    if sample is not None and sample.is_fixed:
-        # With no miss seen the interval narrows as the sample grows, and otherwise as its root.
-        room = float(target.miss) - miss.value
-        excess = (miss.high - miss.value) / room if room > 0 else math.inf
-        growth = 4 * (excess**2 if miss.value else excess)
-        least = min(growth * sample.size(scenario), _core.largest_count)
-        return reason, _larger_sample(scenario, target, least)
     way, allowed = "change it a little", Fraction(rounded_up(miss.high * (2 if sample else 1)))
     if miss.low == 0:  # Three more digits leave the neighbours of an answer clear of the error.
         way, allowed = "ask for fewer nines", Fraction(10) ** math.ceil(math.log10(miss.high) + 3)
@@ -151,7 +161,9 @@ def no_verdict(
 ) -> ValueError:
     """``case`` names ``scenario``, and ``safe`` names a neighbour that meets the target."""
     if found.verdict is Verdict.UNDECIDED:
-        reason, way = _undecided(scenario, found, target)
+        if target.sample and target.sample.is_fixed:
+            return SmallSampleError()
+        reason, way = _undecided(found, target)
         take = f", or take {safe}, which is safe" if safe else ""
         return refusal(
             *(target.setting(), f" cannot be decided for {case}, where "),

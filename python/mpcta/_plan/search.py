@@ -65,7 +65,7 @@ def secant(
             known.append((here, sign * found))
             step = -way * sign * found / _slope(known)
         longest = _TO_HEAVIER if way == sign else _TO_LIGHTER
-        there = here + way * min(step if step >= 0 else 1, longest)
+        there = here + way * min(max(step, 0), longest)
         return indices.start + bisect.bisect_left(indices, there, key=place)
 
     return aim
