@@ -40,6 +40,10 @@ FIGURES = {
     "The same at N = 1,000": "rare.py::test_one_in_a_billion[1000]",
     "The same for a spare stream with late feedback": "rare.py::test_one_in_a_billion[spare]",
     "A tail of 10^-9, 3GPP burst, gated trees": "rare.py::test_one_in_a_billion[3gpp]",
+    "Plan: channels for a stream of 15, exact": "plan.py::test_cost[stream]",
+    "Plan: a rate at 99.3% of the stable one, exact": "plan.py::test_cost[rate]",
+    "Plan: channels for an ALOHA burst, 100 runs": "plan.py::test_cost[aloha]",
+    "Plan: channels for a lossy tree, at 10^-9": "plan.py::test_cost[lossy]",
 }
 
 
