@@ -7,15 +7,15 @@ import timeit
 import pytest
 
 import mpcta
-from mpcta import Aloha, Burst, Stream, Traffic, Window, _core
+from mpcta import Aloha, Burst, Receiver, Stream, Traffic, Window, _core
 
 TREES = {"branching": 3, "roots": 54}
-# The rules of the 3GPP burst, and its mean delay by an independent program.
+# The rules of the 3GPP burst, its mean delay by an independent program, and the target.
 BURSTS = {
-    "aloha": ({"access": Aloha(4), "max_attempts": 10}, 3.77664),
-    "gated": (TREES, 206.131),
-    "queue": (TREES | {"order": "queue"}, 188.281),
-    "window": (TREES | {"access": Window(5)}, 473.082),
+    "aloha": ({"access": Aloha(4), "max_attempts": 10}, 3.77664, 2),
+    "gated": (TREES, 206.131, 5),
+    "queue": (TREES | {"order": "queue"}, 188.281, 1),
+    "window": (TREES | {"access": Window(5)}, 473.082, 1),
 }
 STREAMS = {
     "breadth": {},
@@ -41,11 +41,11 @@ def check_stream(sample):
 
 @pytest.mark.parametrize("rules", BURSTS)
 def test_the_3gpp_burst(in_turns, baseline, target, rules):
-    options, mean = BURSTS[rules]
+    options, mean, least = BURSTS[rules]
     traffic, runs = Traffic(Burst(30_000, 2000), 54, **options), 100
     sample, trees = in_turns(call(traffic, runs=runs), baseline.timer(1000, 4))
     assert abs(sample.delay.mean() - mean) < 5 * sample.delay.mean_se()
-    target("times the baseline's contenders a second", 30 * runs / trees, at_least=1)
+    target("times the baseline's contenders a second", 30 * runs / trees, at_least=least)
 
 
 @pytest.mark.parametrize("rules", STREAMS)
@@ -54,6 +54,14 @@ def test_a_stream_on_one_channel(in_turns, baseline, target, rules):
     sample, trees = in_turns(call(traffic, slots=slots), baseline.timer(1000, 4))
     check_stream(sample)
     target("slots for each contender of the baseline", slots / 1000 / trees, at_least=1)
+
+
+def test_a_lossy_stream(in_turns, baseline, target):
+    rules = {"branching": 3, "roots": 8, "order": "queue", "receiver": Receiver(packet_error=0.01)}
+    traffic, slots = Traffic(Stream(2), 8, **rules), 1_000_000
+    sample, trees = in_turns(call(traffic, slots=slots), baseline.timer(1000, 4))
+    assert abs(sample.delay.mean() - 1.962) < 5 * sample.delay.mean_se()
+    target("times the baseline's contenders a second", 2 * slots / 1000 / trees, at_least=2)
 
 
 def test_ten_times_the_slots(in_turns, target):

@@ -16,5 +16,8 @@ set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 if(CMAKE_SYSTEM_NAME STREQUAL Linux)
   # Keeps this copy of the core apart from one that a host process has linked.
   target_link_options(_core PRIVATE LINKER:--exclude-libs,ALL)
+elseif(MINGW)
+  # Python does not look for the compiler's own libraries on the PATH.
+  target_link_options(_core PRIVATE -static)
 endif()
 install(TARGETS _core DESTINATION .)

@@ -6,6 +6,10 @@ check_cxx_source_compiles(
 
 if(MPCTA_X86_KERNELS)
   set(avx2_flags -mavx2 -mfma -mbmi -mbmi2 -mpopcnt)
+  if(MINGW AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+    # GCC spills vectors as if Windows aligned the stack for them, which it does not.
+    list(APPEND avx2_flags -Wa,-muse-unaligned-vector-move)
+  endif()
   set(avx512_flags ${avx2_flags} -mavx512f -mavx512bw -mavx512dq -mavx512vl -mavx512vbmi
                    -mavx512vbmi2 -mavx512bitalg -mavx512vpopcntdq)
   foreach(kernel avx2 avx512)

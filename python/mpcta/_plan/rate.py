@@ -119,7 +119,8 @@ def greatest_rate(traffic: Traffic, target: Target) -> Answer:
         return Answer(points, safe, None)
     beyond = _index(scale.value, min(rate for rate in points.found if rate > scale.value(safe)))
     if points[beyond].verdict is not Verdict.REFUSED:
-        return points.answer(safe, accepts_open=is_close(points[beyond].miss, target))
+        is_near = target.sample is not None or is_close(points[beyond].miss, target)
+        return points.answer(safe, accepts_open=is_near)
     if scale.value(safe) < _NEAR * limit:
         raise points.refusal(beyond, safe)
     return Answer(points, safe, beyond)

@@ -38,9 +38,7 @@ double longest_tree(const Cell& cell) {
   if (levels > 1e6) return endless;
   const Receiver& receiver = cell.tree.receiver;
   const double least_colliding =
-      cell.hears_truly || (receiver.packet_error == 0 && receiver.grants == unlimited)
-          ? cell.capacity + 1
-          : 1;
+      receiver.packet_error == 0 && receiver.grants == unlimited ? cell.capacity + 1 : 1;
   const double collisions =
       receiver.false_alarm > 0 ? endless : std::floor(most_contenders(cell) / least_colliding);
   double slots = (levels - 1) * static_cast<double>(cell.feedback_delay), nodes = cell.roots;

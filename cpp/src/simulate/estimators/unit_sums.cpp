@@ -6,6 +6,7 @@
 
 #include "model/traffic_limits.hpp"
 #include "simulate/statistics/estimate.hpp"
+#include "support/in_fours.hpp"
 
 namespace mpcta::detail::simulation {
 namespace {

@@ -75,6 +75,13 @@ Word Random::below(Word bound) {
   }
 }
 
+void Random::refill_halves() {
+  std::array<Word, 2 * most_values> words;
+  fill(words.size() / lanes, words.data());
+  std::memcpy(halves_.data(), words.data(), sizeof words);
+  used_halves_ = 0;
+}
+
 void Random::refill() {
   fill(spare_.size() / lanes, spare_.data());
   used_ = 0;

@@ -87,6 +87,24 @@ class Random {
     }
   }
 
+  /// Calls `use(first, values, some)` for stretches of `size` uniform values. The first is below
+  /// `bound`, which is below 2^31 and falls by `step` for each next one.
+  template <class Use>
+  void each_below(Count size, Count bound, Count step, const Use& use) {
+    for (Count first = 0; first < size; first += most_values) {
+      const Count some = std::min(size - first, most_values);
+      if (used_halves_ + some + lanes > halves_.size()) refill_halves();
+      const Count* const bits = halves_.data() + std::exchange(used_halves_, used_halves_ + some);
+      const Count top = bound - first * step;
+      std::array<Count, most_values> values;
+      if (some < lanes / 2 || !routines_.below(bits, some, top, step, values.data())) {
+        for (Count index = 0; index < some; ++index)
+          values[index] = below(top - index * step, bits[index]);
+      }
+      use(first, values.data(), some);
+    }
+  }
+
   /// Each of `contenders` adds one to any of `size` `nodes`.
   void scatter(Count contenders, Count* nodes, Count size);
 
@@ -97,14 +115,18 @@ class Random {
   Word steps() const { return generators_.counter - 1; }
 
  private:
+  static constexpr Count most_values = 256;
+
   Count below_or_redraw(Count bound, Word product);
   void refill();
+  void refill_halves();
   void fill(std::size_t steps, Word* words);
 
   // Filled before they are read. `Routines::count` may read one word too many.
   alignas(64) std::array<Word, (most_steps + 1) * lanes> words_;
   std::array<Word, most_words> spare_;
-  std::size_t used_ = spare_.size();
+  std::array<Count, 4 * most_values> halves_;
+  std::size_t used_ = spare_.size(), used_halves_ = halves_.size();
   Generators generators_{};
   const Routines& routines_;
   Job& job_;

@@ -1,6 +1,7 @@
 #include "simulate/stepper/aloha_state.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
@@ -56,7 +57,10 @@ inline void AlohaState::hold_back(Word now, Context& context) {
 
 // Moves so many, chosen uniformly among the first `pool` that are due, to the end of those.
 inline void AlohaState::choose(Contender* due, Count pool, Count size, Random& random) {
-  for (; size > 0; --size, --pool) std::swap(due[random.below_count(pool)], due[pool - 1]);
+  random.each_below(size, pool, 1, [=](Count done, const Count* places, Count some) {
+    for (Count index = 0; index < some; ++index)
+      std::swap(due[places[index]], due[pool - 1 - done - index]);
+  });
 }
 
 // These leave those who are due in this slot, and the last of them take their places.
@@ -100,30 +104,38 @@ inline void AlohaState::hear(Count* nodes, Count used, Word now, Context& contex
 inline void AlohaState::retry(Word now, Context& context) {
   const auto backoff = static_cast<Count>(context.cell.aloha.backoff);
   const Count most = context.cell.max_attempts;
-  Fifo<Contender>& due = due_in(now);
-  Contender* const failed = due.begin();
-  Count kept = 0;
-  for (const Contender one : due) {
-    failed[kept] = {one.ready, one.attempts + 1};
-    kept += Count{one.attempts + 1 < most};
-  }
-  if (const auto lost = static_cast<Count>(due.size()) - kept) {
-    context.events.lost_attempts.push({most, lost});
-    context.slot.ended += lost;
-  }
-  Fifo<Contender>* const calendar = calendar_.data();
-  const Word mask = calendar_.size() - 1, first = now + 1 + context.cell.feedback_delay;
-  Random& random = context.random;
-  const auto wait = [&](std::size_t index, Count bits) {
-    calendar[(first + random.below(backoff, bits)) & mask].push(failed[index]);
-  };
-  if (kept > lanes) {
-    random.for_each(kept, wait);
-  } else {
-    for (Count index = 0; index < kept; ++index) wait(index, static_cast<Count>(random.next()));
-  }
+  const Word first = now + 1 + context.cell.feedback_delay;
+  const Contender* const failed = due_in(now).begin();
+  const auto size = static_cast<Count>(due_in(now).size());
+  Count lost = 0;
+  context.random.each_below(size, backoff, 0, [&](Count done, const Count* waits, Count some) {
+    constexpr Count few_waits = 32;
+    const auto send_on = [=](const auto& put) {
+      for (Count index = 0; index < some; ++index) {
+        const Contender one{failed[done + index].ready, failed[done + index].attempts + 1};
+        put(one, waits[index], Count{one.attempts < most});
+      }
+    };
+    if (backoff > std::min(some / 2, few_waits)) {
+      return send_on([&](Contender one, Count wait, Count stays) {
+        stays != 0 ? due_in(first + wait).push(one) : void(++lost);
+      });
+    }
+    std::array<Contender*, few_waits> ends;  // With room for all, none needs a branch.
+    for (Count wait = 0; wait < backoff; ++wait) ends[wait] = due_in(first + wait).room(some);
+    send_on([&](Contender one, Count wait, Count stays) {
+      *std::exchange(ends[wait], ends[wait] + stays) = one;
+    });
+    lost += some;
+    for (Count wait = 0; wait < backoff; ++wait) {
+      Fifo<Contender>& slot = due_in(first + wait);
+      const auto added = static_cast<Count>(ends[wait] - slot.end());
+      slot.extend(added), lost -= added;
+    }
+  });
+  if (lost > 0) context.events.lost_attempts.push({most, lost}), context.slot.ended += lost;
   // A limit on the attempts bounds the failures by itself.
-  if (most > most_failures_each) context.events.failed_work += kept;
+  if (most > most_failures_each) context.events.failed_work += size - lost;
 }
 
 void AlohaState::send_slot(Count newcomers, Word now, Context& context) {

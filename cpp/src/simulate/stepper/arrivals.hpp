@@ -36,7 +36,7 @@ class ArrivalSource {
     if (kind_ == Kind::stream) return poisson_->pick(random.next());
     if (kind_ == Kind::tree) return now == 0 ? load_->draw(random) : 0;
     if (to_come == 0) return 0;
-    return kind_ == Kind::record ? counts_[now] : binomial(to_come, hazards_[now], random);
+    return kind_ == Kind::record ? counts_[now] : chances_[now].events_in(to_come, random);
   }
 
  private:
@@ -47,6 +47,7 @@ class ArrivalSource {
   std::optional<AliasTable> poisson_;
   std::vector<Count> counts_;
   std::vector<double> hazards_;  // The chance of each slot, for a device that has not come before.
+  std::vector<BinomialChance> chances_;  // The same.
 };
 
 /// In proportion to the chance that a device is ready in each slot.

@@ -22,8 +22,6 @@ Cell::Cell(const Tree& options, const Access& access, ArrivalSource source)
       has_spare_access(is_spare(access)),
       window(std::holds_alternative<Window>(access) ? width_of(std::get<Window>(access))
                                                     : std::numeric_limits<double>::infinity()),
-      hears_truly(!unsupported(tree, {"channels", "branching", "roots", "max_attempts", "order",
-                                      "split", "skip", "cancellation", "feedback_delay"})),
       channels(static_cast<Word>(tree.channels)),
       feedback_delay(static_cast<Word>(tree.feedback_delay)),
       branching(static_cast<Count>(tree.branching)),

@@ -29,8 +29,6 @@ struct Cell {
   bool has_free_access, has_spare_access;
   double window;  ///< Infinite for gated access.
 
-  /// Whether the receiver's collisions are just the nodes in which two or more send.
-  bool hears_truly;
   Word channels, feedback_delay;
   Count branching, roots, capacity, max_attempts;
   /// A slot with nobody waiting and fewer newcomers than this is a whole tree, with a known

@@ -7,7 +7,6 @@
 #include <utility>
 
 #include "simulate/stepper/context.hpp"
-#include "support/in_fours.hpp"
 
 namespace mpcta::detail::simulation {
 
@@ -46,11 +45,16 @@ inline void leave_cohort(Leaving leaving, Count* first, Count left, Context& con
     return;
   }
   Repeated* const delays = events.delays.room(size);
-  in_fours(
-      size, [&](Count index) { return first + index + context.random.below_count(left - index); },
-      [&](Count index, Count* chosen) {
-        delays[index] = {now - std::exchange(*chosen, first[index]), 1};
-      });
+  if (size == left) {
+    for (Count index = 0; index < size; ++index) delays[index] = {now - first[index], 1};
+  } else {
+    context.random.each_below(size, left, 1, [=](Count done, const Count* places, Count some) {
+      Count* const next = first + done;
+      for (Count index = 0; index < some; ++index) {
+        delays[done + index] = {now - std::exchange(next[index + places[index]], next[index]), 1};
+      }
+    });
+  }
   events.delays.extend(leaving.succeed ? size : 0);
 }
 

@@ -19,11 +19,8 @@ struct Context {
         barring(cell.aloha.barring) {}
 
   Heard hear(const Count* sizes, Count size, Count level, Count* collided) {
-    if (!cell.hears_truly) {
-      for (Count node = 0; node < size; ++node) slot.shared_nodes += Count{sizes[node] > 1};
-    }
     const Heard heard = receiver.hear(sizes, size, level, collided, random);
-    if (cell.hears_truly) slot.shared_nodes += heard.collisions;
+    slot.shared_nodes += heard.shared;
     events.sent_nodes += size;
     events.successful_nodes += heard.successful;
     events.collided_nodes += heard.collisions;

@@ -37,7 +37,7 @@ class SlotReceiver {
                                          draw_errors(nodes + first, some, level, random),
                                          collided + all.collisions);
       all.collisions += heard.collisions, all.successful += heard.successful;
-      all.decoded += heard.decoded, all.failed += heard.failed;
+      all.decoded += heard.decoded, all.failed += heard.failed, all.shared += heard.shared;
     }
     return all;
   }

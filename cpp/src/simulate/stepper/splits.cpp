@@ -5,6 +5,7 @@
 
 #include "model/options.hpp"
 #include "simulate/stepper/receiver.hpp"
+#include "support/in_fours.hpp"
 #include "support/room.hpp"
 
 namespace mpcta::detail::simulation {
@@ -40,12 +41,18 @@ void Splits::frames(const Count* collisions, Count size, Random& random, Count* 
     const auto some = static_cast<Count>(std::min<std::ptrdiff_t>(end - collisions, at_once));
     const Word* const words = random.words(some);
     Word larger = 0;
-    for (Count node = 0; node < some; ++node) {
-      larger |= Word{collisions[node] > largest} << node;
-      std::memcpy(children + node * branching,
-                  table.pick(std::min(collisions[node], largest), words[node]),
-                  FrameTable::most_children * sizeof(Count));
-    }
+    in_fours(
+        some,
+        [&](Count node) {
+          larger |= Word{collisions[node] > largest} << node;
+          return table.pick(std::min(collisions[node], largest), words[node]);
+        },
+        [&](Count node, const Count* frame) {
+          constexpr std::size_t half = FrameTable::most_children / 2;
+          std::memcpy(children + node * branching, frame, half * sizeof(Count));
+          if (branching > half)
+            std::memcpy(children + node * branching + half, frame + half, half * sizeof(Count));
+        });
     for_each_one(larger, [&](Word node) {  // The rest of their contenders choose in parts.
       for (Count left = collisions[node]; left > largest;) {
         left -= largest;
@@ -68,8 +75,9 @@ void Splits::roots(Count& rest, Count size, Count roots_left, Random& random, Co
     return;
   }
   std::fill_n(nodes, size, 0);
-  if (taken > 2 * lanes) return random.scatter(taken, nodes, size);
-  for (Count left = taken; left > 0; --left) ++nodes[random.below_count(size)];
+  random.each_below(taken, size, 0, [=](Count /*first*/, const Count* roots, Count some) {
+    for (Count index = 0; index < some; ++index) ++nodes[roots[index]];
+  });
 }
 
 Count occupy_channels(Count senders, Word channels, bool in_order, Random& random,

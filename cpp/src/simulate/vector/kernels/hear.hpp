@@ -27,6 +27,7 @@ inline Heard hear_singly(const Count* nodes, Count size, Count capacity, const E
     heard.successful += ~(collides | empty) & 1;
     heard.decoded += decoded;
     heard.failed += node - decoded;
+    heard.shared += Count{node > 1};
   }
   return heard;
 }
@@ -40,7 +41,7 @@ inline Heard hear(const Count* nodes, Count size, Count capacity, const ErrorBit
     return static_cast<Word>(_mm256_movemask_ps(_mm256_castsi256_ps(lanes_set)));
   };
   __m256i decoded = zero, failed = zero;
-  Word collisions = 0, successful = 0;
+  Word collisions = 0, successful = 0, shared = 0;
   for (Count first = 0; first < size; first += 8) {
     const auto error = [&](Word bits) {
       return _mm256_srai_epi32(
@@ -62,6 +63,7 @@ inline Heard hear(const Count* nodes, Count size, Count capacity, const ErrorBit
                         _mm256_permutevar8x32_epi32(left, order));
     collisions += ones(chosen);
     successful += 8 - ones(bits_of(collides | empty));
+    shared += ones(bits_of(_mm256_cmpgt_epi32(node, each(1))));
     decoded = _mm256_add_epi32(decoded, through);
     failed = _mm256_add_epi32(failed, left);
   }
@@ -70,7 +72,7 @@ inline Heard hear(const Count* nodes, Count size, Count capacity, const ErrorBit
       _mm_add_epi32(_mm256_castsi256_si128(pairs), _mm256_extracti128_si256(pairs, 1));
   const auto sums = static_cast<Word>(_mm_cvtsi128_si64(_mm_hadd_epi32(halves, halves)));
   return {static_cast<Count>(collisions), static_cast<Count>(successful), static_cast<Count>(sums),
-          static_cast<Count>(sums >> 32)};
+          static_cast<Count>(sums >> 32), static_cast<Count>(shared)};
 #else
   return hear_singly(nodes, size, capacity, errors, collided);
 #endif
