@@ -158,3 +158,10 @@ def test_advice_names_arguments_and_never_what_is_sought():
     assert follow(min_channels, 300, deadline=130, miss=1e-15) == [["miss"]]
     lossy |= {"deadline": 5}
     assert follow(min_channels, 20, **lossy) == [["deadline", "method"], ["method", "roots"]]
+
+
+def test_a_window_that_needs_a_later_deadline_is_advised_with_it():
+    cell = {"access": Window(2), "feedback_delay": 2}
+    assert follow(min_channels, Stream(0.5), deadline=25, miss=0.5, **cell) == [
+        ["access", "deadline"]
+    ]

@@ -180,3 +180,9 @@ def test_the_command_says_where_the_roots_decide():
     assert succeed(f"{command} 200 --json").json()["true_fewest"] == expected > 1
     done = succeed(f"{command} 2000 --at-least 1")
     assert ("Fewest channels: 1\n" in done.out, "--at-least" in done.out) == (True, False)
+
+
+def test_depth_first_has_a_root_on_each_of_only_one_channel():
+    assert min_channels(10, deadline=20, reliability=0.99, **DEPTH) == 2
+    with pytest.raises(ValueError, match="even on 1 channel "):
+        min_channels(10, deadline=20, reliability=0.99, roots="all", **DEPTH)

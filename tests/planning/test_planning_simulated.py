@@ -1,6 +1,7 @@
 """Plans with `method="simulate"`, and what the command says of a simulated answer."""
 
 import json
+import math
 import re
 import subprocess
 import sys
@@ -13,6 +14,9 @@ import mpcta
 from mpcta import Aloha, Burst, Stream, Tree, max_contenders, max_rate, min_channels
 from mpcta._cli import plan_counts
 from mpcta._plan import laws
+from mpcta._plan.judge import Verdict, judged
+from mpcta._plan.target import Sample, Target
+from mpcta._scenario.tree_options import nested
 
 SIMULATE = {"method": "simulate", "rng": 1}
 
@@ -44,12 +48,9 @@ def test_a_far_candidate_takes_little_effort(monkeypatch):
         return real(tree, size, *rest)
 
     monkeypatch.setattr(laws, "sample", spy)
-    case = CASES["contenders"]._replace(allowed=1e-9)
-    most = case.plan(**SIMULATE)
-    assert tails[most] < case.allowed
-    heavy = [count for count in tails if case.true_miss(count) > 1e-4]
-    assert heavy
-    assert all(tails[count] >= 1e-3 for count in heavy)
+    target = Target(Fraction(1, 10**9), 60, sample=Sample(None, None, 1))
+    verdicts = [judged(Tree(count, 8), target).verdict for count in (40, 160)]
+    assert (verdicts, tails) == ([Verdict.MEETS, Verdict.FAILS], {40: 5e-10, 160: 0.1})
 
 
 def test_a_small_sample_leaves_a_range_that_holds_the_exact_answer():
@@ -109,9 +110,9 @@ def test_a_burst_that_jams_fails_and_is_not_waited_for():
 
 def test_work_that_runs_out_is_a_warning(monkeypatch):
     monkeypatch.setattr(laws.Laws, "work_ran_out", True)
-    case = CASES["channels"]._replace(allowed=mpcta.analyze(Tree(30, 8)).miss(40))
+    case = CASES["channels"]._replace(deadline=50, allowed=mpcta.analyze(Tree(30, 3)).miss(50))
     with pytest.warns(RuntimeWarning, match="work ran out"):
-        assert case.plan(**SIMULATE) > 8
+        assert case.plan(**SIMULATE) > 3
 
 
 @pytest.mark.parametrize("miss", [1e-5, "1e-5", "0.001%"])
@@ -169,3 +170,26 @@ def test_a_row_that_breaks_spoils_no_other(monkeypatch):
     monkeypatch.setattr(plan_counts, "_search", search)
     record = json.loads(succeed("plan -N 60 --deadline 40 --miss 1e-5 --json").out)
     assert [option["channels"] for option in record["options"]] == [8, None, 7, 8]
+
+
+@pytest.mark.parametrize(
+    ("given", "rules"),
+    [
+        (20, {"deadline": 100, "grants": 1, "max_attempts": 14}),
+        (50, {"deadline": 45, "grants": 2, "feedback_delay": 1}),
+    ],
+)
+def test_fewer_channels_can_do_what_unlimited_ones_cannot_with_grants(given, rules):
+    options = nested({name: value for name, value in rules.items() if name != "deadline"})
+
+    def passes(channels):
+        sample = mpcta.simulate(Tree(given, channels, **options), 2000, rng=1)
+        return sample.miss_ci(rules["deadline"])[1] <= 0.01
+
+    assert not passes(math.inf)
+    fewest = min_channels(given, reliability=0.99, runs=2000, rng=1, **rules)
+    assert fewest == next(filter(passes, range(1, 40)))
+
+
+def test_a_lone_contender_is_certain_to_succeed():
+    assert max_contenders(4, deadline=5, miss=1e-9, max_attempts=1, **SIMULATE) == 1

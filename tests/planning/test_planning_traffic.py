@@ -233,8 +233,9 @@ def test_a_stream_that_no_channels_make_stable():
 )
 def test_the_fewest_channels_by_simulation(source, options, sample):
     kind, sample = Tree if isinstance(source, int) else Traffic, sample | {"rng": 7}
-    expected = first(lambda count: passes(kind(source, count, **options), 15, 0.01, **sample))
-    assert min_channels(source, deadline=15, reliability=0.99, **options, **sample) == expected > 2
+    fewest = min_channels(source, deadline=15, reliability=0.99, **options, **sample)
+    fits, fewer = (kind(source, count, **options) for count in (fewest, fewest - 1))
+    assert (passes(fits, 15, 0.01, **sample), passes(fewer, 15, 0.01, **sample)) == (True, False)
 
 
 @pytest.mark.parametrize("heard", [{"capture": 0.3}, {"false_alarm": 0.1}], ids=str)

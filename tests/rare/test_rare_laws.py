@@ -128,3 +128,22 @@ def test_small_and_random_loads(tree):
     assert_precise(sample)
     assert abs(sample.delay.isf(1e-8) - exact.delay.isf(1e-8)) <= 1
     assert sample.miss_ci(60)[1] < 1e-8
+
+
+def test_a_skipped_level_costs_no_attempt_so_the_delay_has_no_end():
+    receiver = Receiver(packet_error=0.3, error_factor=0)
+    sample = simulate(Tree(1, 1, order="depth", skip=True, receiver=receiver), tail=1e-6, rng=1)
+    # After the error, each choice of the last child costs a slot.
+    for slots in (2, 10):
+        low, high = sample.delay.sf_ci(slots, 0.9999)
+        assert low < 0.3 * 0.5**slots < high
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [Tree(0, 1, max_attempts=1), Traffic(Recorded([0, 0, 0]), 4, max_attempts=2)],
+    ids=str,
+)
+def test_nobody_comes(scenario):
+    sample = simulate(scenario, tail=1e-9, rng=1)
+    assert (sample.reached, sample.length.mean(), sample.length.sf_ci(0)[1]) == (1e-9, 1, 1)

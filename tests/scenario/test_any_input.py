@@ -53,6 +53,8 @@ GOOD = {
 }
 SPECIAL = {
     mpcta.simulate: {"runs": 5},
+    mpcta.min_channels: {"reliability": 0.99},
+    mpcta.max_contenders: {"reliability": 0.99},
     paper.slot_sequence_probability: {"slots": (1, 1, 2)},
     mpcta.load: {"store": "study.db"},
     Distribution: {"first": 0, "probabilities": [0.5, 0.5]},

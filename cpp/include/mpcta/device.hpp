@@ -68,6 +68,8 @@ class Device {
 
   detail::protocol::SendingRules rules_;
   State state_ = State::choosing;
+  bool begins_level_ = true;  // Whether the next nodes to be sent are the first of their level.
+  std::int32_t idles_to_skip_ = 0;
   std::int64_t attempts_ = 0;
   std::int64_t level_ = 0;  // That of its own node: its attempts, and the nodes that it skipped.
   std::int64_t slot_ = 0;   // The slot whose broadcast comes next.
@@ -78,9 +80,6 @@ class Device {
   // Breadth first and in queue order.
   detail::protocol::Line line_;
   detail::protocol::Place end_;  // That of the next node to join the line.
-  std::int64_t end_level_ = 0;   // Breadth first: the level that `end_` was last moved on to.
-
-  std::int64_t idles_to_skip_ = 0;
 };
 
 }  // namespace mpcta

@@ -40,12 +40,12 @@ namespace detail::protocol {
 // The options of a tree that decide which node is sent when.
 struct SendingRules {
   std::int64_t channels;
-  std::int64_t branching;
   std::int64_t roots;
   std::int64_t max_attempts;
+  std::int32_t branching;
+  std::int32_t feedback_delay;
   Order order;
   bool skip;
-  std::int64_t feedback_delay;
 };
 
 // The nodes that wait first in, first out. They are of two levels at most.
@@ -129,7 +129,7 @@ class MPCTA_LAYOUT Resolver {
 
   // Depth first: the next frame is at the back.
   std::vector<Frame> stack_;
-  std::int64_t idles_to_skip_ = 0;
+  std::int32_t idles_to_skip_ = 0;
 };
 
 }  // namespace mpcta

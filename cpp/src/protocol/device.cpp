@@ -90,12 +90,11 @@ void Device::hear(const Feedback& feedback, bool acknowledged) {
 // Children join the end of the line, but go no sooner than their feedback allows.
 void Device::hear_in_line(const Feedback& feedback) {
   if (feedback.outcomes.empty()) return;
-  if (rules_.order == Order::breadth && end_level_ == line_.level) {
+  if (rules_.order == Order::breadth && begins_level_) {
     end_ = {end_.slot + (end_.channel > 0 ? 1 : 0) + rules_.feedback_delay, 0};
-    ++end_level_;
   }
   if (end_.slot <= slot_ + rules_.feedback_delay) end_ = {slot_ + 1 + rules_.feedback_delay, 0};
-  const std::int64_t own = state_ == State::sending ? place_.channel : -1;
+  const std::int64_t own = state_ == State::sending ? place_.channel : -1, first = line_.level;
   send(line_, static_cast<std::int64_t>(feedback.outcomes.size()),
        [&](std::int64_t begin, std::int64_t end, std::int64_t level) {
          if (begin <= own && own < end) {
@@ -105,6 +104,7 @@ void Device::hear_in_line(const Feedback& feedback) {
          end_ = after(end_, children, rules_);
          return children;
        });
+  begins_level_ = line_.level != first;
 }
 
 // Children go on top of the stack, and fill whole slots.

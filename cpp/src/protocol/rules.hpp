@@ -31,8 +31,13 @@ inline SendingRules rules_of(Tree tree, const char* side) {
     refuse(setting("roots", tree.roots), " must be at most ", Resolver::most_nodes_in_slot,
            " to be sent in one slot");
   }
-  return {tree.channels, tree.branching, tree.roots,         tree.max_attempts,
-          tree.order,    tree.skip,      tree.feedback_delay};
+  return {tree.channels,
+          tree.roots,
+          tree.max_attempts,
+          static_cast<std::int32_t>(tree.branching),
+          static_cast<std::int32_t>(tree.feedback_delay),
+          tree.order,
+          tree.skip};
 }
 
 /// Whether nodes wait on a stack. Otherwise they wait in a `Line`.
@@ -80,7 +85,7 @@ void send(Line& line, std::int64_t width, const Children& children) {
 
 /// Whether the node after one with this `outcome` is split unsent. A collision's first children
 /// follow it at once while they are idle, so it is enough to count down the `idles_to_skip`.
-inline bool skips_next(const SendingRules& rules, Outcome outcome, std::int64_t& idles_to_skip) {
+inline bool skips_next(const SendingRules& rules, Outcome outcome, std::int32_t& idles_to_skip) {
   if (!rules.skip) return false;
   const bool skips = outcome == Outcome::idle && idles_to_skip == 1;
   if (skips || outcome == Outcome::collision) {

@@ -62,12 +62,23 @@ def _more_roots(scenario: Scenario, target: Target) -> Part | None:
     return setting("roots", roots(step)) if verdict(step) is Verdict.MEETS else None
 
 
+def _with_deadline(way: Setting, needed: int, target: Target) -> Part:
+    return Message(way, " with ", setting("deadline", needed)) if needed > target.deadline else way
+
+
 def _longer_window(scenario: Scenario, target: Target) -> Part | None:
+    """The first that meets the deadline, or else the one that comes nearest."""
+    needs: dict[float, int] = {}
     if isinstance(access := getattr(scenario, "access", None), Window):
         for slots in (access.slots * 2**step for step in _WINDOW_STEPS):
-            if _verdict(scenario, target, access=Window(slots)) is Verdict.MEETS:
-                return setting("window", slots)
-    return None
+            with contextlib.suppress(ValueError):
+                longer = scenario._with(access=Window(slots))
+                if (needed := _safe_deadline(longer, target)) is not None:
+                    needs[slots] = max(needed, target.deadline)
+            if needs.get(slots) == target.deadline:
+                break
+    best = min(needs, key=needs.__getitem__, default=None)
+    return None if best is None else _with_deadline(setting("window", best), needs[best], target)
 
 
 def _more_attempts(scenario: Scenario, target: Target) -> Part | None:
@@ -79,8 +90,7 @@ def _more_attempts(scenario: Scenario, target: Target) -> Part | None:
     attempts = first_true(lambda count: shortest(count) is not None, fewest, most, fewest)
     if (needed := shortest(attempts)) is None:
         return None
-    later = Message(" with ", setting("deadline", needed)) if needed > target.deadline else ""
-    return Message(setting("max_attempts", attempts), later)
+    return _with_deadline(setting("max_attempts", attempts), needed, target)
 
 
 def _reason(judge: Judge, miss: Chance, shortest: int | None) -> Message:

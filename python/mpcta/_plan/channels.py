@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
+from collections.abc import Callable
 from typing import NoReturn
 
 from .. import _core
@@ -63,11 +64,11 @@ def _give_up(points: Candidates, channels: float) -> NoReturn:
     raise error
 
 
-def _depth_first(narrowest: Scenario, least: int | None, target: Target) -> Answer:
+def _depth_first(build: Callable[[float], Scenario], least: int | None, target: Target) -> Answer:
     """On one channel, or on as many as the branching if the other options allow that."""
-    counts = [1]
+    counts, narrowest = [1], build(1)
     with contextlib.suppress(ValueError):
-        counts.append(int(narrowest._with(channels=narrowest.branching).channels))
+        counts.append(int(build(narrowest.branching).channels))
     if not (counts := [count for count in counts if count >= (least or narrowest.roots)]):
         why = Message(str(least), WAY_OUT)
         if least is None:
@@ -79,7 +80,7 @@ def _depth_first(narrowest: Scenario, least: int | None, target: Target) -> Answ
             *(why, "use ", setting("at_least", 1)),
         )
     scale = Scale("channels", range(len(counts)), counts.__getitem__)
-    points = Candidates(lambda count: narrowest._with(channels=count), scale, target)
+    points = Candidates(build, scale, target)
     index = next(filter(points.meets, scale.indices), None)
     return _give_up(points, counts[-1]) if index is None else points.answer(index)
 
@@ -116,6 +117,21 @@ def _fewest_possible(points: Candidates, least: int, all_roots: bool) -> tuple[i
     return low, 2 * low
 
 
+def _miss_of(found: Finding) -> float:
+    return found.miss.value if found.miss else 1
+
+
+def _within_grants(points: Candidates, low: int, frames: int) -> int:
+    """The first count that meets the target, in steps of a sixteenth; or else the best of them.
+
+    Nodes that find no grant must split, so too many channels can be worse than fewer.
+    """
+    counts = [low]
+    while not points.meets(counts[-1]) and counts[-1] < _WIDER * frames:
+        counts.append(counts[-1] + 1 + counts[-1] // 16)
+    return min(counts, key=lambda count: (not points.meets(count), _miss_of(points[count])))
+
+
 def _has_no_gain(points: Candidates, count: int) -> bool:
     """For a root on each channel, once ``count`` are so many that few contenders collide."""
     scenario = points.build(count)
@@ -124,8 +140,8 @@ def _has_no_gain(points: Candidates, count: int) -> bool:
     if count < (load * load if any_pair_counts else _WIDER * load):
         return False
     here, wider = points[count], points[min(_WIDER * count, _core.largest_count)]
-    misses = [one.miss.value if one.miss else 1 for one in (here, wider)]
-    return here.verdict is wider.verdict is Verdict.FAILS and misses[1] > _NO_GAIN * misses[0]
+    both_fail = here.verdict is wider.verdict is Verdict.FAILS
+    return both_fail and _miss_of(wider) > _NO_GAIN * _miss_of(here)
 
 
 def _first_not_ruled_out(points: Candidates, low: int, high: int) -> int | None:
@@ -156,20 +172,23 @@ def fewest_channels(
             "spare access has no roots" if proofs.grows_trees(narrowest) else "ALOHA has no tree"
         )
         raise refusal(has_none, WAY_OUT, "leave out ", setting("roots", "all"))
-    if narrowest.order == "depth":
-        return _depth_first(narrowest, at_least, target)
 
     def build(count: float) -> Scenario:
         return narrowest._with(channels=count, roots=count if all_roots else narrowest.roots)
 
+    if narrowest.order == "depth":
+        return _depth_first(build, at_least, target)
     least, is_tree = at_least or narrowest.roots, isinstance(narrowest, Tree)
     points = Candidates(build, Scale("channels", range(least, _core.largest_count + 1)), target)
-    if not all_roots and _finding_on_unlimited(points).verdict in (
-        Verdict.FAILS,
-        Verdict.UNDECIDED,
-    ):
+    widest = Verdict.REFUSED if all_roots else _finding_on_unlimited(points).verdict
+    is_too_wide = widest in (Verdict.FAILS, Verdict.UNDECIDED)
+    if is_too_wide and narrowest.receiver.grants is None:
         _give_up(points, math.inf)
     low, guess = _fewest_possible(points, least, all_roots)
+    if narrowest.receiver.grants is not None and widest is not Verdict.MEETS:
+        guess = _within_grants(points, low, narrowest.receiver.grants * narrowest.branching)
+        if is_too_wide and not points.meets(guess):
+            _give_up(points, min(guess, math.inf, key=lambda one: _miss_of(points.at(one))))
     if low == _core.largest_count > least:  # Errors alone are too likely.
         _give_up(points, max(least, math.ceil(_WIDER * (narrowest._source._mean + 1))))
     points.scale = points.scale._replace(place=lambda count: math.log(max(count + 1 - low, 1)))

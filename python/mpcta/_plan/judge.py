@@ -134,6 +134,9 @@ def judged(
     scenario: Scenario, target: Target, analysis: Analysis = analyzed, in_full: bool = False
 ) -> Finding:
     """With ``in_full``, a candidate that plainly fails still gets its true chance of a miss."""
+    if target.sample and proofs.never_misses(scenario):
+        nothing = Chance(0.0, 0.0, 0.0)
+        return Finding(Verdict.MEETS, nothing, nothing if scenario._can_give_up else None)
     least = proofs.least_miss(scenario, target)
     proved = Finding(Verdict.FAILS, Chance(least, least, 1.0), is_rough=True)
     if least > target.miss and not in_full:

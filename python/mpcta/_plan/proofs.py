@@ -66,6 +66,20 @@ def least_miss(scenario: Scenario, target: Target) -> float:
     return float(max(by_room - 1e-12, by_errors * (1 - 1e-9), 0))  # Less any rounding.
 
 
+def never_misses(scenario: Scenario) -> bool:
+    """Whether all are sure to succeed in slot 0. No sample can show that to be certain."""
+    source, receiver = scenario._source, scenario.receiver
+    if source._measure == "slots" or source._columns().get("load") in ("poisson", "binomial"):
+        return False
+    is_sent_in_time = scenario.roots <= scenario.channels and (
+        isinstance(scenario, Tree) or source._columns()["span"] == 1
+    )
+    is_barred = getattr(getattr(scenario, "access", None), "barring", 0) > 0
+    room = min(receiver.capacity, receiver.grants or math.inf)
+    has_errors = receiver.packet_error > 0 or receiver.false_alarm > 0
+    return is_sent_in_time and source._mean <= room and not (has_errors or is_barred)
+
+
 def cut_short(scenario: Scenario, deadline: int) -> Scenario:
     """The same miss, in runs that end. A burst that jams ALOHA may otherwise go on for ever.
 

@@ -63,11 +63,13 @@ def _scale(target: Target, limit: float) -> Scale:
 
 
 def _fails_alone(traffic: Traffic, target: Target) -> bool:
-    """Unless a contender that is alone meets the target, no rate does."""
+    """If a contender that is alone fails the target or all but does, so does every rate."""
     lone = traffic._with(arrivals=Recorded((1,)))
     own = target.sample and Sample(None, None, target.sample.seed)
-    found = judged(lone, target._replace(sample=own, closeness=_CLOSEST))
-    return found.miss is not None and found.verdict is not Verdict.MEETS
+    found = judged(lone, target := target._replace(sample=own, closeness=_CLOSEST))
+    if found.verdict is Verdict.UNDECIDED:
+        return own is not None and is_close(found.miss, target)
+    return found.verdict is Verdict.FAILS and found.miss is not None
 
 
 def _within_promise(points: Candidates, index: int) -> int:
@@ -177,7 +179,9 @@ def stability_limit(traffic: Traffic, sample: Sample | None, threads: int | None
         case = f"{counted(traffic.channels, 'channel')}, {traffic._rules_text()}"
         raise refusal(f"the exact method gives no stable rate for {case}", WAY_OUT, way)
     if sample:
-        given = SIMULATE if not sample.is_fixed else Setting("runs" if sample.runs else "slots")
+        given = (
+            SIMULATE if not sample.is_fixed else Setting("slots" if sample.runs is None else "runs")
+        )
         raise refusal(
             *(given, " needs a ", Setting("deadline"), " or a window", WAY_OUT),
             *("this stable rate is exact, so leave it out, and any ", Setting("rng")),

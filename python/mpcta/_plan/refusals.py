@@ -175,7 +175,9 @@ def no_verdict(
     assert found.refusal is not None
     reason, ways = in_words(found.refusal), []
     if safe:
-        reason = Message(f"even {safe} can meet the target, but ", reason)
+        reason = Message(
+            f"even {safe} can meet ", setting("deadline", target.deadline), ", but ", reason
+        )
         ways.append(Message("take that, which is safe"))
     if not target.sample and (also := _simulator_refusal(scenario, target)):
         reason = Message(reason, ", and ", in_words(also))

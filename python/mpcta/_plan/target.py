@@ -95,7 +95,7 @@ def checked_sample(
     method: str | None, runs: int | None, slots: int | None, rng: checks.Rng
 ) -> Sample | None:
     if method is not None:
-        checks.choice("method", method, ("exact", "simulate"))
+        method = checks.choice("method", method, ("exact", "simulate"))
     size = "runs" if runs is not None else "slots" if slots is not None else None
     if size and method == "exact":
         raise refusal(Setting(size), " needs ", SIMULATE, WAY_OUT, "leave out ", Setting("method"))

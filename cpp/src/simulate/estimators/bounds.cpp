@@ -20,23 +20,30 @@ double most_contenders(const Cell& cell) {
   return binomial != nullptr ? static_cast<double>(binomial->devices) : mean_contenders(load);
 }
 
-double most_attempts(const Cell& cell) {
+// If nobody gave up.
+double attempts_needed(const Cell& cell) {
   const Receiver& receiver = cell.tree.receiver;
   const double contenders = most_contenders(cell);
   const bool are_apart = !cell.has_trees() && cell.channels == unlimited;
   const bool all_decoded =
       (are_apart || contenders <= cell.capacity) && receiver.false_alarm == 0 &&
       (receiver.grants == unlimited || contenders <= static_cast<double>(receiver.grants));
-  double most = can_give_up(cell.tree) ? static_cast<double>(cell.tree.max_attempts) : endless;
-  if (all_decoded && receiver.error_factor == 0) most = std::min(most, 2.0);
-  return all_decoded && receiver.packet_error == 0 ? 1 : most;
+  if (!all_decoded) return endless;
+  return receiver.packet_error == 0 ? 1 : receiver.error_factor == 0 ? 2 : endless;
+}
+
+double most_attempts(const Cell& cell) {
+  const double limit =
+      can_give_up(cell.tree) ? static_cast<double>(cell.tree.max_attempts) : endless;
+  return std::min(attempts_needed(cell), limit);
 }
 
 // Breadth first, which no other order is slower than.
 double longest_tree(const Cell& cell) {
   const double levels = most_attempts(cell), channels = static_cast<double>(cell.channels);
-  if (levels > 1e6) return endless;
   const Receiver& receiver = cell.tree.receiver;
+  // A level that is not sent costs no attempt.
+  if (levels > 1e6 || (levels > 1 && (cell.tree.skip || receiver.cancellation))) return endless;
   const double least_colliding =
       receiver.packet_error == 0 && receiver.grants == unlimited ? cell.capacity + 1 : 1;
   const double collisions =
@@ -64,12 +71,17 @@ double longest_delay(const Cell& cell) {
 
 }  // namespace
 
+bool has_outage(const Cell& cell) { return attempts_needed(cell) > most_attempts(cell); }
+
+bool is_empty(const Cell& cell) { return most_contenders(cell) == 0; }
+
 std::int64_t greatest_value(const Cell& cell, Law law) {
-  const double value = law == Law::attempts ? most_attempts(cell)
-                       : law == Law::delay  ? longest_delay(cell)
-                       : cell.is_timed()
-                           ? static_cast<double>(cell.arrivals.slots()) + longest_delay(cell)
-                           : longest_tree(cell);
+  const double value =
+      law == Law::attempts ? most_attempts(cell)
+      : law == Law::delay  ? longest_delay(cell)
+      : cell.is_timed()
+          ? static_cast<double>(std::max<Word>(cell.arrivals.slots(), 1)) + longest_delay(cell)
+          : longest_tree(cell);
   return value < static_cast<double>(largest_count) ? static_cast<std::int64_t>(value) : unlimited;
 }
 

@@ -75,7 +75,8 @@ class Stages {
 
  private:
   Shortfall shortfall(Law law) {
-    const bool with_outage = law == Law::attempts && can_give_up(cell_.tree);
+    if (is_empty(cell_) && law != Law::length) return {0, 0, target_.tail};
+    const bool with_outage = law == Law::attempts && has_outage(cell_);
     return shortfall_of(simulation_, law_of(simulation_, law), greatest_value(cell_, law),
                         with_outage, target_);
   }
@@ -187,9 +188,11 @@ class Stages {
       const auto replicas = static_cast<double>(stage.sums.replicas());
       double count = replicas * (is_sized ? times - 1 : 1);
       const bool starts_afresh = times > (is_sized ? 4 : 1) || !is_warm;
-      is_sized = times <= most_growth || found.excess * target_.precision < 0.35;
+      is_sized =
+          times <= most_growth || (found.excess * target_.precision < 0.35 && found.unseen <= 1);
       if (starts_afresh) {
-        // An error that is itself so large says little, and another first stage follows.
+        // An error that is itself so large says little, as does a tail that has not shown. Another
+        // first stage then follows.
         count = static_cast<double>(is_sized ? least_replicas : first_replicas);
         const double walkers =
             size.walkers * replicas / count * (is_sized ? std::max(times, 1.0) : 4);

@@ -16,7 +16,7 @@ Shortfall shortfall_of(const Simulation& simulation, const SampledDistribution& 
     found.excess = std::max(found.excess, excess);
     if (excess > 1) found.reached = std::max(found.reached, error / target.precision);
   };
-  if (law.empty()) return {0, 1e6, 1};
+  if (law.empty()) return {0, 0, 1};     // No walker would succeed either.
   double trials = law.effective_runs();  // The most that any tail is worth.
   found.far_value = law.first();
   for (std::int64_t value = law.first(); value < law.last(); ++value) {
