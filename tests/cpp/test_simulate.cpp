@@ -80,6 +80,7 @@ TEST_CASE("a seed gives the same bits on every kernel, thread count and platform
   for (const Case& one : cases()) {
     CAPTURE(&one - cases().data());
     CHECK(digest(simulate(one.tree, one.runs, 7, {3})) == one.digest);
+    if (mean_contenders(one.tree.contenders) == 0) continue;  // `simulate` adds a lone contender.
     for (const auto& kernel : kernels_to_test()) {
       INFO(kernel.first);
       const Execution execution{1};

@@ -5,6 +5,7 @@ import math
 import re
 import subprocess
 import sys
+from fractions import Fraction
 
 import pytest
 from command_helpers import run, succeed

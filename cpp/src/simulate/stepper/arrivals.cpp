@@ -67,7 +67,16 @@ ArrivalSource::ArrivalSource(const Arrivals& arrivals, Job& job) : kind_(Kind::r
   if (const auto* stream = std::get_if<Stream>(&arrivals)) {
     kind_ = Kind::stream;
     rate_ = stream->rate;
-    poisson_.emplace(LoadTable(Poisson{stream->rate}).weights());
+    const std::vector<double> weights = LoadTable(Poisson{rate_}).weights();
+    poisson_.emplace(weights);
+    if (constexpr double light = 0.15; rate_ < light && weights.size() > 1) {
+      const double empty = portable_exp(-rate_);
+      std::vector<double> gaps{empty * std::accumulate(weights.begin() + 1, weights.end(), 0.0) / weights[0]};
+      while (gaps.size() < longest_gap) gaps.push_back(gaps.back() * empty);
+      gaps.push_back(portable_exp(-rate_ * longest_gap));
+      gaps_.emplace(std::move(gaps));
+      not_empty_.emplace(std::vector(weights.begin() + 1, weights.end()));
+    }
   } else if (const auto* burst = std::get_if<Burst>(&arrivals)) {
     kind_ = Kind::burst;
     devices_ = static_cast<Count>(burst->devices);

@@ -39,12 +39,26 @@ class ArrivalSource {
     return kind_ == Kind::record ? counts_[now] : chances_[now].events_in(to_come, random);
   }
 
+  /// The same for the slot after `now`. A light stream first moves `now` past empty slots, but not
+  /// past `last`.
+  Count draw_next(Word& now, Word last, Count to_come, Random& random) const {
+    if (!gaps_) return draw(++now, to_come, random);
+    for (Count gap = longest_gap; gap == longest_gap; now += gap) {
+      gap = gaps_->pick(random.next());
+      if (now + 1 + gap > last) return now = last, 0;
+    }
+    return ++now, 1 + not_empty_->pick(random.next());
+  }
+
  private:
+  static constexpr Count longest_gap = 1023;  // It stands for any longer one too.
+
   Kind kind_;
   double rate_ = 0;
   Count devices_ = 0;
   std::optional<LoadTable> load_;
   std::optional<AliasTable> poisson_;
+  std::optional<AliasTable> gaps_, not_empty_;  // The empty slots in a row, and the count after, less 1.
   std::vector<Count> counts_;
   std::vector<double> hazards_;  // The chance of each slot, for a device that has not come before.
   std::vector<BinomialChance> chances_;  // The same.

@@ -44,7 +44,7 @@ inline Count Stepper::pass_quiet_slots(Count newcomers, Word until, Context& con
     if (is_timed && newcomers > 0)
       events.slots.push({static_cast<Count>(now), 1, 1, 1, 0}), --to_come_;
     lone += newcomers;
-    newcomers = cell.arrivals.draw(++now, to_come_, context.random);
+    newcomers = cell.arrivals.draw_next(now, last, to_come_, context.random);
   }
   now_ = now;
   const auto slots = static_cast<Count>(now - start);
