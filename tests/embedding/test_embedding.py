@@ -63,7 +63,7 @@ def test_a_shared_library_builds_and_runs(consumer, compiler, route, standard, l
 
 
 @pytest.mark.parametrize(
-    ("version", "found"), [("0.1", True), ("0.2", True), ("0.3", False), ("1.0", False)]
+    ("version", "found"), [("0.1", True), ("0.3", True), ("0.4", False), ("1.0", False)]
 )
 def test_the_package_serves_requests_for_earlier_versions_only(version, found, tmp_path):
     (tmp_path / "CMakeLists.txt").write_text(
