@@ -1,6 +1,6 @@
 """Runs the benchmarks, and rewrites the figures and the plot of docs/reference/performance.md.
 
-python bench/report.py            run everything, in about a quarter of an hour on a quiet machine
+python bench/report.py            time everything, in about half an hour on a quiet machine
 python bench/report.py RUN.json   use the --benchmark-json file of an earlier run
 
 Each benchmark holds its own target, and the run ends with every ratio and whether it was met.
@@ -34,7 +34,12 @@ FIGURES = {
     "Simulated trees, N = 1,000, H = 8": "simulate.py::test_one_thread[avx2-1000-4]",
     "The same on the portable kernel": "simulate.py::test_one_thread[portable-1000-4]",
     "The same on AVX2, with 10% packet errors": "simulate.py::test_rules[packet_error]",
+    "Simulated trees, N = 1,000, Q = 3": "simulate.py::test_wide_branching[3]",
+    "Simulated trees, N = 1,000, Q = 6": "simulate.py::test_wide_branching[6]",
+    "Simulated trees, N = 1,000, depth first": "simulate.py::test_rules[depth]",
     "Simulated 3GPP burst, gated trees": "traffic_simulate.py::test_the_3gpp_burst[gated]",
+    "The same under ALOHA with ten attempts": "traffic_simulate.py::test_the_3gpp_burst[aloha]",
+    "Simulated stream, rate 2, H = 8, 1% errors": "traffic_simulate.py::test_a_lossy_stream",
     "Simulated stream, rate 0.3, H = 1": "traffic_simulate.py::test_a_stream_on_one_channel[b",
     "A tail of 10^-9, N = 60, H = 8, 10% errors": "rare.py::test_one_in_a_billion[60]",
     "The same at N = 1,000": "rare.py::test_one_in_a_billion[1000]",
@@ -55,20 +60,31 @@ def figure(ratio):
     return f"{ratio:,.0f}" if ratio >= 100 else f"{ratio:.3g}"
 
 
+def ratios_of(benchmark):
+    return {what: one for what, one in benchmark["extra_info"].items() if what != "seconds"}
+
+
 def table(run):
     machine = run["machine_info"]
     lines = [
         f"{machine['cpu']['brand_raw']}, {machine['cpu']['count']} cores, kernel `{kernel()}`, "
         f"{machine['system']}, Python {machine['python_version']}.",
         "",
-        "| Work | Measured |",
-        "|---|---|",
+        "| Work | Measured | Target |",
+        "|---|---|---|",
     ]
+    rows = {}
     for label, name in FIGURES.items():
         [benchmark] = [each for each in run["benchmarks"] if f"test_{name}" in each["fullname"]]
-        what, measured = next(iter(benchmark["extra_info"].items()))
+        rows[benchmark["fullname"]] = label, benchmark
+    for each in run["benchmarks"]:  # No target is missed in silence.
+        if not all(one["met"] for one in ratios_of(each).values()):
+            rows.setdefault(each["fullname"], (f"`{each['fullname']}`", each))
+    for label, benchmark in rows.values():
+        what, measured = min(ratios_of(benchmark).items(), key=lambda one: one[1]["met"])
         time = f" ({figure(1000 * benchmark['stats']['min'])} ms)" * label.startswith("Exact")
-        lines.append(f"| {label} | {figure(measured['ratio'])} {what}{time} |")
+        target = measured["target"] + ("" if measured["met"] else ": **missed**")
+        lines.append(f"| {label} | {figure(measured['ratio'])} {what}{time} | {target} |")
     return "\n".join(lines)
 
 
@@ -90,7 +106,8 @@ def plot(run):
 def measure():
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "run.json"
-        subprocess.run([sys.executable, "-m", "pytest", BENCH, f"--benchmark-json={path}"])
+        options = [f"--benchmark-json={path}", "-k", "not coverage and not simulated_answers"]
+        subprocess.run([sys.executable, "-m", "pytest", BENCH, *options])
         return path.read_text()
 
 

@@ -17,7 +17,7 @@ from mpcta._support.execution import execution
 # Times the baseline's speed, at N = 60 and from N = 1,000 on.
 TARGETS = {"portable": (3, 3), "avx2": (6, 15), "avx512": (10, 30)}
 # The same at G = 4, for N = 60 and 1,000.
-MAIN_TARGETS = {"portable": (6, 9), "avx2": (20, 35), "avx512": (20, 35)}
+MAIN_TARGETS = {"portable": (6, 9), "avx2": (22, 35), "avx512": (22, 35)}
 
 DEPTH = {"channels": 1, "order": "depth"}
 # At N = 1,000, on 8 channels unless they say otherwise.

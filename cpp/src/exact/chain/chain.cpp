@@ -21,13 +21,13 @@ class Chain {
 
   Laws run() {
     start();
-    for (int level = 0; level < levels_.count && !states_.empty(); ++level) {
+    for (int level = 0; level < levels_.count && !states_.list.empty(); ++level) {
       list_patterns(level);
       weigh_rows();
       if (level > 0) send_level(level);
       if (level + 1 < levels_.count) step(level);
     }
-    for (const State& state : states_) end_trees(state.elapsed, levels_.count - 1);
+    for (const State& state : states_.list) end_trees(state, levels_.count - 1);
     require_close("the mass that the chain left out", lost_ * reach_, 0, 100 * levels_.cut);
     return {with_delay_ ? std::move(delay_) : Series{}, std::move(length_)};
   }
@@ -44,7 +44,7 @@ class Chain {
     load_ = std::max(mean, 1.0);
     for (std::size_t count = 0; count < law.size(); ++count) {
       if (law[count] <= tiny_) continue;
-      states_.push_back({1, static_cast<std::int64_t>(count), {0, {law[count]}}});
+      states_.add(1, static_cast<std::int64_t>(count), 0, &law[count], &law[count] + 1);
     }
     delay_ = {0, {levels_.succeeding(0) / levels_.success()}};
   }
@@ -52,7 +52,7 @@ class Chain {
   void list_patterns(int level) {
     std::int64_t most = 2;
     std::size_t widest = 1;
-    for (const State& state : states_) {
+    for (const State& state : states_.list) {
       most = std::max(most, state.contenders);
       widest = std::max(widest, state.collisions);
     }
@@ -73,8 +73,7 @@ class Chain {
   }
 
   void weigh_rows() {
-    const auto weigh = [&](std::size_t index, int /*worker*/) {
-      State& state = states_[index];
+    const auto weigh = [&](State& state) {
       const Patterns& children = children_[state.collisions];
       double total = 0, successes = 0;
       for (std::size_t next = 0; next < std::min(children.size(), sizes_.size()); ++next) {
@@ -90,21 +89,29 @@ class Chain {
       state.row_total = total;
       state.successes = successes / total;
     };
+    constexpr std::size_t task_states = 64;
     constexpr std::size_t threaded_states = 1000;  // Fewer take less time than starting a thread.
-    job_.parallel_for(states_.size(), weigh, states_.size() > threaded_states);
+    const std::size_t count = states_.list.size();
+    const auto weigh_some = [&](std::size_t task, int /*worker*/) {
+      for (auto index = task * task_states; index < std::min(count, (task + 1) * task_states);
+           ++index)
+        weigh(states_.list[index]);
+    };
+    job_.parallel_for((count - 1) / task_states + 1, weigh_some, count > threaded_states);
   }
 
   // The nodes of a level are exchangeable, so its successes spread evenly over them.
   void send_level(int level) {
-    for (auto state = states_.begin(); state != states_.end();) {
+    for (auto state = states_.list.begin(); state != states_.list.end();) {
       const auto collisions = static_cast<std::int64_t>(state->collisions);
       const std::int64_t nodes = collisions * levels_.tree.branching;
       const std::int64_t slots = levels_.slots(collisions);
       Series per_node;
       for (const std::size_t same = state->collisions;
-           state != states_.end() && state->collisions == same; ++state) {
-        per_node.add(state->elapsed, state->successes / static_cast<double>(nodes) / successes_);
-        state->elapsed.first += slots / levels_.unit;
+           state != states_.list.end() && state->collisions == same; ++state) {
+        states_.add_to(per_node, *state,
+                       state->successes / static_cast<double>(nodes) / successes_);
+        state->first += slots / levels_.unit;
       }
       if (!with_delay_) continue;
       per_node = per_node.stretched(levels_.unit, 1);
@@ -117,21 +124,18 @@ class Chain {
     }
   }
 
-  void end_trees(const Series& elapsed, int last_level) {
+  void end_trees(const State& state, int last_level) {
+    Series elapsed;
+    states_.add_to(elapsed, state);
     length_.add(elapsed.stretched(levels_.unit, 1 + levels_.waited(last_level)));
   }
 
   void step(int level) {
-    std::vector<Reached> reached = next_states(states_, children_, sizes_, tiny_, job_);
-    states_.clear();
-    end_trees(reached[0].elapsed[0], level);
-    for (std::size_t next = 0; next < reached.size(); ++next) {
-      lost_ += reached[next].lost;
-      std::int64_t contenders = sizes_[next].first;
-      for (Series& series : reached[next].elapsed) {
-        if (next > 0 && !series.empty()) states_.push_back({next, contenders, std::move(series)});
-        ++contenders;
-      }
+    states_ = next_states(states_, children_, sizes_, tiny_, job_);
+    lost_ += states_.lost;
+    if (!states_.list.empty() && states_.list.front().collisions == 0) {
+      end_trees(states_.list.front(), level);
+      states_.list.erase(states_.list.begin());
     }
     job_.advance(levels_.succeeding(level));  // The work is where the successes are.
   }
@@ -144,7 +148,7 @@ class Chain {
   double reach_ = 1;      // The most that a unit of lost mass can move the delay law.
   double tiny_ = 0;       // A path of the chain that is less likely than this is lost.
   double lost_ = 0;
-  std::vector<State> states_;       // In the order of their collisions.
+  States states_;
   std::vector<Patterns> children_;  // F^x for each x.
   Patterns sizes_;
   Series delay_, length_;

@@ -2,13 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "counting/population.hpp"
 
 namespace mpcta::detail {
 namespace {
-
-constexpr std::size_t usual_successes = 32;  // Room for these spares most series their growing.
 
 // Adds the convolution of `first` and `second` to `sum`, up to the value `most`.
 void add_convolution(Series& sum, const Series& first, const Series& second, std::int64_t most) {
@@ -106,14 +105,18 @@ Patterns combined(const Patterns& first, const Patterns& second, const Filling& 
   const std::int64_t least = filling.capacity + 1;  // In a collision.
   Patterns patterns(
       std::min(first.size() + second.size(), static_cast<std::size_t>(filling.most / least + 1)));
-  for (Series& series : patterns) series.masses.reserve(usual_successes);
-  for (std::size_t left = 0; left < first.size(); ++left) {
-    for (std::size_t right = 0; right < second.size() && left + right < patterns.size(); ++right) {
-      add_convolution(patterns[left + right], first[left], second[right],
-                      filling.most - least * static_cast<std::int64_t>(left + right));
+  Series sum;  // Most patterns are trimmed away, and need no memory of their own.
+  for (std::size_t both = 0; both < patterns.size(); ++both) {
+    sum.masses.clear();
+    const std::size_t start = both < second.size() ? 0 : both - second.size() + 1;
+    for (std::size_t left = start; left <= both && left < first.size(); ++left) {
+      add_convolution(sum, first[left], second[both - left],
+                      filling.most - least * static_cast<std::int64_t>(both));
     }
+    sum.trim(filling.tiny);
+    patterns[both] = sum;
   }
-  trim(patterns, filling.tiny);
+  while (!patterns.empty() && patterns.back().empty()) patterns.pop_back();
   return patterns;
 }
 
@@ -124,7 +127,7 @@ Patterns collision_sizes(const Filling& filling) {
     Series more;
     add_convolution(more, sizes.back(), one, filling.most);
     more.trim(filling.tiny);
-    sizes.push_back(more);
+    sizes.push_back(std::move(more));
   }
   sizes.pop_back();
   return sizes;

@@ -3,27 +3,21 @@
 #include "exact/chain/step.hpp"
 
 #include <limits>
+#include <numeric>
 
 namespace mpcta::detail {
 namespace {
 
-constexpr std::size_t padding = 4;            // The doubles in a vector.
-constexpr std::size_t threaded_states = 200;  // Fewer take less time than starting a thread.
+constexpr std::size_t padding = States::padding;
+constexpr std::size_t threaded_states = 1000;  // Fewer take less time than starting a thread.
 
-struct Source {
-  std::size_t start;   // In `Step::masses`.
-  std::size_t offset;  // Of its first mass in a row of the table.
-  std::size_t length;  // Padded.
-  double total;
-};
+std::size_t padded(std::size_t length) { return (length + padding - 1) / padding * padding; }
 
 struct Step {
-  const std::vector<State>& states;
+  const States& states;
   const std::vector<Patterns>& children;
   const Patterns& sizes;
   double tiny;
-  std::vector<Source> sources = {};
-  std::vector<double> masses = {};
   std::int64_t earliest = std::numeric_limits<std::int64_t>::max();
   std::size_t width = 0;  // Of the table, which has a row for each number of contenders.
 };
@@ -34,21 +28,21 @@ double add_transitions(const Step& step, std::size_t next, std::size_t start, st
   const Series& sizes = step.sizes[next];
   double skipped = 0;
   for (std::size_t index = start; index < end; ++index) {
-    const State& state = step.states[index];
+    const State& state = step.states.list[index];
     const Patterns& children = step.children[state.collisions];
     if (next >= children.size()) continue;
-    const Source source = step.sources[index];
-    const double scale = 1 / state.row_total, tiny = step.tiny;
-    const double* masses = &step.masses[source.start];
+    const double scale = 1 / state.row_total, tiny = step.tiny, total = state.total;
+    const double* masses = &step.states.masses[state.start];
+    const std::size_t length = padded(state.length), width = step.width;
+    double* const rows = table + (state.first - step.earliest);
     for_each_target(state.contenders, children[next], sizes, [&](auto left, auto weight) {
       const double chance = weight * scale;
-      if (chance * source.total <= tiny) {
-        skipped += chance * source.total;
+      if (chance * total <= tiny) {
+        skipped += chance * total;
         return;
       }
-      double* row =
-          table + static_cast<std::size_t>(left - sizes.first) * step.width + source.offset;
-      for (std::size_t place = 0; place < source.length; place += padding) {
+      double* row = rows + static_cast<std::size_t>(left - sizes.first) * width;
+      for (std::size_t place = 0; place < length; place += padding) {
         double sums[padding];
         for (std::size_t lane = 0; lane < padding; ++lane)
           sums[lane] = row[place + lane] + chance * masses[place + lane];
@@ -69,61 +63,74 @@ double add_transitions(const Step& step, std::size_t next, std::size_t start, st
 }
 #endif
 
-Reached gather(const Step& step, std::size_t next, std::vector<double>& table, Job& job) {
+States gather(const Step& step, std::size_t next, std::vector<double>& table, Job& job) {
   auto* add = add_transitions;
 #ifdef MPCTA_X86_KERNELS
   if (job.kernel() != Kernel::portable) add = add_transitions_avx2;
 #endif
-  Reached reached{std::vector<Series>(step.sizes[next].masses.size())};
-  table.assign(reached.elapsed.size() * step.width, 0);
+  const Series& sizes = step.sizes[next];
+  const std::size_t count = step.states.list.size();
+  States reached;
+  table.assign(sizes.masses.size() * step.width, 0);
   constexpr std::size_t between_polls = 1024;
-  for (std::size_t start = 0; start < step.states.size(); start += between_polls) {
+  for (std::size_t start = 0; start < count; start += between_polls) {
     if (start > 0) job.advance();
-    reached.lost +=
-        add(step, next, start, std::min(start + between_polls, step.states.size()), table.data());
+    reached.lost += add(step, next, start, std::min(start + between_polls, count), table.data());
   }
+  reached.list.reserve(sizes.masses.size()), reached.masses.reserve(table.size());
   const double* row = table.data();
-  for (Series& series : reached.elapsed) {
+  for (std::int64_t left = sizes.first; left < sizes.end(); ++left, row += step.width) {
     const double *first = row, *end = row + step.width;
-    while (first != end && *first == 0) ++first;
-    while (first != end && end[-1] == 0) --end;
-    series = {step.earliest + (first - row), {first, end}};
-    reached.lost += series.trim(step.tiny);
-    row += step.width;
+    double above = 0, below = 0;
+    while (first != end && above + end[-1] <= step.tiny) above += *--end;
+    while (first != end && below + *first <= step.tiny) below += *first++;
+    reached.lost += above + below;
+    if (first != end) reached.add(next, left, step.earliest + (first - row), first, end);
   }
   return reached;
 }
 
 }  // namespace
 
-std::vector<Reached> next_states(const std::vector<State>& states,
-                                 const std::vector<Patterns>& children, const Patterns& sizes,
-                                 double tiny, Job& job) {
+void States::add(std::size_t collisions, std::int64_t contenders, std::int64_t first,
+                 const double* begin, const double* end) {
+  const auto length = static_cast<std::size_t>(end - begin), start = masses.size();
+  list.push_back({collisions, contenders, first, start, length, std::accumulate(begin, end, 0.0)});
+  masses.insert(masses.end(), begin, end);
+  masses.resize(start + padded(length));
+}
+
+void States::add_to(Series& sum, const State& state, double factor) const {
+  double* const target = sum.cover(state.first, static_cast<std::int64_t>(state.length));
+  for (std::size_t index = 0; index < state.length; ++index)
+    target[index] += factor * masses[state.start + index];
+}
+
+States next_states(const States& states, const std::vector<Patterns>& children,
+                   const Patterns& sizes, double tiny, Job& job) {
   Step step{states, children, sizes, tiny};
-  for (const State& state : states) step.earliest = std::min(step.earliest, state.elapsed.first);
-  step.sources.reserve(states.size());
-  for (const State& state : states) {
-    const std::vector<double>& masses = state.elapsed.masses;
-    const Source source{step.masses.size(),
-                        static_cast<std::size_t>(state.elapsed.first - step.earliest),
-                        (masses.size() + padding - 1) / padding * padding, state.elapsed.total()};
-    step.masses.insert(step.masses.end(), masses.begin(), masses.end());
-    step.masses.resize(source.start + source.length);
-    step.width = std::max(step.width, source.offset + source.length);
-    step.sources.push_back(source);
+  for (const State& state : states.list) step.earliest = std::min(step.earliest, state.first);
+  for (const State& state : states.list) {
+    const auto offset = static_cast<std::size_t>(state.first - step.earliest);
+    step.width = std::max(step.width, offset + padded(state.length));
   }
 
   std::size_t most = 0;  // No state has children with this many collisions.
   for (const Patterns& patterns : children) most = std::max(most, patterns.size());
-  std::vector<Reached> reached(std::min(most, sizes.size()));
+  std::vector<States> parts(std::min(most, sizes.size()));
   std::vector<std::vector<double>> tables(static_cast<std::size_t>(job.threads()));
   job.parallel_for(
-      reached.size(),
-      [&](std::size_t next, int worker) {
-        reached[next] = gather(step, next, tables[worker], job);
-      },
-      states.size() > threaded_states);
-  return reached;
+      parts.size(),
+      [&](std::size_t next, int worker) { parts[next] = gather(step, next, tables[worker], job); },
+      states.list.size() > threaded_states);
+
+  States all;
+  for (const States& part : parts) {
+    for (State state : part.list) state.start += all.masses.size(), all.list.push_back(state);
+    all.masses.insert(all.masses.end(), part.masses.begin(), part.masses.end());
+    all.lost += part.lost;
+  }
+  return all;
 }
 
 }  // namespace mpcta::detail

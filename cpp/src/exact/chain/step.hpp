@@ -12,13 +12,30 @@
 
 namespace mpcta::detail {
 
-/// One value of (X, K), with the slots elapsed in multiples of `Levels::unit`.
+/// One value of (X, K), with the law of the slots elapsed, in multiples of `Levels::unit`.
 struct State {
   std::size_t collisions;
   std::int64_t contenders;
-  Series elapsed;
-  double row_total = 0;  ///< Of its transition weights.
-  double successes = 0;  ///< Expected at the next level.
+  std::int64_t first;         ///< The least of those slots.
+  std::size_t start, length;  ///< Of their masses in `States::masses`, which zeros pad.
+  double total;               ///< Of those masses.
+  double row_total = 0;       ///< Of its transition weights.
+  double successes = 0;       ///< Expected at the next level.
+};
+
+/// The states of one level, in the order of their collisions.
+struct States {
+  static constexpr std::size_t padding = 4;  ///< The doubles in a vector.
+
+  std::vector<State> list;
+  std::vector<double> masses;
+  double lost = 0;  ///< The mass of the paths to them that were too unlikely to follow.
+
+  /// Adds a state, whose masses from `first` slots on are at `begin`.
+  void add(std::size_t collisions, std::int64_t contenders, std::int64_t first, const double* begin,
+           const double* end);
+  /// Adds `factor` times the law of `state` to `sum`.
+  void add_to(Series& sum, const State& state, double factor = 1) const;
 };
 
 /// Calls `visit(k', weight)` for the transitions from k `contenders` to one number of collisions.
@@ -33,15 +50,9 @@ void for_each_target(std::int64_t contenders, const Series& successes, const Ser
   }
 }
 
-/// The states of the next level that have one number of collisions.
-struct Reached {
-  std::vector<Series> elapsed;  ///< By their contenders, as in that entry of `collision_sizes`.
-  double lost = 0;              ///< The mass of the paths that were too unlikely to follow.
-};
-
-/// By the number of collisions. `children` is F^x for each x, and paths below `tiny` are lost.
-std::vector<Reached> next_states(const std::vector<State>& states,
-                                 const std::vector<Patterns>& children, const Patterns& sizes,
-                                 double tiny, Job& job);
+/// `children` is F^x for each x, and paths below `tiny` are lost. States with no collision are
+/// ends.
+States next_states(const States& states, const std::vector<Patterns>& children,
+                   const Patterns& sizes, double tiny, Job& job);
 
 }  // namespace mpcta::detail

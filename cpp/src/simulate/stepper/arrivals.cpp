@@ -71,7 +71,8 @@ ArrivalSource::ArrivalSource(const Arrivals& arrivals, Job& job) : kind_(Kind::r
     poisson_.emplace(weights);
     if (constexpr double light = 0.15; rate_ < light && weights.size() > 1) {
       const double empty = portable_exp(-rate_);
-      std::vector<double> gaps{empty * std::accumulate(weights.begin() + 1, weights.end(), 0.0) / weights[0]};
+      std::vector<double> gaps{empty * std::accumulate(weights.begin() + 1, weights.end(), 0.0) /
+                               weights[0]};
       while (gaps.size() < longest_gap) gaps.push_back(gaps.back() * empty);
       gaps.push_back(portable_exp(-rate_ * longest_gap));
       gaps_.emplace(std::move(gaps));

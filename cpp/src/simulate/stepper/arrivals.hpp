@@ -58,7 +58,8 @@ class ArrivalSource {
   Count devices_ = 0;
   std::optional<LoadTable> load_;
   std::optional<AliasTable> poisson_;
-  std::optional<AliasTable> gaps_, not_empty_;  // The empty slots in a row, and the count after, less 1.
+  std::optional<AliasTable> gaps_,
+      not_empty_;  // The empty slots in a row, and the count after, less 1.
   std::vector<Count> counts_;
   std::vector<double> hazards_;  // The chance of each slot, for a device that has not come before.
   std::vector<BinomialChance> chances_;  // The same.
