@@ -9,6 +9,7 @@
 
 #include "simulate/random/alias_table.hpp"
 #include "simulate/random/binomial.hpp"
+#include "simulate/random/binomial_series.hpp"
 #include "simulate/random/portable_math.hpp"
 #include "simulate/stepper/arrivals.hpp"
 
@@ -92,6 +93,31 @@ TEST_CASE("binomial draws have the binomial's mean and variance") {
       }
       CHECK(std::abs(sum) < 4 * std::sqrt(draws * variance));
       CHECK(std::abs(squares / draws / variance - 1) < 4 * std::sqrt(2.5 / draws));
+    }
+  }
+}
+
+TEST_CASE("a series of binomial draws has the binomial's masses") {
+  detail::Job job(one_thread);
+  Random random(1, 0, portable_routines, job);
+  constexpr int draws = 20'000;
+  const std::vector<double> chances{0, 1e-3, 0.011, 0.3, 0.5, 0.9, 1};
+  const BinomialSeries series(chances, 400);
+  for (const Count trials : {1U, 7U, 400U}) {
+    for (std::size_t index = 0; index < chances.size(); ++index) {
+      std::vector<double> seen(trials + 1), masses{1};
+      for (int draw = 0; draw < draws; ++draw) ++seen.at(series.draw(index, trials, random));
+      while (masses.size() <= trials) {
+        masses.push_back(0);
+        for (std::size_t events = masses.size() - 1; events > 0; --events) {
+          masses[events] += chances[index] * masses[events - 1];
+          masses[events - 1] *= 1 - chances[index];
+        }
+      }
+      double gap = 0, worst = 0;
+      for (Count events = 0; events <= trials; ++events)
+        worst = std::max(worst, std::abs(gap += seen[events] / draws - masses[events]));
+      CHECK(worst < 2 / std::sqrt(draws));  // Kolmogorov's bound at 99.9%.
     }
   }
 }

@@ -25,8 +25,9 @@ def executor(scheduler: str | None) -> Iterator[Any]:
     import asyncio
     import logging
 
-    # It logs a traceback when the scheduler is lost, which the sweep reports in its own words.
+    # They log tracebacks when the scheduler is lost, which the sweep reports in its own words.
     logging.getLogger("distributed.batched").setLevel(logging.WARNING)
+    logging.getLogger("tornado.application").setLevel(logging.CRITICAL)
 
     async def workers() -> Any:
         """A client would wait for ever for a scheduler that is frozen."""

@@ -88,8 +88,9 @@ void Ensemble::step(Word until, bool counts, Replica& replica, Context& context)
     }
   }
   walkers_.resize(kept);
-  const double bytes = static_cast<double>(kept * sizeof(Stepper)) +
-                       bytes_of_value * static_cast<double>(listed + in_arrays / 4);
+  const double bytes =
+      static_cast<double>(kept * sizeof(Stepper)) +
+      bytes_of_value * (static_cast<double>(listed) + 0.25 * static_cast<double>(in_arrays));
   // An array is quick to read, and the score of the attempts reads no ready slots.
   listed += in_arrays / (size_.law == Law::attempts ? 64 : 2);
   replica.work += 8 * kept + listed / 8;

@@ -1,74 +1,37 @@
 #include "simulate/random/binomial.hpp"
 
-#include <algorithm>
-
-#include "simulate/random/load_table.hpp"
 #include "simulate/random/portable_math.hpp"
 
 namespace mpcta::detail::simulation {
 namespace {
 
-// A Poisson count of any mean is the sum of those for its whole part, its sixty-fourths and the
-// rest.
-class PoissonTables {
- public:
-  PoissonTables() {
-    for (Count step = 0; step <= steps; ++step) {
-      wholes_.emplace_back(LoadTable(Poisson{1.0 * step}).weights());
-      parts_.emplace_back(LoadTable(Poisson{1.0 * step / steps}).weights());
-    }
-  }
+constexpr double most_mean = 256;  // Of one inversion, so that the chance of none is a double.
 
-  Count draw(double mean, Random& random) const {
-    auto in_parts = static_cast<Word>(mean * steps);
-    const double rest = mean - static_cast<double>(in_parts) / steps;
-    Count count = parts_[in_parts % steps].pick(random.next());
-    for (; in_parts >= Word{steps} * steps; in_parts -= Word{steps} * steps)
-      count += wholes_[steps].pick(random.next());
-    count += wholes_[in_parts / steps].pick(random.next());
-    double level = random.uniform();
-    if (level >= rest) return count;
-    // The rest is so small that the chance of any is below it.
-    double mass = portable_exp(-rest) * rest;
-    for (Count more = 1; mass > 0; mass *= rest / ++more) {
-      if (level < mass) return count + more;
-      level -= mass;
-    }
-    return count;
+Count by_inversion(Count trials, double chance, Random& random) {
+  double level = random.uniform();
+  if (level < 1 - trials * chance) return 0;
+  const double odds = chance / (1 - chance);
+  double mass = portable_exp(trials * portable_log_complement(chance));
+  Count events = 0;
+  // Rounding can leave a level above all the mass, once in 10^14 draws.
+  for (; level >= mass && events < trials && mass > 0; ++events) {
+    level -= mass;
+    mass *= odds * (trials - events) / (events + 1);
   }
-
- private:
-  static constexpr Count steps = 64;
-  std::vector<AliasTable> wholes_, parts_;
-};
-
-// How many of the `cells` get any of so many `balls`.
-Count cells_hit(Count balls, Count cells, Random& random) {
-  Count hit = 0;
-  while (balls > 0) {
-    // The first ball that meets another is found by inversion. Mostly a bound shows that none does.
-    const double level = random.uniform();
-    if (level * cells >= balls * (hit + (balls - 1) / 2.0)) return hit + balls;
-    const double each = 1.0 / cells;
-    for (double apart = 1; balls > 0; ++hit) {
-      --balls;
-      apart *= 1 - hit * each;
-      if (level < 1 - apart || hit == cells) break;
-    }
-  }
-  return hit;
+  return mass > 0 ? events : static_cast<Count>(trials * chance);
 }
 
 }  // namespace
 
-BinomialChance::BinomialChance(double chance)
-    : is_likely_(chance > 0.5), balls_(-portable_log_complement(std::min(chance, 1 - chance))) {}
-
-// Each trial is a cell, which a Poisson number of balls leaves empty with the right chance.
-Count BinomialChance::events_in(Count trials, Random& random) const {
-  static const PoissonTables poisson;
-  const Count hit = cells_hit(poisson.draw(balls_ * trials, random), trials, random);
-  return is_likely_ ? trials - hit : hit;
+Count binomial(Count trials, double chance, Random& random) {
+  if (chance > 0.5) return trials - binomial(trials, 1 - chance, random);
+  Count events = 0;
+  while (trials * chance > most_mean) {
+    const auto some = static_cast<Count>(most_mean / chance);
+    events += by_inversion(some, chance, random);
+    trials -= some;
+  }
+  return events + by_inversion(trials, chance, random);
 }
 
 BinomialTable::BinomialTable(double chance) {

@@ -8,21 +8,8 @@
 
 namespace mpcta::detail::simulation {
 
-/// A chance, prepared for draws whose time goes at most by the rarer outcome's mean.
-class BinomialChance {
- public:
-  explicit BinomialChance(double chance);
-
-  Count events_in(Count trials, Random& random) const;
-
- private:
-  bool is_likely_;
-  double balls_;  // Less the logarithm of the likelier outcome's chance.
-};
-
-inline Count binomial(Count trials, double chance, Random& random) {
-  return BinomialChance(chance).events_in(trials, random);
-}
+/// The events in so many `trials`, by inversion. Its time goes by the rarer outcome's mean.
+Count binomial(Count trials, double chance, Random& random);
 
 /// For many draws with one chance. Each takes a random word for every 63 trials.
 class BinomialTable {

@@ -76,7 +76,7 @@ Word Random::below(Word bound) {
 }
 
 void Random::refill_halves() {
-  std::array<Word, 2 * most_values> words;
+  std::array<Word, std::size_t{2} * most_values> words;
   fill(words.size() / lanes, words.data());
   std::memcpy(halves_.data(), words.data(), sizeof words);
   used_halves_ = 0;

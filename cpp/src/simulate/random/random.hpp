@@ -125,7 +125,7 @@ class Random {
   // Filled before they are read. `Routines::count` may read one word too many.
   alignas(64) std::array<Word, (most_steps + 1) * lanes> words_;
   std::array<Word, most_words> spare_;
-  std::array<Count, 4 * most_values> halves_;
+  std::array<Count, std::size_t{4} * most_values> halves_;
   std::size_t used_ = spare_.size(), used_halves_ = halves_.size();
   Generators generators_{};
   const Routines& routines_;

@@ -87,7 +87,7 @@ ArrivalSource::ArrivalSource(const Arrivals& arrivals, Job& job) : kind_(Kind::r
       later += *slot;
       *slot = later > 0 ? *slot / later : 1;
     }
-    chances_ = std::vector<BinomialChance>(hazards_.begin(), hazards_.end());
+    burst_.emplace(hazards_, devices_);
   } else {
     const std::vector<std::int64_t>& counts = std::get<Recorded>(arrivals).counts;
     counts_.assign(counts.begin(), counts.end());

@@ -7,7 +7,7 @@
 #include <mpcta/traffic.hpp>
 
 #include "simulate/random/alias_table.hpp"
-#include "simulate/random/binomial.hpp"
+#include "simulate/random/binomial_series.hpp"
 #include "simulate/random/load_table.hpp"
 
 namespace mpcta::detail::simulation {
@@ -36,7 +36,7 @@ class ArrivalSource {
     if (kind_ == Kind::stream) return poisson_->pick(random.next());
     if (kind_ == Kind::tree) return now == 0 ? load_->draw(random) : 0;
     if (to_come == 0) return 0;
-    return kind_ == Kind::record ? counts_[now] : chances_[now].events_in(to_come, random);
+    return kind_ == Kind::record ? counts_[now] : burst_->draw(now, to_come, random);
   }
 
   /// The same for the slot after `now`. A light stream first moves `now` past empty slots, but not
@@ -62,7 +62,7 @@ class ArrivalSource {
       not_empty_;  // The empty slots in a row, and the count after, less 1.
   std::vector<Count> counts_;
   std::vector<double> hazards_;  // The chance of each slot, for a device that has not come before.
-  std::vector<BinomialChance> chances_;  // The same.
+  std::optional<BinomialSeries> burst_;
 };
 
 /// In proportion to the chance that a device is ready in each slot.
