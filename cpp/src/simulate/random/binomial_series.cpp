@@ -51,9 +51,10 @@ Count BinomialSeries::poisson(double mean, Random& random) const {
   if (level >= rest) return count;
   // The rest is so small that the chance of any is below it.
   double mass = portable_exp(-rest) * rest;
-  for (Count more = 1; mass > 0; mass *= rest / ++more) {
+  for (Count more = 1; mass > 0; ++more) {
     if (level < mass) return count + more;
     level -= mass;
+    mass *= rest / (more + 1);
   }
   return count;
 }
