@@ -23,7 +23,8 @@ _USUAL_TOLERANCE = 1e-12  # Every table of quantiles asks this much, and must no
 _NO_TOLERANCE = "no tolerance is fine enough for this scenario"
 
 
-def _refusal_of(check: Callable[[_core.Execution], object]) -> Message | None:
+def refusal_of(check: Callable[[_core.Execution], object]) -> Message | None:
+    """What an engine's ``check`` refuses, if anything."""
     try:
         with execution(1, False) as settings:
             check(settings)
@@ -69,7 +70,7 @@ class Origin(NamedTuple):
         check = functools.partial(
             self.scenario._check_simulation, int(min(needed, _core.unlimited))
         )
-        ways: list[Part] = [] if _refusal_of(check) else [refused.way_out()]
+        ways: list[Part] = [] if refusal_of(check) else [refused.way_out()]
         if tail >= FINEST_TAIL:
             name = Setting(self.scenario._source._measure)
             ways += [", or " if ways else "use ", _tail(tail), " in place of ", name]
@@ -94,7 +95,7 @@ class Origin(NamedTuple):
 def _refusal_of_tolerance(origin: Origin, tolerance: float) -> Message | None:
     scenario = origin.scenario
     if origin.method == "paper":
-        return _refusal_of(lambda _: _core.check_paper(scenario._to_core(), tolerance, False))
+        return refusal_of(lambda _: _core.check_paper(scenario._to_core(), tolerance, False))
     if not origin._is_steady and tolerance >= _USUAL_TOLERANCE:
         return None
-    return _refusal_of(functools.partial(scenario._check_analysis, tolerance))
+    return refusal_of(functools.partial(scenario._check_analysis, tolerance))

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 from .. import _core
 from .._scenario import Scenario, Window
 from .._support.chance import Chance, chance_text, share_text
-from .._support.messages import Message, Part, Setting, setting
+from .._support.messages import Message, Part, Setting, joined, setting
 from .._support.words import counted
-from . import refusals
+from . import proofs, refusals
 from .judge import Judge, Verdict, judged
 from .search import first_true, rounded_up
 from .target import NO_DEADLINE, Sample, Target
@@ -69,7 +69,7 @@ def _with_deadline(way: Setting, needed: int, target: Target) -> Part:
 def _longer_window(scenario: Scenario, target: Target) -> Part | None:
     """The first that meets the deadline, or else the one that comes nearest."""
     needs: dict[float, int] = {}
-    if isinstance(access := getattr(scenario, "access", None), Window):
+    if isinstance(access := proofs.access_of(scenario), Window):
         for slots in (access.slots * 2**step for step in _WINDOW_STEPS):
             with contextlib.suppress(ValueError):
                 longer = scenario._with(access=Window(slots))
@@ -129,6 +129,5 @@ def shortfall(scenario: Scenario, target: Target, simulates: bool = False) -> Sh
         first = None if needed is None else setting("deadline", needed)
         if needed is None and scenario._can_give_up:
             first = _more_attempts(scenario, safer)
-    ways = [way for way in (first, _more_roots(scenario, safer)) if way is not None]
-    parts = [part for way in ways for part in (" or ", way, also)]
-    return found._replace(ways=Message("use ", *parts[1:])) if parts else found
+    ways = [Message(way, also) for way in (first, _more_roots(scenario, safer)) if way is not None]
+    return found._replace(ways=Message("use ", joined(" or ", ways))) if ways else found

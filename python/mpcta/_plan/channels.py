@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import math
 from collections.abc import Callable
 from typing import NoReturn
 
 from .. import _core
-from .._scenario import Scenario, Stream, Traffic, Tree, Window
+from .._advice import refusal_of
+from .._scenario import Scenario, Stream, Tree, Window
 from .._support import checks, units
-from .._support.execution import execution
 from .._support.messages import WAY_OUT, Kind, Message, Setting, refusal, setting
 from .._support.words import counted
 from . import advice, laws, proofs, refusals
@@ -36,12 +37,8 @@ def _has_no_laws(points: Candidates) -> bool:
     light = points.build(points.scale.value(points.scale.indices[-1]))
     if light._source._measure == "slots":
         light = light._with(arrivals=Stream(0))
-    try:
-        with execution(1, False) as settings:
-            light._check_analysis(1e-6, settings)
-    except ValueError as error:
-        return Message.of(error).kind is Kind.NO_METHOD
-    return False
+    refused = refusal_of(functools.partial(light._check_analysis, 1e-6))
+    return refused is not None and refused.kind is Kind.NO_METHOD
 
 
 def _give_up(points: Candidates, channels: float) -> NoReturn:
@@ -108,8 +105,8 @@ def _fewest_possible(points: Candidates, least: int, all_roots: bool) -> tuple[i
             exact = target._replace(sample=None)
             low = int(fewest_channels(perfect, all_roots, low, exact).value)
             return low, low
-    is_stream = isinstance(narrowest, Traffic) and narrowest._source._measure == "slots"
-    if is_stream and not isinstance(getattr(narrowest, "access", None), Window):
+    is_stream = narrowest._source._measure == "slots"
+    if is_stream and not isinstance(proofs.access_of(narrowest), Window):
         each = (
             laws.stable_rate(narrowest, target.threads) or math.inf
         )  # The same for every channel.
@@ -135,7 +132,7 @@ def _within_grants(points: Candidates, low: int, frames: int) -> int:
 def _has_no_gain(points: Candidates, count: int) -> bool:
     """For a root on each channel, once ``count`` are so many that few contenders collide."""
     scenario = points.build(count)
-    load = scenario._source._mean * getattr(getattr(scenario, "access", None), "slots", 1) + 1
+    load = scenario._source._mean * getattr(proofs.access_of(scenario), "slots", 1) + 1
     any_pair_counts = points.target.burst or scenario._source._measure == "slots"
     if count < (load * load if any_pair_counts else _WIDER * load):
         return False

@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 from fractions import Fraction
 
-from .._scenario import Aloha, Scenario, Tree
+from .._scenario import Access, Aloha, Scenario, Traffic, Tree
 from .._scenario.access import rule_of
 from .._support.chance import Chance
 from .._support.messages import WAY_OUT, refusal, setting
@@ -42,13 +42,18 @@ def require_supported(scenario: Scenario) -> None:
             )
 
 
+def access_of(scenario: Scenario) -> Access:
+    """A single tree counts as gated."""
+    return scenario.access if isinstance(scenario, Traffic) else "gated"
+
+
 def grows_trees(scenario: Scenario) -> bool:
     """ALOHA does not, so it has neither roots nor a branching."""
-    return rule_of(getattr(scenario, "access", "gated"))._grows_trees
+    return rule_of(access_of(scenario))._grows_trees
 
 
 def takes_roots(scenario: Scenario) -> bool:
-    return "roots" not in rule_of(getattr(scenario, "access", "gated"))._unused
+    return "roots" not in rule_of(access_of(scenario))._unused
 
 
 def least_miss(scenario: Scenario, target: Target) -> float:
@@ -74,7 +79,7 @@ def never_misses(scenario: Scenario) -> bool:
     is_sent_in_time = scenario.roots <= scenario.channels and (
         isinstance(scenario, Tree) or source._columns()["span"] == 1
     )
-    is_barred = getattr(getattr(scenario, "access", None), "barring", 0) > 0
+    is_barred = getattr(access_of(scenario), "barring", 0) > 0
     room = min(receiver.capacity, receiver.grants or math.inf)
     has_errors = receiver.packet_error > 0 or receiver.false_alarm > 0
     return is_sent_in_time and source._mean <= room and not (has_errors or is_barred)
@@ -86,7 +91,7 @@ def cut_short(scenario: Scenario, deadline: int) -> Scenario:
     Nobody has this many attempts before the last contender's deadline has passed.
     """
     span = scenario._source._columns().get("span")
-    if span and deadline < NO_DEADLINE and isinstance(getattr(scenario, "access", None), Aloha):
+    if span and deadline < NO_DEADLINE and isinstance(access_of(scenario), Aloha):
         most = min(span + deadline + 1, NO_DEADLINE)
         return scenario if scenario._can_give_up else scenario._with(max_attempts=most)
     return scenario

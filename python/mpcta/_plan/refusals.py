@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Callable
 from fractions import Fraction
 from typing import TypeVar
 
 from .. import _core
+from .._advice import refusal_of
 from .._sampled import SampledDistribution
 from .._scenario import RULES, Aloha, Scenario, Tree
 from .._support.chance import bound_text, share_text
-from .._support.execution import execution
-from .._support.messages import WAY_OUT, Kind, Message, Part, Setting, refusal, setting
+from .._support.messages import WAY_OUT, Kind, Message, Part, Setting, joined, refusal, setting
 from . import proofs
 from .judge import Finding, Verdict
 from .search import first_true, rounded_up
@@ -81,7 +82,7 @@ def _larger_sample(scenario: Scenario, target: Target) -> Message:
 
 def _attempts_needed(scenario: Scenario, target: Target) -> int | None:
     """ALOHA on a stream has no steady state without a limit. This one outlasts all errors."""
-    is_aloha = isinstance(getattr(scenario, "access", None), Aloha)
+    is_aloha = isinstance(proofs.access_of(scenario), Aloha)
     if not is_aloha or scenario._can_give_up or scenario._source._measure != "slots":
         return None
 
@@ -103,7 +104,7 @@ def by_simulation(scenario: Scenario, target: Target) -> Message:
         ways.append(SIMULATE)
     elif sample.is_fixed and sample.size(scenario) < _fewest_trials(scenario, target):
         ways.append(_larger_sample(scenario, target))
-    return Message(*[part for way in ways for part in (" and ", way)][1:])
+    return joined(" and ", ways)
 
 
 def require_plannable(scenario: Scenario, target: Target) -> None:
@@ -131,14 +132,9 @@ def require_one_tree(scenario: Scenario, burst: bool) -> None:
         )
 
 
-def _simulator_refusal(scenario: Scenario, target: Target) -> Message | None:
-    try:
-        with execution(target.threads, False) as settings:
-            scenario._check_simulation(1, settings)
-    except ValueError as error:
-        refused = Message.of(error)
-        return refused if refused.kind is Kind.PAST_LIMIT else None
-    return None
+def _simulator_refusal(scenario: Scenario) -> Message | None:
+    refused = refusal_of(functools.partial(scenario._check_simulation, 1))
+    return refused if refused is not None and refused.kind is Kind.PAST_LIMIT else None
 
 
 def _undecided(found: Finding, target: Target) -> tuple[Message, Message]:
@@ -179,10 +175,9 @@ def no_verdict(
             f"even {safe} can meet ", setting("deadline", target.deadline), ", but ", reason
         )
         ways.append(Message("take that, which is safe"))
-    if not target.sample and (also := _simulator_refusal(scenario, target)):
+    if not target.sample and (also := _simulator_refusal(scenario)):
         reason = Message(reason, ", and ", in_words(also))
     elif not target.sample and not (safe and scenario._source._mean > _MOST_SIMULATED):
         ways.append(Message("use ", by_simulation(scenario, target)))
-    parts = [part for way in ways for part in (", or ", way)][1:]
-    way = Message(*parts or ["plan for a smaller cell"])
+    way = joined(", or ", ways) or Message("plan for a smaller cell")
     return refusal(reason, WAY_OUT, way, kind=found.refusal.kind)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import enum
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple, TypeAlias
 
 
@@ -95,6 +95,11 @@ class Message(str):
         """The number that the way out gives for this argument."""
         values = (one.value for one in self.way_out().settings() if one.name == name)
         return next((float(value) for value in values if value is not None), None)
+
+
+def joined(separator: str, parts: Iterable[Part]) -> Message:
+    """As ``str.join``, but the result keeps its settings."""
+    return Message(*[one for part in parts for one in (separator, part)][1:])
 
 
 def refusal(*parts: Part, kind: Kind = Kind.BAD_INPUT) -> ValueError:
