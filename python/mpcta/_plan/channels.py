@@ -157,6 +157,43 @@ def _first_not_ruled_out(points: Candidates, low: int, high: int) -> int | None:
     )
 
 
+def _starting_counts(points: Candidates, least: int, all_roots: bool) -> tuple[int, int]:
+    """As ``_fewest_possible``, but it gives up where no count can meet the target."""
+    narrowest = points.build(1)
+    widest = Verdict.REFUSED if all_roots else _finding_on_unlimited(points).verdict
+    is_too_wide = widest in (Verdict.FAILS, Verdict.UNDECIDED)
+    if is_too_wide and narrowest.receiver.grants is None:
+        _give_up(points, math.inf)
+    low, guess = _fewest_possible(points, least, all_roots)
+    if narrowest.receiver.grants is not None and widest is not Verdict.MEETS:
+        guess = _within_grants(points, low, narrowest.receiver.grants * narrowest.branching)
+        if is_too_wide and not points.meets(guess):
+            _give_up(points, min(guess, math.inf, key=lambda one: _miss_of(points.at(one))))
+    if low == _core.largest_count > least:  # Errors alone are too likely.
+        _give_up(points, max(least, math.ceil(_WIDER * (narrowest._source._mean + 1))))
+    return low, guess
+
+
+def _first_to_meet(points: Candidates, low: int, guess: int, all_roots: bool) -> int:
+    """Or the first that the method refuses, if more channels would not mend that."""
+    is_tree = isinstance(points.build(1), Tree)
+    points.scale = points.scale._replace(place=lambda count: math.log(max(count + 1 - low, 1)))
+
+    def ends_search(count: int) -> bool:
+        """Traffic that is refused on few channels is too heavy for them, and more will do."""
+        found = points[count]
+        if all_roots and found.verdict is Verdict.FAILS and _has_no_gain(points, count):
+            _give_up(points, _WIDER * count)
+        if found.verdict is Verdict.REFUSED and found.refusal is not None:
+            return is_tree or found.refusal.kind is Kind.NO_METHOD
+        return found.verdict is Verdict.MEETS
+
+    count = points.first(ends_search, low, guess)
+    if count not in points.scale.indices:
+        _give_up(points, guess if points[guess].verdict is Verdict.REFUSED else count - 1)
+    return count
+
+
 def fewest_channels(
     narrowest: Scenario, all_roots: bool, at_least: int | None, target: Target
 ) -> Answer:
@@ -177,31 +214,8 @@ def fewest_channels(
         return _depth_first(build, at_least, target)
     least, is_tree = at_least or narrowest.roots, isinstance(narrowest, Tree)
     points = Candidates(build, Scale("channels", range(least, _core.largest_count + 1)), target)
-    widest = Verdict.REFUSED if all_roots else _finding_on_unlimited(points).verdict
-    is_too_wide = widest in (Verdict.FAILS, Verdict.UNDECIDED)
-    if is_too_wide and narrowest.receiver.grants is None:
-        _give_up(points, math.inf)
-    low, guess = _fewest_possible(points, least, all_roots)
-    if narrowest.receiver.grants is not None and widest is not Verdict.MEETS:
-        guess = _within_grants(points, low, narrowest.receiver.grants * narrowest.branching)
-        if is_too_wide and not points.meets(guess):
-            _give_up(points, min(guess, math.inf, key=lambda one: _miss_of(points.at(one))))
-    if low == _core.largest_count > least:  # Errors alone are too likely.
-        _give_up(points, max(least, math.ceil(_WIDER * (narrowest._source._mean + 1))))
-    points.scale = points.scale._replace(place=lambda count: math.log(max(count + 1 - low, 1)))
-
-    def ends_search(count: int) -> bool:
-        """Traffic that is refused on few channels is too heavy for them, and more will do."""
-        found = points[count]
-        if all_roots and found.verdict is Verdict.FAILS and _has_no_gain(points, count):
-            _give_up(points, _WIDER * count)
-        if found.verdict is Verdict.REFUSED and found.refusal is not None:
-            return is_tree or found.refusal.kind is Kind.NO_METHOD
-        return found.verdict is Verdict.MEETS
-
-    count = points.first(ends_search, low, guess)
-    if count not in points.scale.indices:
-        _give_up(points, guess if points[guess].verdict is Verdict.REFUSED else count - 1)
+    low, guess = _starting_counts(points, least, all_roots)
+    count = _first_to_meet(points, low, guess, all_roots)
     if all_roots and is_tree and not target.sample:
         count = _first_not_ruled_out(points, low, count - 1) or count
     if not points.meets(count):

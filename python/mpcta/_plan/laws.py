@@ -23,10 +23,9 @@ from .._support.chance import Chance
 from .._support.execution import execution
 from .._support.messages import Message
 from . import proofs
-from .target import NO_DEADLINE, Target
+from .target import LEAST_SIMULATED_MISS, NO_DEADLINE, Target
 
 TOLERANCE = 1e-13  # The finest that the exact method meets for every plain tree.
-_FINEST_TAIL = 1e-15
 _ROUGH_TAILS = (0.1, 1e-3)  # Plain samples reach these, and reject most candidates.
 _PRECISIONS = (0.3, 0.15, 0.08, 0.04, 0.02, 0.01, 0.005)  # Each takes four times the work.
 # A screening sample needs enough runs or slots to estimate its own error. It rejects only at a
@@ -99,7 +98,7 @@ def steps(scenario: Scenario, target: Target, analysis: Analysis = analyzed) -> 
         part = max(whole // _SCREENING_SHARE, _LEAST_SCREENING[scenario._source._measure])
         return [step(part, _SCREENING_CONFIDENCE, True)] * (4 * part <= whole) + [step(whole)]
     # At the first precision, a bound on a tail that was never seen must have room to pass.
-    rough, half = _PRECISIONS[0], max(allowed / 2, _FINEST_TAIL)
+    rough, half = _PRECISIONS[0], max(allowed / 2, float(LEAST_SIMULATED_MISS))
     sizes = [(tail, rough) for tail in (*_ROUGH_TAILS, half) if tail == half or tail > 4 * half]
     return [step(size) for size in (*sizes, *((allowed, one) for one in _PRECISIONS[1:]))]
 

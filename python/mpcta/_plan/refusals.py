@@ -17,14 +17,13 @@ from .._support.messages import WAY_OUT, Kind, Message, Part, Setting, joined, r
 from . import proofs
 from .judge import Finding, Verdict
 from .search import first_true, rounded_up
-from .target import SIMULATE, Sample, Target
+from .target import LEAST_SIMULATED_MISS, SIMULATE, Sample, Target
 
 T = TypeVar("T")
 
 # A stream gives one independent trial each time that it forgets its past. Well below its stable
 # rate that takes from ten to a few hundred slots.
 _SIZE_OF_A_TRIAL = {"runs": 1, "slots": 400}
-_LEAST_MISS = Fraction("1e-15")  # That can be simulated.
 _MOST_ADVISED = 10**9  # Runs or slots. More would take hours.
 _MOST_SIMULATED = 10**6  # Contenders, likewise.
 _SYMBOLS = {"channels": "H =", "contenders": "N ="}
@@ -98,8 +97,8 @@ def by_simulation(scenario: Scenario, target: Target) -> Message:
     if attempts := _attempts_needed(scenario, target):
         ways.append(setting("max_attempts", attempts))
         scenario = scenario._with(max_attempts=attempts)
-    if target.miss < _LEAST_MISS:
-        ways.append(target.setting(_LEAST_MISS))
+    if target.miss < LEAST_SIMULATED_MISS:
+        ways.append(target.setting(LEAST_SIMULATED_MISS))
     if sample is None:
         ways.append(SIMULATE)
     elif sample.is_fixed and sample.size(scenario) < _fewest_trials(scenario, target):
@@ -115,7 +114,7 @@ def require_plannable(scenario: Scenario, target: Target) -> None:
         return
     if _attempts_needed(scenario, target):
         reason = Message("ALOHA on a stream has no steady state")
-    elif target.miss < _LEAST_MISS:
+    elif target.miss < LEAST_SIMULATED_MISS:
         reason = Message(target.setting(), " is past what can be simulated")
     else:
         size = setting(scenario._source._measure, sample.size(scenario))

@@ -15,6 +15,7 @@ from .._support.messages import WAY_OUT, Setting, refusal, setting
 
 NO_DEADLINE = _core.largest_count - 1  # Past the end of any law.
 CLOSE = 0.2  # A simulated miss within this share of the allowed one is too close to call.
+LEAST_SIMULATED_MISS = Fraction("1e-15")
 SIMULATE = setting("method", "simulate")
 
 
