@@ -122,6 +122,19 @@ TEST_CASE("a series of binomial draws has the binomial's masses") {
   }
 }
 
+TEST_CASE("a series of binomial draws has the right mean where events are rare") {
+  detail::Job job(one_thread);
+  Random random(1, 0, portable_routines, job);
+  constexpr int draws = 1'000'000;
+  const BinomialSeries series({1e-3}, 40);
+  for (const Count trials : {7U, 40U}) {
+    double events = 0;
+    for (int draw = 0; draw < draws; ++draw) events += series.draw(0, trials, random);
+    const double mean = 1e-3 * trials * draws;
+    CHECK(std::abs(events - mean) < 4 * std::sqrt(mean));
+  }
+}
+
 TEST_CASE("a simulated stream agrees with its exact steady state") {
   const Traffic traffic{Stream{1.5}, Tree{0, 8, 2, 8}, Window{4}};
   const TrafficSimulation sample = simulate_traffic(traffic, 300'000, 7);

@@ -1,4 +1,4 @@
-// Binomial draws whose trials and chance change at each, in a time that hardly depends on either.
+// Binomial draws whose trials and chance change at each, from tables that serve them all.
 //
 // Each trial is a cell, and is an event if any of a Poisson number of balls falls into it.
 #pragma once
@@ -24,8 +24,8 @@ class BinomialSeries {
 
   Count poisson(double mean, Random& random) const;
 
-  std::vector<double>
-      balls_;  // For each cell. If the chance is over a half, less that of its opposite.
+  // The mean balls in a cell. If a chance is over a half, this is negative, and is for 1 - chance.
+  std::vector<double> balls_;
   std::vector<AliasTable> wholes_, parts_;  // Of whole means up to `steps`, and of `steps`ths.
 };
 
