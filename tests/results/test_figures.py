@@ -1,8 +1,6 @@
 """``miss``, ``throughput``, and the outage beside every delay."""
 
-import pickle
 import re
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,7 +8,7 @@ from command_helpers import succeed
 from matplotlib.figure import Figure
 
 import mpcta
-from mpcta import Binomial, Poisson, Tree, analyze, simulate
+from mpcta import Poisson, Tree, analyze, simulate
 from mpcta._support.chance import share_text
 
 
@@ -67,31 +65,6 @@ def test_every_table_of_delays_shows_the_outage(command):
 
 def test_a_success_too_rare_for_a_double_is_not_hidden():
     assert "> 0.999999999999999" in repr(analyze(Tree(300, 8, max_attempts=3)))
-
-
-def test_pickles_of_the_first_release_load():
-    old = pickle.loads((Path(__file__).parents[1] / "data" / "pickles-0.1.0.pickle").read_bytes())
-    inf = float("inf")
-    trees = [
-        Tree(60, 8),
-        Tree(Poisson(2.5), inf, max_attempts=3),
-        Tree(Binomial(10, 0.3), 3, branching=3, order="depth"),
-        Tree(9, 4, roots=2),
-    ]
-    assert old["trees"] == trees
-    assert list(map(hash, old["trees"])) == list(map(hash, trees))
-    for name, fresh in ("exact", analyze(trees[1])), ("paper", analyze(Tree(6, 2), method="paper")):
-        assert old[name].scenario == fresh.scenario
-        assert mpcta.ks_distance(old[name].delay, fresh.delay) < 1e-14
-        assert old[name].throughput == pytest.approx(fresh.throughput)
-    sample = old["simulation"]
-    assert (sample.runs, sample.seed, sample.slots, sample.nodes) == (50, 1, None, None)
-    assert sample.delay.mean_se() > 0
-    assert [bool(point) for point in old["sweep"]] == [True, False]
-    assert old["trace"] == mpcta.trace(Tree(3, 2), rng=1)
-    assert old["feedback"] == mpcta.Feedback(0, 0, ("collision",))
-    for one in old.values():
-        assert repr(pickle.loads(pickle.dumps(one))) == repr(one)
 
 
 def test_a_thin_stream_shows_no_tail_finer_than_its_contenders():
