@@ -33,7 +33,7 @@ def by_position(name: str, values: Any) -> Any:
     index = values.index.get_level_values(0).infer_objects()
     is_binned = hasattr(index, "mid")
     index = index.mid if is_binned else index
-    labels = np.asarray(getattr(index, "asi8", getattr(index, "codes", index.to_numpy())))
+    labels = as_array(getattr(index, "asi8", getattr(index, "codes", index)))
     if labels.dtype.kind not in "iuf":
         return values
     steps = np.diff(labels)

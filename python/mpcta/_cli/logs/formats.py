@@ -97,6 +97,9 @@ def by_format(time_format: str, texts: Sequence[str]) -> NDArray[np.int64]:
     formats = [time_format, *(_SECONDS.sub(f":%S{end}", time_format) for end in endings)]
     if re.search("%[HI]", time_format):
         formats.append(_SECONDS.sub("", time_format))
+    if re.search("%[de]", time_format) and not re.search("%[YyG]", time_format):
+        # From Python 3.15, a day needs a year. This one is what earlier versions assume.
+        formats, texts = [f"%Y|{one}" for one in formats], [f"1900|{text}" for text in texts]
     cells: Any = np.array(texts, object)
     times = np.full(cells.size, UNREAD)
     left = np.flatnonzero((cells != "now") & (cells != "today"))  # pandas would read the clock.
