@@ -7,6 +7,7 @@ Each benchmark holds its own target, and the run ends with every ratio and wheth
 """
 
 import json
+import os
 import re
 import subprocess
 import sys
@@ -15,10 +16,9 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from mpcta._support.execution import kernel
-
 BENCH = Path(__file__).parent
 DOCS = BENCH.parent / "docs"
+AVX2 = {"MPCTA_KERNEL": "avx2"}  # The targets are for it.
 
 # The manual's figures: what is measured, and the benchmark that measures it.
 FIGURES = {
@@ -32,6 +32,7 @@ FIGURES = {
     "Exact stream, gated at rate 0.3, H = 1": "steady_state.py::test_gated[breadth]",
     "Simulated trees, N = 60, H = 8": "simulate.py::test_one_thread[avx2-60-4]",
     "Simulated trees, N = 1,000, H = 8": "simulate.py::test_one_thread[avx2-1000-4]",
+    "The same on AVX-512": "simulate.py::test_one_thread[avx512-1000-4]",
     "The same on the portable kernel": "simulate.py::test_one_thread[portable-1000-4]",
     "The same on AVX2, with 10% packet errors": "simulate.py::test_rules[packet_error]",
     "Simulated trees, N = 1,000, Q = 3": "simulate.py::test_wide_branching[3]",
@@ -67,7 +68,7 @@ def ratios_of(benchmark):
 def table(run):
     machine = run["machine_info"]
     lines = [
-        f"{machine['cpu']['brand_raw']}, {machine['cpu']['count']} cores, kernel `{kernel()}`, "
+        f"{machine['cpu']['brand_raw']}, {machine['cpu']['count']} cores, "
         f"{machine['system']}, Python {machine['python_version']}.",
         "",
         "| Work | Measured | Target |",
@@ -75,7 +76,10 @@ def table(run):
     ]
     rows = {}
     for label, name in FIGURES.items():
-        [benchmark] = [each for each in run["benchmarks"] if f"test_{name}" in each["fullname"]]
+        found = [each for each in run["benchmarks"] if f"test_{name}" in each["fullname"]]
+        if not found and "avx512" in name:  # Not every processor has it.
+            continue
+        [benchmark] = found
         rows[benchmark["fullname"]] = label, benchmark
     for each in run["benchmarks"]:  # No target is missed in silence.
         if not all(one["met"] for one in ratios_of(each).values()):
@@ -107,7 +111,7 @@ def measure():
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "run.json"
         options = [f"--benchmark-json={path}", "-k", "not coverage and not simulated_answers"]
-        subprocess.run([sys.executable, "-m", "pytest", BENCH, *options])
+        subprocess.run([sys.executable, "-m", "pytest", BENCH, *options], env=os.environ | AVX2)
         return path.read_text()
 
 

@@ -72,5 +72,6 @@ def test_ctrl_c(benchmark, target, work):
             repeat()
         return time.perf_counter() - start - after
 
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
     worst = benchmark.pedantic(lambda: max(map(seconds_to_stop, [0.1, 0.3, 0.6, 1, 1.5])))
     target("s to stop, at worst", worst, at_most=1)

@@ -103,7 +103,7 @@ def test_rules(in_turns, baseline, target, rule):
 
 @pytest.mark.parametrize(("contenders", "runs"), [(60, 600_000), (1000, 80_000), (10**6, 200)])
 def test_two_threads(in_turns, target, contenders, runs):
-    if _core.available_cores() < 2:
+    if _core.available_cores(True) < 2:
         pytest.skip("needs two cores")
     tree = Tree.from_frames(contenders, 4)
     one = timeit.Timer(lambda: mpcta.simulate(tree, runs, rng=1, threads=1))

@@ -19,7 +19,7 @@ def time_against(in_turns, measured, threads):
     return ratio
 
 
-@pytest.mark.skipif(mpcta._core.available_cores() < 2, reason="needs two cores")
+@pytest.mark.skipif(mpcta._core.available_cores(True) < 2, reason="needs two cores")
 def test_two_threads(in_turns, target):
     ratio = time_against(in_turns, lambda: mpcta.sweep(TREES, threads=2), threads=1)
     target("times as fast on two threads as on one", 1 / ratio, at_least=1.8)

@@ -92,7 +92,7 @@ def test_ten_times_the_devices(in_turns, target, rules, span):
     ids=["stream", "burst"],
 )
 def test_two_threads(in_turns, target, traffic, size):
-    if _core.available_cores() < 2:
+    if _core.available_cores(True) < 2:
         pytest.skip("needs two cores")
     one = call(traffic, **size)
     sample, ratio = in_turns(call(traffic, 2, **size), seconds(one), rounds=7)
