@@ -177,10 +177,22 @@ def test_help(command):
 def test_an_unwritable_path_is_found_before_the_work(flag, tmp_path, monkeypatch):
     monkeypatch.setattr("mpcta._cli.simulate.sample", lambda *_, **__: pytest.fail("it ran"))
     (tmp_path / "folder.png").mkdir()
-    for path in ("missing/a.png", "folder.png"):
+    for path in (
+        "missing/a.png",
+        "folder.png",
+        "a" * 300 + ".png",
+        *["a?.png"] * (os.name == "nt"),
+    ):
         done = run(f"simulate -N 60 -G 4 {flag} {tmp_path / path}")
         assert done.status == 2
         assert f"{flag} {tmp_path / path}" in done.err
+
+
+def test_the_null_device_is_not_taken_for_a_pipe(tmp_path):
+    def printed(path):
+        return subprocess.check_output([*COMMAND, "analyze", "-N", "6", "-H", "1", "--json", path])
+
+    assert printed(os.devnull) == printed(tmp_path / "a.json")
 
 
 def test_a_closed_pipe_is_quiet():

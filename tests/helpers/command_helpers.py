@@ -3,6 +3,7 @@
 import contextlib
 import io
 import json
+import os
 import shlex
 from typing import NamedTuple
 
@@ -26,10 +27,15 @@ class Run(NamedTuple):
         return line.removeprefix(name).split()
 
 
+def words(line):
+    """As a shell splits it. On Windows a backslash parts folders, and escapes nothing."""
+    return shlex.split(line.replace("\\", "\\\\") if os.name == "nt" else line)
+
+
 def run(arguments):
     out, err = io.StringIO(), io.StringIO()
     with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
-        status = main(shlex.split(arguments) if isinstance(arguments, str) else arguments)
+        status = main(words(arguments) if isinstance(arguments, str) else arguments)
     return Run(status, out.getvalue(), err.getvalue())
 
 

@@ -8,7 +8,7 @@ from toolchain import ROOT
 
 # The last object to go lingers, so that each daemon asks for the GIL while Python is exiting.
 DAEMONS = """
-import sys, threading, time
+import os, sys, threading, time
 from mpcta import *
 from mpcta import _core, paper
 from mpcta._support import progress
@@ -18,7 +18,9 @@ def slow(done): time.sleep(0.01)
 def repeat(call):
     while True: eval(call)
 class Lingering:
-    def __del__(self, sleep=time.sleep): sleep(0.3)
+    def __del__(self, clock=time.monotonic, stat=os.stat):
+        end = clock() + 0.3  # Some Pythons can neither sleep nor wait for a lock by now.
+        while clock() < end: stat(".")  # This lets go of the GIL.
 sys.modules["lingering"] = Lingering()
 threads = [threading.Thread(target=repeat, args=[call], daemon=True) for call in sys.argv[1:]]
 for thread in threads: thread.start()

@@ -1,6 +1,5 @@
 """What mpcta takes from the machine: the number of threads, and a kernel that it can trust."""
 
-import os
 import platform
 import sys
 
@@ -33,10 +32,11 @@ def test_other_programs_variables_only_lower_the_default(name, cores, monkeypatc
         assert thread_count(None) == cores
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="needs an affinity mask")
+@pytest.mark.skipif(sys.platform == "darwin", reason="needs an affinity mask")
 def test_the_affinity_lowers_the_default_and_mpcta_threads_is_above_all(cores, monkeypatch):
-    allowed = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, {min(allowed)})
+    process = pytest.importorskip("psutil").Process()  # It comes with Dask.
+    allowed = process.cpu_affinity()
+    process.cpu_affinity(allowed[:1])
     try:
         monkeypatch.setenv("OMP_NUM_THREADS", "2")
         monkeypatch.setenv("MPCTA_THREADS", "")
@@ -44,7 +44,7 @@ def test_the_affinity_lowers_the_default_and_mpcta_threads_is_above_all(cores, m
         monkeypatch.setenv("MPCTA_THREADS", "7")
         assert (thread_count(None), thread_count(3)) == (7, 3)
     finally:
-        os.sched_setaffinity(0, allowed)
+        process.cpu_affinity(allowed)
 
 
 @pytest.mark.parametrize("value", ["0", "-2", "1025", "2.5", "2,1", "all", "é", "9" * 30])
@@ -59,7 +59,9 @@ def test_a_bad_mpcta_threads_is_refused_by_name(value, monkeypatch, tmp_path):
     assert mpcta.analyze(TREE) == mpcta.analyze(TREE, threads=1)
 
 
-@pytest.mark.skipif((sys.platform, platform.machine()) != ("linux", "x86_64"), reason="is of x86")
+@pytest.mark.skipif(
+    (sys.platform, platform.machine()) != ("linux", "x86_64"), reason="builds an ELF host for x86"
+)
 def test_the_core_falls_back_from_a_kernel_that_differs(tmp_path, monkeypatch):
     source, host = ROOT / "tests" / "consumer" / "faulty_kernel.cpp", tmp_path / "host"
     flags = ["-std=c++17", f"-I{include_dir()}", f"-I{ROOT}/cpp/src", "-pthread"]

@@ -2,7 +2,6 @@
 
 import multiprocessing
 import re
-import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -13,7 +12,7 @@ from limits import PAST_A_LIMIT
 import mpcta
 from mpcta import Tree
 
-linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs fork, rlimits and signals")
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs fork or rlimits")
 
 CALLS = [
     lambda: mpcta.analyze(Tree(25, 3), tolerance=1e-20, threads=2),
@@ -48,11 +47,10 @@ def test_after_fork(single_results):
         assert pool.map_async(call, range(len(CALLS))).get(timeout=120) == single_results
 
 
-def run_python(program):
-    return subprocess.check_output([sys.executable, "-c", program], text=True, timeout=120)
+def run_python(program, timeout=120):
+    return subprocess.check_output([sys.executable, "-c", program], text=True, timeout=timeout)
 
 
-@linux_only
 @pytest.mark.parametrize(
     "work",
     [
@@ -63,20 +61,16 @@ def run_python(program):
     ],
 )
 def test_ctrl_c_ends_long_work(work):
-    program = (
-        "import signal; from mpcta import *\n"
-        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
-        "def watch(done): print('working', flush=True)\n"
-        f"try:\n    while True: {work}\n"
-        "except KeyboardInterrupt: raise SystemExit(130)"
-    )
-    with subprocess.Popen([sys.executable, "-c", program], stdout=subprocess.PIPE) as child:
-        try:
-            child.stdout.readline(), child.stdout.readline()
-            child.send_signal(signal.SIGINT)
-            assert child.wait(timeout=30) == 130
-        finally:
-            child.kill()
+    program = f"""
+import signal, threading
+from mpcta import *
+signal.signal(signal.SIGINT, signal.default_int_handler)
+press = threading.Timer(0.2, signal.raise_signal, [signal.SIGINT])
+def watch(done): press.ident or press.start()
+try:
+    while True: {work}
+except KeyboardInterrupt: print("ended")"""
+    assert run_python(program, timeout=30) == "ended\n"
 
 
 @linux_only
@@ -109,7 +103,6 @@ def test_a_single_call_shows_a_bar_when_asked(monkeypatch, capsys):
     assert " left" in bar
 
 
-@linux_only
 @pytest.mark.parametrize("step", ["_get_free_pos", "status_printer", "refresh"])
 def test_ctrl_c_is_quiet_while_the_bar_is_being_built(step):
     program = f"""

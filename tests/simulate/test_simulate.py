@@ -3,6 +3,7 @@
 import math
 import pickle
 import signal
+import threading
 
 import numpy as np
 import pytest
@@ -137,17 +138,16 @@ def test_progress_rises_and_may_end_the_call():
     assert 0 == shares[0] < shares[-1] < 1
 
 
-@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs an interval timer")
 def test_ctrl_c_stops_the_call():
     tree = Tree(10**8, 1000, branching=3)
-    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
-    signal.setitimer(signal.ITIMER_REAL, 0.05)
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    (press := threading.Timer(0.2, signal.raise_signal, [signal.SIGINT])).start()
     try:
         with pytest.raises(KeyboardInterrupt):
             simulate(tree, 10**9, threads=1)
     finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, previous)
+        press.cancel()
+        signal.signal(signal.SIGINT, previous)
 
 
 @pytest.mark.parametrize(

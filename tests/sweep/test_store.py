@@ -50,7 +50,7 @@ def computed(trees, store, **options):
 @pytest.mark.parametrize("runs", [None, 1, 300])
 def test_every_kind_of_result_comes_back_bit_for_bit(runs, tmp_path):
     options = {"method": "simulate", "runs": runs, "rng": 2**80} if runs else {}
-    path = tmp_path / "odd ?#%20 ü.db"
+    path = tmp_path / ("odd #%20 ü.db" if os.name == "nt" else "odd ?#%20 ü.db")
     mpcta.sweep(EVERY_OPTION[::-1], store=str(path), **options)
     assert mpcta.load(path) == mpcta.sweep(EVERY_OPTION, **options)
     assert list(tmp_path.iterdir()) == [path]
@@ -176,7 +176,7 @@ READ_ONLY = """
 import os, sys, mpcta
 trees = [result.tree for result in mpcta.load(sys.argv[1])]
 mpcta.sweep(trees[:1], method="simulate", runs=1)  # Imports all that is needed.
-if os.getuid() == 0:  # Who may write to any file.
+if os.name == "posix" and os.getuid() == 0:  # Who may write to any file.
     os.setuid(65534)
 print(len(list(mpcta.load(sys.argv[1]))), len(list(mpcta.sweep(trees, store=sys.argv[1]))))
 mpcta.sweep([mpcta.Tree(3, 2)], store=sys.argv[1])

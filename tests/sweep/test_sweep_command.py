@@ -3,8 +3,6 @@
 import csv
 import json
 import math
-import os
-import signal
 import socket
 import sys
 
@@ -158,16 +156,19 @@ def test_without_dask_the_extra_is_named(run, monkeypatch):
     assert "mpcta[dask]" in errors
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 def test_ctrl_c_exits_130_and_keeps_the_finished_points(tmp_path):
     script = """
-import signal, sys, mpcta._cli
+import os, signal, sys, threading, time, mpcta._cli
+def press():
+    while not os.path.exists(sys.argv[-1] + ".press"): time.sleep(0.01)
+    signal.raise_signal(signal.SIGINT)
+threading.Thread(target=press, daemon=True).start()
 signal.signal(signal.SIGINT, signal.default_int_handler)
 sys.exit(mpcta._cli.main())
 """
     path, flags = tmp_path / "s.db", "-N 2,1e7 -G 64 --method simulate --runs 1e6 --threads 1"
     with child("-c", script, "sweep", *flags.split(), "--store", path) as process:
         wait_until(lambda: stored_count(path))
-        process.send_signal(signal.SIGINT)
+        (tmp_path / "s.db.press").touch()
         assert process.communicate(timeout=30) == ("", "")
     assert (process.returncode, stored_count(path)) == (130, 1)

@@ -66,13 +66,12 @@ def test_a_dask_worker_killed_midway_changes_nothing(client):
 
     def kill_once(done):
         if done > 0.05 and not killed_at:
-            os.kill(victim, signal.SIGKILL)
+            os.kill(victim, getattr(signal, "SIGKILL", signal.SIGTERM))  # That kills, on Windows.
             killed_at.append(done)
 
     results = mpcta.sweep(trees, executor=client.get_executor(), progress=kill_once, **options)
     assert killed_at[0] < 1
     assert results == mpcta.sweep(trees, **options)
-    client.wait_for_workers(2)
 
 
 def test_a_broken_pool_fails_the_rest_and_the_store_resumes(pool, tmp_path):

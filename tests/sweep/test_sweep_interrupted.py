@@ -12,7 +12,7 @@ from sweep_helpers import Inline, child, files, sql, stored_count, wait_until
 
 import mpcta
 
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals or limits")
 
 TREES = mpcta.grid(contenders=range(2, 102), frames=[1, 2, 3, 4])
 OPTIONS = {"method": "simulate", "runs": 100, "rng": 3}
@@ -86,6 +86,7 @@ mpcta.sweep(trees, **options)
 """
 
 
+@posix_only
 @pytest.mark.parametrize("size", [0, 4096, 10_000, 150_000])
 def test_death_within_a_commit_or_the_creation_leaves_a_store_that_resumes(
     size, tmp_path, undisturbed
@@ -102,6 +103,7 @@ def test_death_within_a_commit_or_the_creation_leaves_a_store_that_resumes(
     assert_resumes(path, undisturbed)
 
 
+@posix_only
 @pytest.mark.parametrize("size", [6000, 200_000])
 def test_a_full_disk_is_a_clear_error_and_loses_no_committed_point(size, tmp_path, undisturbed):
     path = tmp_path / "s.db"
@@ -114,6 +116,7 @@ def test_a_full_disk_is_a_clear_error_and_loses_no_committed_point(size, tmp_pat
     assert_resumes(path, undisturbed)
 
 
+@pytest.mark.skipif(os.name != "posix", reason="needs a wait that a signal ends")
 def test_ctrl_c_stops_a_running_point_and_commits_those_that_finished(tmp_path, undisturbed):
     script = """
 runner._ROUND_SECONDS = 3600  # Nothing is committed before the interruption.

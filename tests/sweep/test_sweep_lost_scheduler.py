@@ -1,32 +1,36 @@
 """Sweeps on a Dask cluster that fails them. Each test has a scheduler of its own, on loopback."""
 
+import asyncio
 import os
 import signal
 from contextlib import contextmanager
 
 import pytest
+from command_helpers import words
 from sweep_helpers import child, stored_count, wait_until
 
 import mpcta
 from mpcta._sweep import executors, runner
 
 distributed = pytest.importorskip("distributed")
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 
 TREES = mpcta.grid(contenders=range(100, 800), frames=[1, 4])
 OPTIONS = {"method": "simulate", "runs": 10, "rng": 1}
 
-# A scheduler and its worker. SIGTERM closes the scheduler in good order.
+# A scheduler and its worker. SIGTERM closes it in good order, but on Windows kills it.
 CLUSTER = """
-import asyncio, logging, signal, mpcta
+import asyncio, faulthandler, logging, os, signal, mpcta
 from distributed import Scheduler, Worker
 logging.disable()
+faulthandler.dump_traceback_later(120, exit=True)  # No test waits for ever on a stuck Dask.
 async def main():
     local = dict(host="127.0.0.1", dashboard=False, dashboard_address="127.0.0.1:0")
     async with Scheduler(port=0, **local) as scheduler:
         await Worker(scheduler.address, nthreads=1, **local)
         stop = asyncio.Event()
-        asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, stop.set)
+        if os.name == "posix":
+            asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, stop.set)
         print(scheduler.address, flush=True)
         await stop.wait()
 asyncio.run(main())
@@ -49,21 +53,7 @@ def assert_kept(store):
 
 def test_the_command_ends_when_the_scheduler_is_killed(tmp_path):
     store = tmp_path / "s.db"
-    flags = [
-        "-m",
-        "mpcta",
-        "sweep",
-        "-N",
-        "100:799",
-        "-G",
-        "1,4",
-        "--method",
-        "simulate",
-        "--runs",
-        "10",
-        "--seed",
-        "1",
-    ]
+    flags = words("-m mpcta sweep -N 100:799 -G 1,4 --method simulate --runs 10 --seed 1")
     with (
         cluster() as (scheduler, address),
         child(*flags, "--store", store, "--scheduler", address) as command,
@@ -77,7 +67,9 @@ def test_the_command_ends_when_the_scheduler_is_killed(tmp_path):
     assert_kept(store)
 
 
-@pytest.mark.parametrize("death", ["SIGKILL", "SIGTERM", "SIGSTOP"])
+@pytest.mark.parametrize(
+    "death", ["SIGTERM", *(pytest.param(one, marks=posix_only) for one in ("SIGKILL", "SIGSTOP"))]
+)
 def test_a_sweep_ends_however_long_the_client_would_wait(death, tmp_path, monkeypatch):
     monkeypatch.setattr(executors, "_PATIENCE_SECONDS", 3)
     store = tmp_path / "s.db"
@@ -94,10 +86,24 @@ def test_a_sweep_ends_however_long_the_client_would_wait(death, tmp_path, monkey
             results = mpcta.sweep(
                 TREES, executor=client.get_executor(), store=store, progress=kill, **OPTIONS
             )
-        scheduler.send_signal(signal.SIGCONT)
+        if death == "SIGSTOP":
+            scheduler.send_signal(signal.SIGCONT)
     assert all("scheduler was lost" in str(failure) for failure in results.failures)
     assert stored_count(store) == len(TREES) - len(results.failures)
     assert_kept(store)
+
+
+def test_points_are_sent_on_the_clients_own_thread(monkeypatch):
+    with cluster() as (_, address), distributed.Client(address, set_as_default=False) as client:
+        submit, loops = client.submit, []
+
+        def watched(*arguments, **named):
+            loops.append(asyncio.get_running_loop())
+            return submit(*arguments, **named)
+
+        monkeypatch.setattr(client, "submit", watched)
+        assert all(mpcta.sweep(TREES[:2], executor=client.get_executor(), **OPTIONS))
+        assert set(loops) == {client.loop.asyncio_loop}
 
 
 def test_a_result_that_cannot_be_fetched_fails_its_point(monkeypatch):
@@ -114,6 +120,7 @@ def test_a_result_that_cannot_be_fetched_fails_its_point(monkeypatch):
         mpcta.sweep(TREES[:1], executor=client.get_executor())
 
 
+@posix_only
 def test_the_command_gives_up_on_a_scheduler_that_is_frozen_from_the_start():
     with cluster() as (scheduler, address):
         scheduler.send_signal(signal.SIGSTOP)

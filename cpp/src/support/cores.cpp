@@ -2,6 +2,7 @@
 #include "support/cores.hpp"
 
 #include <algorithm>
+#include <bitset>
 #include <charconv>
 #include <cstdint>
 #include <cstdlib>
@@ -11,6 +12,11 @@
 
 #ifdef __linux__
 #include <sched.h>
+#elif defined(_WIN32)
+#ifndef NOMINMAX
+#define NOMINMAX
+#endif
+#include <windows.h>
 #endif
 
 #include "support/job.hpp"
@@ -53,9 +59,15 @@ std::string content_of(const std::string& path) {
   return content;
 }
 
-Text variable(const char* name) {
+std::string variable(const char* name) {
+#ifdef _WIN32  // The host may have another C library, whose changes `getenv` does not see.
+  std::string value(GetEnvironmentVariableA(name, nullptr, 0), '\0');
+  value.resize(GetEnvironmentVariableA(name, value.data(), static_cast<DWORD>(value.size())));
+  return value;
+#else
   const char* const value = std::getenv(name);
   return value == nullptr ? "" : value;
+#endif
 }
 
 // A group may run for `quota` microseconds in each `period`. No quota reads "max" or "-1".
@@ -111,6 +123,11 @@ int cores_in_affinity() {
 #ifdef __linux__
   cpu_set_t cores;
   if (sched_getaffinity(0, sizeof cores, &cores) == 0) return CPU_COUNT(&cores);
+#elif defined(_WIN32)
+  DWORD_PTR own = 0, all = 0;  // Each covers only 64 cores, so a full mask sets no limit.
+  if (GetProcessAffinityMask(GetCurrentProcess(), &own, &all) && own != all && own != 0) {
+    return static_cast<int>(std::bitset<64>(own).count());
+  }
 #endif
   return std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
 }
@@ -156,11 +173,13 @@ std::optional<int> quota_in_cores(const std::string& root) {
 }
 
 int available_cores(bool heed_openmp) {
-  if (const Text asked = variable("MPCTA_THREADS"); !asked.empty()) return threads_asked_for(asked);
+  if (const std::string asked = variable("MPCTA_THREADS"); !asked.empty())
+    return threads_asked_for(asked);
   std::int64_t cores = std::min(cores_in_affinity(), recent_quota());
   for (const char* name : {"OMP_NUM_THREADS", "SLURM_CPUS_PER_TASK"}) {
     if (!heed_openmp && name == Text("OMP_NUM_THREADS")) continue;
-    const Text value = variable(name);  // OpenMP's may be a list, with the outermost level first.
+    // OpenMP's may be a list, with the outermost level first.
+    const std::string value = variable(name);
     if (const auto limit = positive(value.substr(0, value.find(','))))
       cores = std::min(cores, limit);
   }

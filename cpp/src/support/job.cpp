@@ -1,6 +1,7 @@
 #include "support/job.hpp"
 
 #include <algorithm>
+#include <cfenv>
 #include <condition_variable>
 #include <exception>
 #include <mutex>
@@ -77,11 +78,15 @@ void Job::run_on(int workers, std::size_t count,
     });
   };
 
+  // With MinGW a new thread does not inherit the caller's precision, which would change last bits.
+  std::fenv_t arithmetic;
+  std::fegetenv(&arithmetic);
   std::vector<std::thread> helpers;
   helpers.reserve(static_cast<std::size_t>(workers));
   for (int worker = 1; worker < workers && static_cast<std::size_t>(worker) < count; ++worker) {
     try {
       helpers.emplace_back([&, worker] {
+        std::fesetenv(&arithmetic);
         take_tasks(worker);
         const std::lock_guard lock(mutex);
         ++finished;

@@ -8,6 +8,7 @@ an exit status.
 from __future__ import annotations
 
 import argparse
+import errno
 import os
 import re
 import sys
@@ -91,6 +92,12 @@ def _drop_unwritten_output() -> None:
             os.dup2(nowhere.fileno(), sys.stdout.fileno())
 
 
+def _is_closed_pipe(error: Exception) -> bool:
+    """Windows calls a write to one an invalid argument. The error of a file names that file."""
+    is_invalid = isinstance(error, OSError) and error.errno == errno.EINVAL and not error.filename
+    return isinstance(error, BrokenPipeError) or (os.name == "nt" and is_invalid)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Runs the command, and returns its exit status."""
     try:
@@ -98,11 +105,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(end="", flush=True)
     except KeyboardInterrupt:
         return _INTERRUPTED
-    except BrokenPipeError:
-        _drop_unwritten_output()
-        return _PIPE_CLOSED
     except (OSError, MemoryError) as error:
         _drop_unwritten_output()
+        if _is_closed_pipe(error):
+            return _PIPE_CLOSED
         sys.stderr.write(_error_line("mpcta", str(error) or "out of memory"))
         return _FAILED
     return status

@@ -47,5 +47,5 @@ def executor(scheduler: str | None) -> Iterator[Any]:
             print(f"mpcta sweep: waiting for {scheduler} to get a worker", file=sys.stderr)
         yield client.get_executor()
     finally:
-        with suppress(TimeoutError, asyncio.TimeoutError):  # A frozen scheduler never answers.
+        with suppress(Exception):  # A lost scheduler must not cost the results.
             client.close(timeout=_CONNECT_SECONDS)

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from typing import Any, TextIO, TypeAlias
 
 from .._support import checks
-from .._support.files import export_path, open_descriptor, replacing
+from .._support.files import export_path, open_descriptor, replacing, try_replacing
 
 Writer: TypeAlias = Callable[[TextIO], None]
 
@@ -61,8 +61,6 @@ def check(args: Namespace) -> None:
 
 
 def require_writable(name: str, path: str) -> None:
-    import tempfile
-
     try:
         target = export_path(name, path)
         if open_descriptor(path) is not None:
@@ -70,7 +68,7 @@ def require_writable(name: str, path: str) -> None:
         if os.path.exists(path) and not os.access(path, os.W_OK):
             raise ValueError(f"--{name} {path} cannot be written: it is read-only")
         if os.path.isfile(path) or not os.path.exists(path):
-            tempfile.TemporaryFile(dir=target.parent).close()
+            try_replacing(target)
     except OSError as error:
         raise ValueError(f"--{name} {path} cannot be written: {error.strerror}") from None
 

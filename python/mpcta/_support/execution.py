@@ -17,7 +17,13 @@ from .progress import watching
 _warned: set[str] = set()
 _OPENMP = "OMP_NUM_THREADS"
 _LEFT_BY_DASK = ("MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS", "PYTHONHASHSEED")
-_USER_SET_OPENMP = _OPENMP in os.environ and "distributed" not in sys.modules
+
+
+def _has_dask_variables() -> bool:
+    return "distributed" in sys.modules and all(name in os.environ for name in _LEFT_BY_DASK)
+
+
+_USER_SET_OPENMP = _OPENMP in os.environ and not _has_dask_variables()
 
 
 def kernel() -> str:
@@ -44,11 +50,11 @@ def kernel() -> str:
 
 def _dask_set_openmp() -> bool:
     """A ``LocalCluster`` sets its workers' variables in its own process, and leaves them there."""
-    if _USER_SET_OPENMP or "distributed" not in sys.modules or os.environ.get(_OPENMP) != "1":
+    if _USER_SET_OPENMP or not _has_dask_variables() or os.environ.get(_OPENMP) != "1":
         return False
     import multiprocessing
 
-    if multiprocessing.parent_process() or not all(name in os.environ for name in _LEFT_BY_DASK):
+    if multiprocessing.parent_process():
         return False
     try:
         with open("/proc/self/environ", "rb") as at_start:

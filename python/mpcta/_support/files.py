@@ -41,7 +41,9 @@ def open_descriptor(path: PathLike) -> int | None:
         [int(numbered[1])] if numbered else [2] if str(path) == "/dev/stderr" else [1, 2]
     ):
         with suppress(OSError):
-            if os.path.samestat(os.fstat(descriptor), os.stat(os.path.expanduser(path))):
+            status = os.stat(os.path.expanduser(path))
+            # On Windows, every pipe and device has the number 0.
+            if status.st_ino and os.path.samestat(os.fstat(descriptor), status):
                 return descriptor
     return None
 
@@ -90,6 +92,24 @@ def _as_text(file: BinaryIO, path: PathLike) -> Iterator[TextIO]:
         text.close() if packed else text.detach()
 
 
+def _draft_of(target: Path) -> Path:
+    return target.with_name(f".mpcta-{os.urandom(6).hex()}.part")
+
+
+def try_replacing(target: Path) -> None:
+    """Raises the ``OSError`` that replacing ``target`` would, and changes no file."""
+    import shutil
+
+    if os.name == "nt" and target.exists():
+        target.open("r+b").close()  # Another program, such as a spreadsheet, may hold it.
+    (folder := _draft_of(target)).mkdir()
+    try:
+        (folder / ".part").touch()
+        (folder / ".part").replace(folder / target.name)  # Windows bars some names.
+    finally:
+        shutil.rmtree(folder)
+
+
 @contextmanager
 def replacing_bytes(path: PathLike) -> Iterator[BinaryIO]:
     """A file that takes the place of ``path`` once it is complete.
@@ -103,7 +123,7 @@ def replacing_bytes(path: PathLike) -> Iterator[BinaryIO]:
         with open(path if descriptor is None else os.dup(descriptor), "wb") as file:
             yield file
         return
-    draft = target.with_name(f".mpcta-{os.urandom(6).hex()}.part")
+    draft = _draft_of(target)
     try:
         with draft.open("xb") as file:
             yield file
@@ -112,6 +132,10 @@ def replacing_bytes(path: PathLike) -> Iterator[BinaryIO]:
         if target.exists():
             draft.chmod(target.stat().st_mode)
         draft.replace(target)
+    except OSError as error:
+        if error.errno and not error.filename:
+            error.filename = os.fspath(path)
+        raise
     finally:
         draft.unlink(missing_ok=True)
 

@@ -115,22 +115,25 @@ class Cluster(Executor):
             raise RuntimeError("the executor was shut down")
         if self._lost or self._is_closed():
             raise ConnectionError(_LOST)
-        remote = self._client.submit(function, *arguments, **self._executor._kwargs, **named)
+        send = partial(self._client.submit, function, *arguments, **self._executor._kwargs, **named)
         loop = self._client.loop.asyncio_loop
-        future = asyncio.run_coroutine_threadsafe(self._fetch(remote), loop)
+        future = asyncio.run_coroutine_threadsafe(self._fetch(send), loop)
         self._pending.add(future)
         future.add_done_callback(self._pending.discard)
         return future
 
-    async def _fetch(self, remote: Any) -> Any:
+    async def _fetch(self, send: Callable[[], Any]) -> Any:
+        """Sends a point on the client's own thread, since another could break its reconnecting."""
+        remote = None
         try:
-            return await remote
+            return await (remote := send())
         except Exception as error:
             if self.is_connected():
                 raise
             raise ConnectionError(_LOST) from error
         finally:
-            remote.release()  # The cluster forgets the point, or drops it if it has not started.
+            if remote is not None:
+                remote.release()  # The cluster forgets the point, or drops it if it is waiting.
 
     def _is_closed(self) -> bool:
         return self._client.status in ("closing", "closed")
