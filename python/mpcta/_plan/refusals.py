@@ -173,7 +173,7 @@ def no_verdict(
         reason = Message(
             f"even {safe} can meet ", setting("deadline", target.deadline), ", but ", reason
         )
-        ways.append(Message("take that, which is safe"))
+        ways.append(Message(f"take {safe}, which is safe"))
     if not target.sample and (also := _simulator_refusal(scenario)):
         reason = Message(reason, ", and ", in_words(also))
     elif not target.sample and not (safe and scenario._source._mean > _MOST_SIMULATED):

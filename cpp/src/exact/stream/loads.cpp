@@ -32,11 +32,10 @@ double log_within(double mean, std::int64_t most) {
   return log_last + std::log(ratio);
 }
 
-// A stream's rare long backlogs need greater loads than a breadth-first `Tree` may have.
 void analyze_loads(const Tree& rules, const std::vector<Load>& loads, double tolerance, Job& job,
                    const Keep& keep) {
   if (is_plain(rules)) return analyze_each(rules, loads, tolerance, job, keep);
-  analyze_by_subtrees(rules, loads, tolerance, job, keep, LoadLimit::greatest);
+  analyze_by_subtrees(rules, loads, tolerance, job, keep, LoadsOf::stream);
 }
 
 [[noreturn]] void refuse_traffic(const Refusal& refusal) {

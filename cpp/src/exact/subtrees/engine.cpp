@@ -30,6 +30,19 @@ std::int64_t top_of(const Tree& tree) {
   return (size + step - 1) / step * step;
 }
 
+// The loads of each top. The largest goes first, since it is the likeliest to be refused.
+using Blocks = std::map<std::int64_t, std::vector<std::size_t>, std::greater<>>;
+
+// Each block takes in those above half its top. All together then cost little more than the largest.
+void join_within_half(Blocks& blocks) {
+  for (auto& [top, members] : blocks) {
+    for (auto next = blocks.upper_bound(top); next != blocks.end() && 2 * next->first > top;
+         next = blocks.erase(next)) {
+      members.insert(members.end(), next->second.begin(), next->second.end());
+    }
+  }
+}
+
 void transform(const Block& block, const UnitRoots& unit_roots, std::vector<Mixture>& mixtures,
                double share, Job& job) {
   const Setup& rules = block.rules;
@@ -90,16 +103,16 @@ void analyze_block(const Block& block, const std::vector<Load>& loads,
 }  // namespace subtrees
 
 void analyze_by_subtrees(const Tree& rules, const std::vector<Load>& loads, double tolerance,
-                         Job& job, const Keep& keep, LoadLimit limit) {
-  // The largest block goes first, since it is the likeliest to be refused.
-  std::map<std::int64_t, std::vector<std::size_t>, std::greater<>> blocks;
+                         Job& job, const Keep& keep, LoadsOf source) {
+  subtrees::Blocks blocks;
   Tree tree = rules;
   for (std::size_t index = 0; index < loads.size(); ++index) {
     job.advance();
     tree.contenders = loads[index];
-    subtrees::require_modelled(tree, limit);
+    subtrees::require_modelled(tree, source);
     blocks[subtrees::top_of(tree)].push_back(index);
   }
+  if (source == LoadsOf::stream) subtrees::join_within_half(blocks);
   const auto cost = [](std::int64_t top) { return static_cast<double>(top * top); };
   double total = 0;
   for (const auto& block : blocks) total += cost(block.first);
@@ -110,7 +123,7 @@ void analyze_by_subtrees(const Tree& rules, const std::vector<Load>& loads, doub
 }
 
 void check_subtrees(const Tree& tree, double tolerance, Job& job) {
-  subtrees::require_modelled(tree, LoadLimit::of_order);
+  subtrees::require_modelled(tree, LoadsOf::trees);
   const subtrees::Block planned(tree, subtrees::top_of(tree), tolerance, job);
 }
 

@@ -42,7 +42,7 @@ Part load_of(const Tree& tree) {
 }
 
 // Why the tree is not modelled, if it is not.
-std::optional<std::vector<Part>> objection(const Tree& tree, LoadLimit limit) {
+std::optional<std::vector<Part>> objection(const Tree& tree, LoadsOf source) {
   using Parts = std::vector<Part>;
   if (const auto option = unsupported(
           tree, {"channels", "branching", "roots", "max_attempts", "order", "split", "skip",
@@ -64,7 +64,7 @@ std::optional<std::vector<Part>> objection(const Tree& tree, LoadLimit limit) {
                  to_part(" (the branching), but "),
                  count_setting("channels", tree.channels)};
   }
-  double most = limit == LoadLimit::of_order ? most_breadth_first : most_depth_first;
+  double most = source == LoadsOf::trees ? most_breadth_first : most_depth_first;
   if (tree.order == Order::depth) most = most_depth_first;
   if (order_in_effect(tree) == Order::queue) {
     return Parts{setting("order", tree.order), to_part(" has no exact method where "),
@@ -119,10 +119,10 @@ template <class... Excess>
 
 }  // namespace
 
-bool is_modelled(const Tree& tree) { return !objection(tree, LoadLimit::of_order); }
+bool is_modelled(const Tree& tree) { return !objection(tree, LoadsOf::trees); }
 
-void require_modelled(const Tree& tree, LoadLimit limit) {
-  if (auto parts = objection(tree, limit)) {
+void require_modelled(const Tree& tree, LoadsOf source) {
+  if (auto parts = objection(tree, source)) {
     parts->push_back(to_part(way_out));
     refuse_for_simulation(Reason::no_method, *std::move(parts));
   }

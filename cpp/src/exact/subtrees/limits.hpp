@@ -13,7 +13,7 @@ inline constexpr std::int64_t most_slots = std::int64_t{1} << 21;
 
 /// Whether the recursion takes these rules, and this load under them.
 bool is_modelled(const Tree& tree);
-void require_modelled(const Tree& tree, LoadLimit limit);
+void require_modelled(const Tree& tree, LoadsOf source);
 
 /// Each refuses the rules, and names the option that is most to blame, unless the amount is within
 /// the limit. NaN is not.
