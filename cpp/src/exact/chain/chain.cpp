@@ -86,18 +86,17 @@ class Chain {
         total += part;
         successes += part_successes;
       }
-      state.row_total = total;
+      state.scale = 1 / total;
       state.successes = successes / total;
     };
     constexpr std::size_t task_states = 64;
-    constexpr std::size_t threaded_states = 1000;  // Fewer take less time than starting a thread.
     const std::size_t count = states_.list.size();
     const auto weigh_some = [&](std::size_t task, int /*worker*/) {
       for (auto index = task * task_states; index < std::min(count, (task + 1) * task_states);
            ++index)
         weigh(states_.list[index]);
     };
-    job_.parallel_for((count - 1) / task_states + 1, weigh_some, count > threaded_states);
+    job_.parallel_for((count - 1) / task_states + 1, weigh_some, count > States::worth_threads);
   }
 
   // The nodes of a level are exchangeable, so its successes spread evenly over them.

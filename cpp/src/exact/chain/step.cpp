@@ -9,7 +9,6 @@ namespace mpcta::detail {
 namespace {
 
 constexpr std::size_t padding = States::padding;
-constexpr std::size_t threaded_states = 1000;  // Fewer take less time than starting a thread.
 
 std::size_t padded(std::size_t length) { return (length + padding - 1) / padding * padding; }
 
@@ -31,16 +30,16 @@ double add_transitions(const Step& step, std::size_t next, std::size_t start, st
     const State& state = step.states.list[index];
     const Patterns& children = step.children[state.collisions];
     if (next >= children.size()) continue;
-    const double scale = 1 / state.row_total, tiny = step.tiny, total = state.total;
+    const double scale = state.scale, tiny = step.tiny, total = scale * state.total;
     const double* masses = &step.states.masses[state.start];
     const std::size_t length = padded(state.length), width = step.width;
     double* const rows = table + (state.first - step.earliest);
     for_each_target(state.contenders, children[next], sizes, [&](auto left, auto weight) {
-      const double chance = weight * scale;
-      if (chance * total <= tiny) {
-        skipped += chance * total;
+      if (weight * total <= tiny) {
+        skipped += weight * total;
         return;
       }
+      const double chance = weight * scale;
       double* row = rows + static_cast<std::size_t>(left - sizes.first) * width;
       for (std::size_t place = 0; place < length; place += padding) {
         double sums[padding];
@@ -110,21 +109,22 @@ States next_states(const States& states, const std::vector<Patterns>& children,
                    const Patterns& sizes, double tiny, Job& job) {
   Step step{states, children, sizes, tiny};
   for (const State& state : states.list) step.earliest = std::min(step.earliest, state.first);
+  std::size_t most = 0;  // No state has children with this many collisions.
   for (const State& state : states.list) {
     const auto offset = static_cast<std::size_t>(state.first - step.earliest);
     step.width = std::max(step.width, offset + padded(state.length));
+    most = std::max(most, children[state.collisions].size());
   }
 
-  std::size_t most = 0;  // No state has children with this many collisions.
-  for (const Patterns& patterns : children) most = std::max(most, patterns.size());
   std::vector<States> parts(std::min(most, sizes.size()));
   std::vector<std::vector<double>> tables(static_cast<std::size_t>(job.threads()));
   job.parallel_for(
       parts.size(),
       [&](std::size_t next, int worker) { parts[next] = gather(step, next, tables[worker], job); },
-      states.list.size() > threaded_states);
+      states.list.size() > States::worth_threads);
 
   States all;
+  all.list.reserve(2 * states.list.size()), all.masses.reserve(2 * states.masses.size());
   for (const States& part : parts) {
     for (State state : part.list) state.start += all.masses.size(), all.list.push_back(state);
     all.masses.insert(all.masses.end(), part.masses.begin(), part.masses.end());

@@ -19,13 +19,14 @@ struct State {
   std::int64_t first;         ///< The least of those slots.
   std::size_t start, length;  ///< Of their masses in `States::masses`, which zeros pad.
   double total;               ///< Of those masses.
-  double row_total = 0;       ///< Of its transition weights.
+  double scale = 0;           ///< Turns its transition weights into chances.
   double successes = 0;       ///< Expected at the next level.
 };
 
 /// The states of one level, in the order of their collisions.
 struct States {
   static constexpr std::size_t padding = 4;  ///< The doubles in a vector.
+  static constexpr std::size_t worth_threads = 1000;  ///< Fewer take less time than starting one.
 
   std::vector<State> list;
   std::vector<double> masses;
