@@ -81,11 +81,6 @@ Word tally_without_products(const Byte* bits, Word slots, Word channels, Word ta
                                  {columns.tails, columns.squares, nullptr});
 }
 
-bool below_without_a_step(const Count* bits, Count size, Count bound, Count /*step*/,
-                          Count* values) {
-  return portable_routines.below(bits, size, bound, 0, values);
-}
-
 Heard hear_without_capture(const Count* nodes, Count size, Count capacity, const ErrorBits& errors,
                            Count* collided) {
   return portable_routines.hear(nodes, size, capacity, {errors.lost, errors.false_alarms, 0},
@@ -152,6 +147,5 @@ TEST_CASE("the self-check finds a fault in any routine") {
   CHECK_FALSE(passes_with(&Routines::walk, walk_wrong_for<4, false, false>));
   CHECK_FALSE(passes_with(&Routines::walk, walk_wrong_for<6, false, true>));
   CHECK_FALSE(passes_with(&Routines::tally, tally_without_products));
-  CHECK_FALSE(passes_with(&Routines::below, below_without_a_step));
   CHECK_FALSE(passes_with(&Routines::hear, hear_without_capture));
 }

@@ -112,19 +112,16 @@ TEST_CASE("every kernel hears a slot as the portable one does") {
   }
 }
 
-TEST_CASE("every kernel replaces the bits that would favour a value") {
+TEST_CASE("the bits that would favour a value are replaced") {
   const Execution one_thread{1};
   detail::Job job(one_thread);
   constexpr Count bound = Count{3} << 29, draws = 30'000;  // A quarter of all bits need it.
-  for (const auto& kernel : kernels_to_test()) {
-    Random random(1, 0, kernel.second, job);
-    std::array<double, 3> seen{};
-    random.each_below(draws, bound, 0, [&](Count /*first*/, const Count* values, Count some) {
-      for (Count index = 0; index < some; ++index) ++seen[values[index] % 3];
-    });
-    // The bits as they come would give 3/8, 3/8 and 1/4.
-    for (const double count : seen) CHECK(std::abs(count / draws - 1.0 / 3) < 0.012);
-  }
+  Random random(1, 0, portable_routines, job);
+  std::array<double, 3> seen{};
+  random.each_below(draws, bound, 0,
+                    [&](std::size_t /*index*/, Count value) { ++seen[value % 3]; });
+  // The bits as they come would give 3/8, 3/8 and 1/4.
+  for (const double count : seen) CHECK(std::abs(count / draws - 1.0 / 3) < 0.012);
 }
 
 TEST_CASE("a rare tail of each state has the same bits on one thread and on three") {

@@ -25,7 +25,7 @@ struct State {
 
 /// The states of one level, in the order of their collisions.
 struct States {
-  static constexpr std::size_t padding = 4;  ///< The doubles in a vector.
+  static constexpr std::size_t padding = 4;           ///< The doubles in a vector.
   static constexpr std::size_t worth_threads = 1000;  ///< Fewer take less time than starting one.
 
   std::vector<State> list;

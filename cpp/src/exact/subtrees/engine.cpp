@@ -33,7 +33,8 @@ std::int64_t top_of(const Tree& tree) {
 // The loads of each top. The largest goes first, since it is the likeliest to be refused.
 using Blocks = std::map<std::int64_t, std::vector<std::size_t>, std::greater<>>;
 
-// Each block takes in those above half its top. All together then cost little more than the largest.
+// Each block takes in those above half its top. All together then cost little more than the
+// largest.
 void join_within_half(Blocks& blocks) {
   for (auto& [top, members] : blocks) {
     for (auto next = blocks.upper_bound(top); next != blocks.end() && 2 * next->first > top;

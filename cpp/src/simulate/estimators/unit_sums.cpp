@@ -6,7 +6,6 @@
 
 #include "model/traffic_limits.hpp"
 #include "simulate/statistics/estimate.hpp"
-#include "support/in_fours.hpp"
 
 namespace mpcta::detail::simulation {
 namespace {
@@ -22,20 +21,20 @@ Word total_of(const Fifo<Repeated>& values) {
 
 }  // namespace
 
+Count* UnitValues::raise_top(Count top) {
+  if (top > most_span) throw LimitPassed(Limit::slots);
+  if (top >= counts_.size()) counts_.resize(top + top / 2);
+  top_ = top;
+  return counts_.data();
+}
+
 Word UnitValues::add(const Fifo<Repeated>& values, Count offset) {
-  Count top = offset;
+  Count *counts = counts_.data(), top = top_;
   Word total = 0;
-  for (const auto [value, times] : values) top = std::max(top, value), total += times;
-  top_ = std::max(top_, top - offset);
-  if (top_ >= counts_.size()) {
-    if (top_ > most_span) throw LimitPassed(Limit::slots);
-    counts_.resize(top_ + top_ / 2);
+  for (const auto [value, times] : values) {
+    if (value - offset > top) counts = raise_top(top = value - offset);
+    counts[value - offset] += times, total += times;
   }
-  const Repeated* const first = values.begin();
-  Count* const counts = counts_.data();
-  in_fours(
-      values.size(), [&](std::size_t index) { return first[index]; },
-      [&](std::size_t /*index*/, Repeated one) { counts[one.value - offset] += one.times; });
   total_ += total;
   return total;
 }

@@ -20,6 +20,8 @@ class UnitValues {
   Word total() const { return total_; }
 
  private:
+  [[gnu::noinline]] Count* raise_top(Count top);
+
   std::vector<Count> counts_ = std::vector<Count>(64);
   Count top_ = 0;
   Word total_ = 0;

@@ -16,8 +16,7 @@ class AliasTable {
 
   Count pick(Word word) const {
     const Word column = word & mask_, entry = entries_[column];
-    const Word own = Word{0} - Word{(word | value_bits) < entry};
-    return static_cast<Count>((column & own) | (entry & value_bits & ~own));
+    return static_cast<Count>(((word | value_bits) < entry ? column : entry) & value_bits);
   }
 
  private:

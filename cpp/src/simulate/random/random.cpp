@@ -75,11 +75,9 @@ Word Random::below(Word bound) {
   }
 }
 
-void Random::refill_halves() {
-  std::array<Word, std::size_t{2} * most_values> words;
-  fill(words.size() / lanes, words.data());
-  std::memcpy(halves_.data(), words.data(), sizeof words);
-  used_halves_ = 0;
+void Random::refill_batch() {
+  fill(batch_.size() / lanes, batch_.data());
+  batch_used_ = 0;
 }
 
 void Random::refill() {

@@ -17,7 +17,7 @@ const Routines& routines_of(Kernel kernel);
 /// All long work draws bits, so this is also where a call notices that it is to end.
 class Random {
  public:
-  static constexpr std::size_t most_steps = 128, most_words = 8 * lanes;
+  static constexpr std::size_t most_steps = 128, most_words = 32 * lanes;
 
   /// No two pairs of `seed` and `block` ever share a generator's state.
   Random(Word seed, Word block, const Routines& routines, Job& job);
@@ -56,10 +56,10 @@ class Random {
     return spare_[used_++];
   }
 
-  /// Up to `most_words` at once, which last until the next draw of any kind.
+  /// Up to `most_words` at once, which last until the next call of this or `each_below`.
   const Word* words(std::size_t size) {
-    if (used_ + size > spare_.size()) refill();
-    return spare_.data() + std::exchange(used_, used_ + size);
+    if (batch_used_ + size > batch_.size()) refill_batch();
+    return batch_.data() + std::exchange(batch_used_, batch_used_ + size);
   }
 
   /// Exactly uniform below `bound`, from 32 random `bits`, by Lemire's multiplication. The rare
@@ -87,21 +87,18 @@ class Random {
     }
   }
 
-  /// Calls `use(first, values, some)` for stretches of `size` uniform values. The first is below
-  /// `bound`, which is below 2^31 and falls by `step` for each next one.
+  /// Calls `use(index, value)` for `size` uniform values. The first is below `bound`, which falls
+  /// by `step` for each next one.
   template <class Use>
-  void each_below(Count size, Count bound, Count step, const Use& use) {
-    for (Count first = 0; first < size; first += most_values) {
-      const Count some = std::min(size - first, most_values);
-      if (used_halves_ + some + lanes > halves_.size()) refill_halves();
-      const Count* const bits = halves_.data() + std::exchange(used_halves_, used_halves_ + some);
-      const Count top = bound - first * step;
-      std::array<Count, most_values> values;
-      if (some < lanes / 2 || !routines_.below(bits, some, top, step, values.data())) {
-        for (Count index = 0; index < some; ++index)
-          values[index] = below(top - index * step, bits[index]);
+  void each_below(Count size, Count bound, Count step, Use use) {
+    for (std::size_t first = 0; first < size; first += 2 * most_words) {
+      const std::size_t some = std::min(size - first, 2 * most_words);
+      const auto* const bytes = reinterpret_cast<const Byte*>(words((some + 1) / 2));
+      for (std::size_t index = 0; index < some; ++index, bound -= step) {
+        Count bits = 0;
+        std::memcpy(&bits, bytes + index * sizeof bits, sizeof bits);
+        use(first + index, below(bound, bits));
       }
-      use(first, values.data(), some);
     }
   }
 
@@ -115,18 +112,16 @@ class Random {
   Word steps() const { return generators_.counter - 1; }
 
  private:
-  static constexpr Count most_values = 256;
-
-  Count below_or_redraw(Count bound, Word product);
+  [[gnu::cold]] Count below_or_redraw(Count bound, Word product);
   void refill();
-  void refill_halves();
+  void refill_batch();
   void fill(std::size_t steps, Word* words);
 
   // Filled before they are read. `Routines::count` may read one word too many.
   alignas(64) std::array<Word, (most_steps + 1) * lanes> words_;
-  std::array<Word, most_words> spare_;
-  std::array<Count, std::size_t{4} * most_values> halves_;
-  std::size_t used_ = spare_.size(), used_halves_ = halves_.size();
+  std::array<Word, 8 * lanes> spare_;
+  std::array<Word, 2 * most_words> batch_;
+  std::size_t used_ = spare_.size(), batch_used_ = batch_.size();
   Generators generators_{};
   const Routines& routines_;
   Job& job_;

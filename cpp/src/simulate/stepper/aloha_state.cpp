@@ -57,9 +57,8 @@ inline void AlohaState::hold_back(Word now, Context& context) {
 
 // Moves so many, chosen uniformly among the first `pool` that are due, to the end of those.
 inline void AlohaState::choose(Contender* due, Count pool, Count size, Random& random) {
-  random.each_below(size, pool, 1, [=](Count done, const Count* places, Count some) {
-    for (Count index = 0; index < some; ++index)
-      std::swap(due[places[index]], due[pool - 1 - done - index]);
+  random.each_below(size, pool, 1, [=](std::size_t index, Count place) {
+    std::swap(due[place], due[pool - 1 - index]);
   });
 }
 
@@ -100,39 +99,47 @@ inline void AlohaState::hear(Count* nodes, Count used, Word now, Context& contex
   }
 }
 
-// Those who are still due have failed.
-inline void AlohaState::retry(Word now, Context& context) {
+// Gives each that `failed` its next slot, and returns the number that give up instead.
+inline Count AlohaState::back_off(const Contender* failed, Count size, Word now, Context& context) {
   const auto backoff = static_cast<Count>(context.cell.aloha.backoff);
   const Count most = context.cell.max_attempts;
   const Word first = now + 1 + context.cell.feedback_delay;
-  const Contender* const failed = due_in(now).begin();
+  const auto send_on = [&](const auto& put) {
+    context.random.each_below(size, backoff, 0, [=](std::size_t index, Count wait) {
+      const Contender one{failed[index].ready, failed[index].attempts + 1};
+      put(one, wait, one.attempts < most);
+    });
+  };
+  constexpr Count few_waits = 32;
+  Count lost = size;
+  if (backoff > std::min(size / 2, few_waits)) {
+    send_on([&](Contender one, Count wait, bool stays) {
+      if (stays) due_in(first + wait).push(one), --lost;
+    });
+    return lost;
+  }
+  std::array<Contender*, few_waits> ends;  // With room for all, none needs a branch.
+  for (Count wait = 0; wait < backoff; ++wait) ends[wait] = due_in(first + wait).room(size);
+  send_on([&](Contender one, Count wait, bool stays) {
+    *std::exchange(ends[wait], ends[wait] + std::size_t{stays}) = one;
+  });
+  for (Count wait = 0; wait < backoff; ++wait) {
+    Fifo<Contender>& slot = due_in(first + wait);
+    const auto added = static_cast<Count>(ends[wait] - slot.end());
+    slot.extend(added), lost -= added;
+  }
+  return lost;
+}
+
+// Those who are still due have failed.
+inline void AlohaState::retry(Word now, Context& context) {
+  const Count most = context.cell.max_attempts;
   const auto size = static_cast<Count>(due_in(now).size());
   Count lost = 0;
-  context.random.each_below(size, backoff, 0, [&](Count done, const Count* waits, Count some) {
-    constexpr Count few_waits = 32;
-    const auto send_on = [=](const auto& put) {
-      for (Count index = 0; index < some; ++index) {
-        const Contender one{failed[done + index].ready, failed[done + index].attempts + 1};
-        put(one, waits[index], Count{one.attempts < most});
-      }
-    };
-    if (backoff > std::min(some / 2, few_waits)) {
-      return send_on([&](Contender one, Count wait, Count stays) {
-        stays != 0 ? due_in(first + wait).push(one) : void(++lost);
-      });
-    }
-    std::array<Contender*, few_waits> ends;  // With room for all, none needs a branch.
-    for (Count wait = 0; wait < backoff; ++wait) ends[wait] = due_in(first + wait).room(some);
-    send_on([&](Contender one, Count wait, Count stays) {
-      *std::exchange(ends[wait], ends[wait] + stays) = one;
-    });
-    lost += some;
-    for (Count wait = 0; wait < backoff; ++wait) {
-      Fifo<Contender>& slot = due_in(first + wait);
-      const auto added = static_cast<Count>(ends[wait] - slot.end());
-      slot.extend(added), lost -= added;
-    }
-  });
+  for (Count done = 0; done < size; done += most_nodes_at_once) {
+    const Count some = std::min(size - done, most_nodes_at_once);
+    lost += back_off(due_in(now).begin() + done, some, now, context);
+  }
   if (lost > 0) context.events.lost_attempts.push({most, lost}), context.slot.ended += lost;
   // A limit on the attempts bounds the failures by itself.
   if (most > most_failures_each) context.events.failed_work += size - lost;

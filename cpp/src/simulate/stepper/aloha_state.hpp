@@ -34,6 +34,7 @@ class AlohaState {
   static void choose(Contender* due, Count pool, Count size, Random& random);
   void succeed(Contender* first, Count size, Word now, Context& context);
   void hear(Count* nodes, Count used, Word now, Context& context);
+  Count back_off(const Contender* failed, Count size, Word now, Context& context);
   void retry(Word now, Context& context);
 
   std::vector<Fifo<Contender>> calendar_;  // Who is due in each of a ring of slots.

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "simulate/stepper/context.hpp"
@@ -12,10 +13,12 @@ namespace mpcta::detail::simulation {
 
 /// Adds the ready slot of so many `newcomers` to a `list`.
 inline void list_newcomers(Fifo<Count>& list, Count newcomers, Word now) {
-  constexpr Count few = 4;  // These are written whether they came or not, which saves a branch.
-  Count* const places = list.room(newcomers + few);
-  std::fill_n(places, few, static_cast<Count>(now));
-  if (newcomers > few) std::fill_n(places, newcomers, static_cast<Count>(now));
+  constexpr Count row = 16;  // Whole rows are written, so that the loop is easy to foresee.
+  Count* const places = list.room(newcomers + row);
+  Count filled = 0;
+  do {
+    std::fill_n(places + filled, row, static_cast<Count>(now));
+  } while ((filled += row) < newcomers);
   list.extend(newcomers);
 }
 
@@ -32,6 +35,11 @@ struct Leaving {
   bool succeed;
 };
 
+/// Those who are left in the `collided` nodes after their last attempt.
+inline Leaving given_up(const Count* collided, const Heard& heard, Count attempts) {
+  return {std::accumulate(collided, collided + heard.collisions, Count{0}), attempts, false};
+}
+
 /// Reports those `leaving` among the `left` of a cohort, whose ready slots start at `first`. The
 /// slots of those who stay then start `leaving.size` further on.
 inline void leave_cohort(Leaving leaving, Count* first, Count left, Context& context) {
@@ -45,16 +53,9 @@ inline void leave_cohort(Leaving leaving, Count* first, Count left, Context& con
     return;
   }
   Repeated* const delays = events.delays.room(size);
-  if (size == left) {
-    for (Count index = 0; index < size; ++index) delays[index] = {now - first[index], 1};
-  } else {
-    context.random.each_below(size, left, 1, [=](Count done, const Count* places, Count some) {
-      Count* const next = first + done;
-      for (Count index = 0; index < some; ++index) {
-        delays[done + index] = {now - std::exchange(next[index + places[index]], next[index]), 1};
-      }
-    });
-  }
+  context.random.each_below(size, left, 1, [=](std::size_t index, Count place) {
+    delays[index] = {now - std::exchange(first[index + place], first[index]), 1};
+  });
   events.delays.extend(leaving.succeed ? size : 0);
 }
 

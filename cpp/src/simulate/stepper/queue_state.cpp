@@ -41,13 +41,13 @@ inline void QueueState::send(Count size, Count level, Count cohort, Word now, Co
     cell.has_spare_access ? spare_.leave(cohort, leaving, context)
                           : access_.leave(leaving, context);
   };
-  const Heard heard =
-      context.hear(context.nodes.data(), size, level, collisions_.room(size + spare_nodes));
+  Count* const collided = collisions_.room(size + spare_nodes);
+  const Heard heard = context.hear(context.nodes.data(), size, level, collided);
   leave({heard.decoded, level + 1, true});
-  if (level + 1 == cell.max_attempts) return leave({heard.failed, level + 1, false});
+  if (level + 1 == cell.max_attempts) return leave(given_up(collided, heard, level + 1));
 
   collisions_.extend(heard.collisions);
-  context.events.failed_work += Word{std::min(heard.collisions, heard.failed)} * cell.branching;
+  context.events.failed_work += Word{heard.failed} * cell.branching;
   // Breadth first, the whole next level waits for the feedback of the last slot of this one.
   const Word first_slot = now + 1 + cell.feedback_delay;
   if (!groups_.empty() && groups_.back().level == level + 1 && groups_.back().cohort == cohort &&

@@ -20,33 +20,40 @@ class SlotReceiver {
         capacity_(static_cast<Count>(receiver.capacity)),
         packet_error_(receiver.packet_error),
         false_alarm_(receiver.false_alarm),
-        capture_(receiver.capture) {}
+        capture_(receiver.capture),
+        has_other_rules_(receiver.false_alarm > 0 || receiver.capture > 0 ||
+                         receiver.error_factor < 1 || receiver.grants != unlimited) {}
 
   void begin_slot() { grants_ = receiver_.grants; }
 
   /// Hears the slot's next `size` `nodes`, of one `level`. It writes who is left in each collision
   /// to `collided`, which may be `nodes`.
   Heard hear(const Count* nodes, Count size, Count level, Count* collided, Random& random) {
-    if (size == 1) {
-      return hear_singly(nodes, 1, capacity_, draw_errors(nodes, 1, level, random), collided);
-    }
+    if (size > BernoulliTrials::most_at_once)
+      return hear_many(nodes, size, level, collided, random);
+    ErrorBits errors{packet_error_.next(size, random), 0, 0};
+    if (has_other_rules_) errors = with_other_rules(errors.lost, nodes, size, level, random);
+    return size == 1 ? hear_singly(nodes, 1, capacity_, errors, collided)
+                     : routines_.hear(nodes, size, capacity_, errors, collided);
+  }
+
+ private:
+  [[gnu::noinline]] Heard hear_many(const Count* nodes, Count size, Count level, Count* collided,
+                                    Random& random) {
     Heard all{};
     for (Count first = 0; first < size; first += BernoulliTrials::most_at_once) {
       const Count some = std::min(size - first, BernoulliTrials::most_at_once);
-      const Heard heard = routines_.hear(nodes + first, some, capacity_,
-                                         draw_errors(nodes + first, some, level, random),
-                                         collided + all.collisions);
+      const Heard heard = hear(nodes + first, some, level, collided + all.collisions, random);
       all.collisions += heard.collisions, all.successful += heard.successful;
       all.decoded += heard.decoded, all.failed += heard.failed, all.shared += heard.shared;
     }
     return all;
   }
 
- private:
-  ErrorBits draw_errors(const Count* nodes, Count size, Count level, Random& random) {
-    ErrorBits errors{packet_error_.next(size, random), false_alarm_.next(size, random),
-                     capture_.next(size, random)};
-    if (errors.lost != 0 && receiver_.error_factor < 1) ramp_power(errors, level, random);
+  [[gnu::noinline]] ErrorBits with_other_rules(Word lost, const Count* nodes, Count size,
+                                               Count level, Random& random) {
+    ErrorBits errors{lost, false_alarm_.next(size, random), capture_.next(size, random)};
+    if (lost != 0 && receiver_.error_factor < 1) ramp_power(errors, level, random);
     if (receiver_.grants != unlimited) give_grants(errors, nodes, size);
     return errors;
   }
@@ -74,6 +81,7 @@ class SlotReceiver {
   const Routines& routines_;
   Count capacity_;
   BernoulliTrials packet_error_, false_alarm_, capture_;
+  bool has_other_rules_;     // Than the capacity and the packet error.
   std::int64_t grants_ = 0;  // Those left in this slot.
 };
 

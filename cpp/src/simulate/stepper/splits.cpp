@@ -1,11 +1,11 @@
 #include "simulate/stepper/splits.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cstring>
 
 #include "model/options.hpp"
 #include "simulate/stepper/receiver.hpp"
-#include "support/in_fours.hpp"
 #include "support/room.hpp"
 
 namespace mpcta::detail::simulation {
@@ -36,34 +36,31 @@ void Splits::frames(const Count* collisions, Count size, Random& random, Count* 
   }
   const FrameTable& table = *frames_;
   const Count largest = table.largest();
-  constexpr Count at_once = Random::most_words / 2;
   for (const Count* const end = collisions + size; collisions != end;) {
-    const auto some = static_cast<Count>(std::min<std::ptrdiff_t>(end - collisions, at_once));
-    const Word* const words = random.words(some);
-    Word larger = 0;
-    in_fours(
-        some,
-        [&](Count node) {
-          larger |= Word{collisions[node] > largest} << node;
-          return table.pick(std::min(collisions[node], largest), words[node]);
-        },
-        [&](Count node, const Count* frame) {
-          constexpr std::size_t half = FrameTable::most_children / 2;
-          std::memcpy(children + node * branching, frame, half * sizeof(Count));
-          if (branching > half)
-            std::memcpy(children + node * branching + half, frame + half, half * sizeof(Count));
-        });
-    for_each_one(larger, [&](Word node) {  // The rest of their contenders choose in parts.
-      for (Count left = collisions[node]; left > largest;) {
-        left -= largest;
-        const Count* const part = table.pick(std::min(left, largest), random.next());
-        for (Count child = 0; child < branching; ++child) {
-          children[node * branching + child] += part[child];
-        }
+    const auto some = std::min<std::size_t>(end - collisions, Random::most_words);
+    const Word* word = random.words(some);
+    for (const Count* const last = collisions + some; collisions != last; children += branching) {
+      const Count contenders = *collisions++;
+      if (contenders > largest) {
+        split_in_parts(contenders, *word++, random, children);
+      } else {
+        std::memcpy(children, table.pick(contenders, *word++),
+                    FrameTable::most_children * sizeof(Count));
       }
-    });
-    collisions += some, children += some * branching;
+    }
   }
+}
+
+// Its contenders choose in parts that the table has, the first of them by `word`.
+void Splits::split_in_parts(Count contenders, Word word, Random& random, Count* children) const {
+  std::array<Count, FrameTable::most_children> frame{};
+  for (;; word = random.next()) {
+    const Count some = std::min(contenders, frames_->largest());
+    const Count* const part = frames_->pick(some, word);
+    for (std::size_t child = 0; child < frame.size(); ++child) frame[child] += part[child];
+    if ((contenders -= some) == 0) break;
+  }
+  std::memcpy(children, frame.data(), sizeof frame);
 }
 
 void Splits::roots(Count& rest, Count size, Count roots_left, Random& random, Count* nodes) {
@@ -75,9 +72,7 @@ void Splits::roots(Count& rest, Count size, Count roots_left, Random& random, Co
     return;
   }
   std::fill_n(nodes, size, 0);
-  random.each_below(taken, size, 0, [=](Count /*first*/, const Count* roots, Count some) {
-    for (Count index = 0; index < some; ++index) ++nodes[roots[index]];
-  });
+  random.each_below(taken, size, 0, [nodes](std::size_t /*index*/, Count root) { ++nodes[root]; });
 }
 
 Count occupy_channels(Count senders, Word channels, bool in_order, Random& random,

@@ -41,8 +41,8 @@ inline void StackState::send_frame(Context& context) {
       context.hear(nodes, frame.level == 0 ? 1 : cell.branching, frame.level, nodes);
   const Count sent = frame.sent + 1;
   access_.leave({heard.decoded, sent, true}, context);
-  if (sent == cell.max_attempts) return access_.leave({heard.failed, sent, false}, context);
-  context.events.failed_work += Word{std::min(heard.collisions, heard.failed)} * cell.branching;
+  if (sent == cell.max_attempts) return access_.leave(given_up(nodes, heard, sent), context);
+  context.events.failed_work += Word{heard.failed} * cell.branching;
   for (Count index = heard.collisions; index-- > 0;)
     stack_.push({nodes[index], sent, sent, 0, true});
 }

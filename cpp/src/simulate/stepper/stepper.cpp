@@ -63,7 +63,7 @@ void Stepper::advance(State& state, Word until, Context& context) {
   Events& events = context.events;
   while (now_ < until && !is_done_ && events.work < work_at_once) {
     Count newcomers = cell.arrivals.draw(now_, to_come_, context.random);
-    if (state.is_idle() && newcomers < cell.quiet_below) {
+    if (newcomers < cell.quiet_below && state.is_idle()) {
       newcomers = pass_quiet_slots(newcomers, until, context);
     }
     if (backlog_ + newcomers > most_held) throw LimitPassed(Limit::held);

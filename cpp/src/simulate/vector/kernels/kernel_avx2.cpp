@@ -197,7 +197,7 @@ Word tally(const Byte* slot_bits, Word slots, Word channels, Word tail, Word tot
 }  // namespace
 
 const Routines avx2_routines{draw, count, halve,   pick,    mark,  pack, sift,
-                             walk, queue, batched, arrange, tally, hear, below};
+                             walk, queue, batched, arrange, tally, hear};
 
 }  // namespace mpcta::detail::simulation
 

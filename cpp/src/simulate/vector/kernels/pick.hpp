@@ -1,5 +1,5 @@
-// `Routines::pick` and `Routines::below`: uniform choices. Each kernel compiles its own copy, and
-// those that have AVX2 make eight at a time.
+// `Routines::pick`. Each kernel compiles its own copy, and those that have AVX2 take eight nodes at
+// a time.
 #pragma once
 
 #ifdef __AVX2__
@@ -23,30 +23,6 @@ inline __m256i scaled(__m256i bits, __m256i bounds, __m256i& fair) {
   return _mm256_blend_epi32(_mm256_srli_epi64(even, 32), odd, 0xaa);
 }
 #endif
-
-inline bool below(const Count* bits, Count size, Count bound, Count step, Count* values) {
-#ifdef __AVX2__
-  const __m256i steps = _mm256_set1_epi32(static_cast<int>(step)), one = _mm256_set1_epi32(1);
-  __m256i bounds =
-      _mm256_sub_epi32(_mm256_set1_epi32(static_cast<int>(bound)),
-                       _mm256_mullo_epi32(steps, _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7)));
-  __m256i fair = _mm256_set1_epi32(-1);
-  for (Count index = 0; index < size; index += 8) {
-    const __m256i drawn = _mm256_loadu_si256(reinterpret_cast<const __m256i*>(bits + index));
-    _mm256_storeu_si256(reinterpret_cast<__m256i*>(values + index),
-                        scaled(drawn, _mm256_max_epi32(bounds, one), fair));
-    bounds = _mm256_sub_epi32(bounds, _mm256_slli_epi32(steps, 3));
-  }
-  return _mm256_movemask_epi8(fair) == -1;
-#else
-  for (Count index = 0; index < size; ++index, bound -= step) {
-    const Word product = Word{bits[index]} * bound;
-    if (static_cast<Count>(product) < bound) return false;
-    values[index] = static_cast<Count>(product >> 32);
-  }
-  return true;
-#endif
-}
 
 inline bool pick(const MultinomialTable& table, const Byte* nodes, std::size_t size,
                  const Word* bits, Count* places) {

@@ -106,7 +106,7 @@ struct Heard {
   Count collisions;  ///< Nodes that are to split.
   Count successful;  ///< Nodes whose contenders all succeed.
   Count decoded;     ///< Contenders that succeed.
-  Count failed;      ///< Contenders that do not.
+  Count failed;      ///< Nodes in which some do not.
   Count shared;      ///< Nodes in which two or more send.
 };
 
@@ -165,10 +165,6 @@ struct Routines {
   /// which may be `nodes`. It may read and write up to the next multiple of eight.
   Heard (*hear)(const Count* nodes, Count size, Count capacity, const ErrorBits& errors,
                 Count* collided);
-
-  /// Writes what `Random::below` finds from each of the `bits`, for a `bound` that falls by `step`
-  /// each time. Returns false if some bits may need replacing. It rounds `size` up to eights.
-  bool (*below)(const Count* bits, Count size, Count bound, Count step, Count* values);
 };
 
 extern const Routines portable_routines;

@@ -46,7 +46,7 @@ bool same(const Simulation& one, const Simulation& other) {
          one.outage_se == other.outage_se;
 }
 
-// These two check the routines that only the stepper calls.
+// No tree of the vector simulator calls the stepper's receiver.
 bool hears_alike(const Routines& routines, Job& job) {
   Random random(seed, 0, portable_routines, job);
   for (Count size = 1; size <= BernoulliTrials::most_at_once; ++size) {
@@ -58,21 +58,6 @@ bool hears_alike(const Routines& routines, Job& job) {
     const Heard other = routines.hear(nodes.data(), size, capacity, errors, found.data());
     if (std::memcmp(&one, &other, sizeof one) != 0 ||
         !std::equal(expected.begin(), expected.begin() + one.collisions, found.begin())) {
-      return false;
-    }
-  }
-  return true;
-}
-
-bool chooses_alike(const Routines& routines, Job& job) {
-  Random random(seed, 0, portable_routines, job);
-  for (Count size = 1; size <= 20; ++size) {
-    std::array<Count, 32> bits{}, expected{}, found{};
-    for (Count& some : bits) some = static_cast<Count>(random.next());
-    const Count bound = size * size, step = size % 2;
-    if (portable_routines.below(bits.data(), size, bound, step, expected.data()) !=
-            routines.below(bits.data(), size, bound, step, found.data()) ||
-        !std::equal(expected.begin(), expected.begin() + size, found.begin())) {
       return false;
     }
   }
@@ -94,7 +79,7 @@ bool avx512_is_sound() {
 bool agrees_with_portable(const Routines& routines) {
   const Execution execution{1, nullptr, Kernel::portable};
   Job job(execution);
-  if (!hears_alike(routines, job) || !chooses_alike(routines, job)) return false;
+  if (!hears_alike(routines, job)) return false;
   return std::all_of(std::begin(trees), std::end(trees), [&](const Tree& tree) {
     const Simulation expected = run(tree, runs, seed, portable_routines, job);
     try {
