@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
 
 from . import _core
+from ._advice import refusal_of
 from ._distribution import Distribution
 from ._result import NodeCounts, Result
 from ._scenario import Scenario, Traffic, Tree, scenario
 from ._support import checks
 from ._support.execution import Watch, execution
-from ._support.messages import WAY_OUT, Kind, refusal, setting
+from ._support.messages import WAY_OUT, Kind, Message, refusal, setting
 
 DEFAULT_TOLERANCE = 1e-12
 
@@ -49,18 +51,26 @@ def analyze(
     with execution(threads, progress) as settings:
         if method == "exact":
             laws = tree._analyze(tolerance, settings)
-        elif isinstance(tree, Tree):
-            partitions = transitions == "partitions"
-            laws = _core.analyze_paper(tree._to_core(), tolerance, partitions, settings)
         else:
-            raise refusal(
-                "the paper does not model arrivals",
-                WAY_OUT,
-                "use ",
-                setting("method", "exact"),
-                kind=Kind.NO_METHOD,
-            )
+            laws = _by_paper(tree, tolerance, transitions == "partitions", settings)
     return _result(tree, method, tolerance, laws)
+
+
+def _by_paper(
+    point: Scenario, tolerance: float, partitions: bool, settings: _core.Execution
+) -> _core.Result:
+    try:
+        if not isinstance(point, Tree):
+            advice = WAY_OUT, "use ", setting("method", "exact")
+            raise refusal("the paper does not model arrivals", *advice, kind=Kind.NO_METHOD)
+        return _core.analyze_paper(point._to_core(), tolerance, partitions, settings)
+    except ValueError as error:
+        refused = Message.of(error)
+        if any(advised.name == "method" for advised in refused.way_out().settings()):
+            too = refusal_of(functools.partial(point._check_analysis, tolerance))
+            if too and too.kind == Kind.NO_METHOD:
+                raise refusal(refused.reason(), WAY_OUT, too.way_out(), kind=refused.kind) from None
+        raise
 
 
 def analyze_each(

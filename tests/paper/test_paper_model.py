@@ -153,6 +153,26 @@ def test_other_trees_are_sent_to_the_exact_method(call, tree, text):
 
 
 @pytest.mark.parametrize(
+    "scenario",
+    [
+        Tree(60, 8, receiver=mpcta.Receiver(packet_error=0.1)),
+        Tree(5, 8, order="queue"),
+        mpcta.Traffic(mpcta.Burst(10, 5), 2),
+    ],
+)
+def test_what_has_no_exact_law_either_is_sent_to_simulation(scenario):
+    with pytest.raises(ValueError, match=r"^the paper does not model [^:]*: simulate with tail="):
+        by_paper(scenario)
+
+
+def test_queue_order_is_refused_with_the_rule_that_makes_it_exact():
+    with pytest.raises(ValueError, match="the channels divide branching=4, but channels=8"):
+        mpcta.analyze(Tree(5, 8, order="queue", branching=4))
+    queue, breadth = (Tree(5, 2, order=order, branching=4) for order in ("queue", "breadth"))
+    assert mpcta.analyze(queue).delay == mpcta.analyze(breadth).delay
+
+
+@pytest.mark.parametrize(
     ("contenders", "options", "text"),
     [
         (101, {"transitions": "partitions"}, "limit of 100 .*closed-form"),

@@ -135,7 +135,8 @@ void Distribution::require_values() const {
   if (empty()) {
     throw std::domain_error(
         "this law has no values: there is no delay where no contender succeeds, and no length for "
-        "ALOHA on a stream. Where all give up, raise max_attempts or lower packet_error");
+        "a stream under ALOHA or spare access. Where all give up, raise max_attempts or lower "
+        "packet_error");
   }
 }
 

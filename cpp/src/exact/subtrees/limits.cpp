@@ -55,6 +55,15 @@ std::optional<std::vector<Part>> objection(const Tree& tree, LoadsOf source) {
     return Parts{to_part("the exact method does not model "), *option, to_part(" with "),
                  rule_of(prompt)};
   }
+  if (order_in_effect(tree) == Order::queue && tree.branching % tree.channels != 0) {
+    return Parts{setting("order", tree.order), to_part(" is exact only where the channels divide "),
+                 setting("branching", tree.branching), to_part(", but "),
+                 count_setting("channels", tree.channels)};
+  }
+  if (order_in_effect(tree) == Order::queue) {
+    return Parts{setting("order", tree.order), to_part(" has no exact method where "),
+                 setting("roots", tree.roots), to_part(" share a slot with their children")};
+  }
   if (tree.channels != 1 && tree.channels != tree.branching) {
     return Parts{rule_of(tree),
                  to_part(" is exact only with "),
@@ -66,10 +75,6 @@ std::optional<std::vector<Part>> objection(const Tree& tree, LoadsOf source) {
   }
   double most = source == LoadsOf::trees ? most_breadth_first : most_depth_first;
   if (tree.order == Order::depth) most = most_depth_first;
-  if (order_in_effect(tree) == Order::queue) {
-    return Parts{setting("order", tree.order), to_part(" has no exact method where "),
-                 setting("roots", tree.roots), to_part(" share a slot with their children")};
-  }
   if (mean_contenders(tree.contenders) <= most) return std::nullopt;
   return Parts{load_of(tree), to_part(" is past the exact method's limit of "),
                to_part(most), to_part(" for "),
