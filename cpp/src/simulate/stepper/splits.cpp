@@ -9,6 +9,23 @@
 #include "support/room.hpp"
 
 namespace mpcta::detail::simulation {
+namespace {
+
+// The contenders of a large collision choose in parts that the table has, the first part by `word`.
+[[gnu::noinline]] void split_in_parts(const FrameTable& table, Count contenders, Word word,
+                                      Random& random, Count* children) {
+  std::array<Count, FrameTable::most_children> frame{};
+  for (;; word = random.next()) {
+    const Count some = std::min(contenders, table.largest());
+    const Count* const part = table.pick(some, word);
+    for (std::size_t child = 0; child < frame.size(); ++child) frame[child] += part[child];
+    contenders -= some;
+    if (contenders == 0) break;
+  }
+  std::memcpy(children, frame.data(), sizeof frame);
+}
+
+}  // namespace
 
 Splits::Splits(const Tree& tree)
     : branching_(static_cast<Count>(tree.branching)),
@@ -42,25 +59,13 @@ void Splits::frames(const Count* collisions, Count size, Random& random, Count* 
     for (const Count* const last = collisions + some; collisions != last; children += branching) {
       const Count contenders = *collisions++;
       if (contenders > largest) {
-        split_in_parts(contenders, *word++, random, children);
+        split_in_parts(table, contenders, *word++, random, children);
       } else {
         std::memcpy(children, table.pick(contenders, *word++),
                     FrameTable::most_children * sizeof(Count));
       }
     }
   }
-}
-
-// Its contenders choose in parts that the table has, the first of them by `word`.
-void Splits::split_in_parts(Count contenders, Word word, Random& random, Count* children) const {
-  std::array<Count, FrameTable::most_children> frame{};
-  for (;; word = random.next()) {
-    const Count some = std::min(contenders, frames_->largest());
-    const Count* const part = frames_->pick(some, word);
-    for (std::size_t child = 0; child < frame.size(); ++child) frame[child] += part[child];
-    if ((contenders -= some) == 0) break;
-  }
-  std::memcpy(children, frame.data(), sizeof frame);
 }
 
 void Splits::roots(Count& rest, Count size, Count roots_left, Random& random, Count* nodes) {

@@ -36,9 +36,6 @@ class Splits {
   static void roots(Count& rest, Count size, Count roots_left, Random& random, Count* nodes);
 
  private:
-  [[gnu::noinline]] void split_in_parts(Count contenders, Word word, Random& random,
-                                        Count* children) const;
-
   Count branching_;
   std::vector<double> chances_among_rest_;
   // These two unless the children are many.
