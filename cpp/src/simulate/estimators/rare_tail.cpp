@@ -14,7 +14,7 @@ namespace mpcta::detail::simulation {
 namespace {
 
 constexpr double first_work = 0x1p21;   // Of the first plain sample.
-constexpr double most_work = 0x1p35;    // For each law, at a precision of 0.1.
+constexpr double most_work = 0x1p36;    // For each law, at a precision of 0.1.
 constexpr double search_work = 0x1p27;  // For a tail that has not been seen at all.
 constexpr double plain_tail = 1e-3;     // From here on, plain runs on the stepper are the cheaper.
 constexpr double aim = 0.75;            // Of the precision, so that most stages meet it.
