@@ -32,7 +32,7 @@ def target(benchmark, record_property):
 
     def check(what, ratio, *, at_least=None, at_most=None):
         bound = " ".join(
-            f"{sign} {end:g}" for sign, end in (("≥", at_least), ("≤", at_most)) if end
+            f"{sign} {end:,g}" for sign, end in (("≥", at_least), ("≤", at_most)) if end
         )
         met = (at_least or ratio) <= ratio <= (at_most or ratio)
         benchmark.extra_info[what] = {"ratio": ratio, "target": bound, "met": met}

@@ -38,6 +38,7 @@ FIGURES = {
     "Simulated trees, N = 1,000, Q = 3": "simulate.py::test_wide_branching[3]",
     "Simulated trees, N = 1,000, Q = 6": "simulate.py::test_wide_branching[6]",
     "Simulated trees, N = 1,000, depth first": "simulate.py::test_rules[depth]",
+    "One call for ten trees, N = 60": "simulate.py::test_a_tiny_call",
     "Simulated 3GPP burst, gated trees": "traffic_simulate.py::test_the_3gpp_burst[gated]",
     "The same under ALOHA with ten attempts": "traffic_simulate.py::test_the_3gpp_burst[aloha]",
     "Simulated stream, rate 2, H = 8, 1% errors": "traffic_simulate.py::test_a_lossy_stream",
@@ -46,10 +47,13 @@ FIGURES = {
     "The same at N = 1,000": "rare.py::test_one_in_a_billion[1000]",
     "The same for a spare stream with late feedback": "rare.py::test_one_in_a_billion[spare]",
     "A tail of 10^-9, 3GPP burst, gated trees": "rare.py::test_one_in_a_billion[3gpp]",
+    "A tail of 10^-15, N = 60": "rare.py::test_growth_with_the_tail[60-1e-15]",
+    "The same for the spare stream": "rare.py::test_growth_with_the_tail[spare-1e-15]",
     "Plan: channels for a stream of 15, exact": "plan.py::test_cost[stream]",
     "Plan: a rate at 99.3% of the stable one, exact": "plan.py::test_cost[rate]",
     "Plan: channels for an ALOHA burst, 100 runs": "plan.py::test_cost[aloha]",
     "Plan: channels for a lossy tree, at 10^-9": "plan.py::test_cost[lossy]",
+    "A sweep on two threads": "sweep.py::test_two_threads",
 }
 
 
