@@ -24,7 +24,8 @@ def blocks(language):
 @pytest.fixture(scope="module")
 def consumer(tmp_path_factory):
     """Builds the consumer by a route. The core is compiled once, by Clang, unoptimised."""
-    source = shutil.copytree(CONSUMER, tmp_path_factory.mktemp("consumer") / "source")
+    source = tmp_path_factory.mktemp("consumer") / "source"
+    shutil.copytree(CONSUMER, source, copy_function=shutil.copy)  # Wine cannot run `copy2`.
 
     @cache
     def built(route, compiler):

@@ -140,11 +140,21 @@ def test_an_export_that_fails_leaves_the_old_file(export, tmp_path):
 @pytest.mark.parametrize("export", [mpcta.Sweep.to_csv, mpcta.Sweep.to_json])
 def test_an_export_never_overwrites_a_store(export, results, tmp_path):
     stored = mpcta.sweep(TREES[1:2], store=tmp_path / "s.db")
+    before = files(tmp_path)
+    for source in stored, results:
+        with pytest.raises(ValueError, match="would overwrite"):
+            export(source, tmp_path / "s.db")
+    assert files(tmp_path) == before
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs symbolic links without a privilege")
+@pytest.mark.parametrize("export", [mpcta.Sweep.to_csv, mpcta.Sweep.to_json])
+def test_an_export_never_overwrites_a_store_through_a_link(export, tmp_path):
+    stored = mpcta.sweep(TREES[1:2], store=tmp_path / "s.db")
     (tmp_path / "link").symlink_to("s.db")
     before = files(tmp_path)
-    for source, name in (stored, "s.db"), (stored, "link"), (results, "s.db"):
-        with pytest.raises(ValueError, match="would overwrite"):
-            export(source, tmp_path / name)
+    with pytest.raises(ValueError, match="would overwrite"):
+        export(stored, tmp_path / "link")
     assert files(tmp_path) == before
 
 

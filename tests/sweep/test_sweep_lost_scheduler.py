@@ -71,7 +71,6 @@ def test_the_command_ends_when_the_scheduler_is_killed(tmp_path):
     "death", ["SIGTERM", *(pytest.param(one, marks=posix_only) for one in ("SIGKILL", "SIGSTOP"))]
 )
 def test_a_sweep_ends_however_long_the_client_would_wait(death, tmp_path, monkeypatch):
-    monkeypatch.setattr(executors, "_PATIENCE_SECONDS", 3)
     store = tmp_path / "s.db"
     with (
         cluster() as (scheduler, address),
@@ -80,6 +79,8 @@ def test_a_sweep_ends_however_long_the_client_would_wait(death, tmp_path, monkey
 
         def kill(done):
             if done > 0:
+                # Any sooner, a busy machine's living scheduler could count as lost.
+                monkeypatch.setattr(executors, "_PATIENCE_SECONDS", 3)
                 scheduler.send_signal(getattr(signal, death))
 
         with pytest.warns(RuntimeWarning, match="points failed"):
