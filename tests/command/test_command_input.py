@@ -1,6 +1,7 @@
 """Any flags give either a valid result, or exit 2 with one clear message."""
 
 import csv
+import functools
 import io
 import random
 import re
@@ -90,6 +91,12 @@ ODD += [
 ]
 
 
+@pytest.fixture(autouse=True)
+def one_parser(monkeypatch):
+    """Building it takes far longer than most of these commands."""
+    monkeypatch.setattr("mpcta._cli._parser", functools.cache(_parser))
+
+
 def test_every_flag_is_tried():
     commands = next(action for action in _parser()._actions if action.dest == "command").choices
     for name, flags in FLAGS.items():
@@ -163,6 +170,12 @@ def test_odd_text_in_each_flag(command, tmp_path, monkeypatch):
             assert set(taken) <= {"0", "inf", "1e18", "1e-999", "100%"}, flag
 
 
+@pytest.mark.parametrize("filler", ["9", ".", " "])
+@pytest.mark.parametrize("flag", ["--packet-error", "--roots"])
+def test_a_very_long_value_is_refused(flag, filler):
+    assert not check("analyze", usual("analyze") | {flag: f"9{filler * 100_000}x"})
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -196,6 +209,8 @@ def test_odd_text_in_each_flag(command, tmp_path, monkeypatch):
         ("analyze -N 6 -H 8 --json --csv", "cannot both go to stdout"),
         ("plan -N 6 --deadline 9 --reliability 99.9", "such as 0.99999 or 99.999%"),
         ("plan -N 6 --reliability 0.9", "at least two of"),
+        ("sweep -N 6 -H 2..8", "range is 2:8"),
+        ("sweep -N 6 -H 2 --capture 0.1-0.3", "range is 0.1:0.3"),
         ("sweep -N 6 -H 2 --plot a.png --plot-y x", "--plot-y x is unknown"),
         ("reproduce ''", "DIR is empty"),
         ("reproduce out --runs 0", "--runs 0 must be at least 1"),

@@ -16,7 +16,7 @@ Reader: TypeAlias = Callable[[str], Any]
 
 _LARGEST = 10**300
 _LEADING_ZERO = re.compile(r"\s*[+-]?0[\d_]")
-_DASHED = re.compile(r"\s*(\d[\d_.]*?[kM%]?)\s*(?:-|\N{EN DASH}|\.\.+)\s*(\d[\w.%/]*)\s*")
+_DASHED = re.compile(r"\s*(\d[\d_]*(?:\.\d+)?[kM%]?)\s*(?:-|\N{EN DASH}|\.\.+)\s*(\d[\w.%/]*)\s*")
 
 
 def bad(text: str, what: str) -> ArgumentTypeError:

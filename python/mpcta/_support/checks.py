@@ -24,7 +24,7 @@ Rng: TypeAlias = (
 )
 
 _LARGEST = 2**62  # The core takes 64-bit integers and has its own, tighter limits.
-_PERCENT = re.compile(r"\s*([+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?)\s*%\s*")
+_PERCENT = re.compile(r"\s*([+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d{1,3})?)\s*%\s*")
 
 
 def real(name: str, value: object) -> float:

@@ -222,5 +222,5 @@ def column_of(log: Log, request: Request) -> Column:
 def only_line(log: Log) -> Column:
     """The values of a file that lists them on one line."""
     line = log.from_line(0).read().strip().strip("[],;")
-    texts = re.split(r"\s*;\s*" if ";" in line else r"\s*,\s*|\s+", line)
+    texts = [text.strip() for text in re.split(";" if ";" in line else r"\s*,\s*|\s+", line)]
     return Column(log, "", "", iter([Chunk(texts, [1] * len(texts))]), int)
