@@ -94,7 +94,8 @@ TEST_CASE("a refused call leaves the resolver and the device as they were") {
   CHECK(device.delay() == 0);
 }
 
-TEST_CASE("endless false collisions stop at the limit on waiting collisions") {
+TEST_CASE("endless false collisions stop at the limit on waiting collisions" *
+          doctest::test_suite("one thread")) {
   constexpr std::int64_t channels = 10'000;
   Resolver resolver(Tree{0, channels, 64, channels});
   const std::vector<Outcome> outcomes(channels, Outcome::collision);
@@ -128,7 +129,7 @@ TEST_CASE("a captured device succeeds, and the other skips the node that it alon
   CHECK((other.delay() == 2 && other.attempts() == 2));
 }
 
-TEST_CASE("skipping into a false collision stops at a limit") {
+TEST_CASE("skipping into a false collision stops at a limit" * doctest::test_suite("one thread")) {
   Tree tree{0, 1, 2, 1, unlimited, Order::depth};
   tree.skip = true;
   Resolver resolver(tree);

@@ -159,7 +159,8 @@ TEST_CASE("bounded draws have no bias") {
   CHECK(std::abs(small - 3000) < 200);
 }
 
-TEST_CASE("biased coins have their chance, however they are drawn") {
+TEST_CASE("biased coins have their chance, however they are drawn" *
+          doctest::test_suite("one thread")) {
   const Execution execution{1};
   detail::Job job(execution);
   Random random(1, 0, portable_routines, job);

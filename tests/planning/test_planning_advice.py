@@ -14,6 +14,13 @@ from mpcta._plan import proofs
 from mpcta._scenario import RULES
 
 
+@pytest.fixture(autouse=True)
+def quick_seeded_plans(monkeypatch):
+    """Advice names no seed. How near a rate is to the best is tested with the simulated plans."""
+    monkeypatch.setattr("mpcta._plan.target.seed_of", lambda rng: 1 if rng is None else rng)
+    monkeypatch.setattr("mpcta._plan.rate._PROMISED", 1.3)
+
+
 def advice_of(question, *given, **arguments):
     with pytest.raises(ValueError, match=": ") as refusal:
         question(*given, **arguments)
