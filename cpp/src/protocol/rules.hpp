@@ -91,7 +91,7 @@ inline bool skips_next(const SendingRules& rules, Outcome outcome, std::int32_t&
   if (skips || outcome == Outcome::collision) {
     idles_to_skip = rules.branching - 1;
   } else {
-    idles_to_skip = outcome == Outcome::idle ? std::max<std::int64_t>(idles_to_skip - 1, 0) : 0;
+    idles_to_skip = outcome == Outcome::idle ? std::max(idles_to_skip - 1, 0) : 0;
   }
   return skips;
 }

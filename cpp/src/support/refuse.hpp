@@ -53,7 +53,7 @@ Part setting(const char* name);
 inline constexpr struct WayOut {
 } way_out;
 
-inline const Part& to_part(const Part& part) { return part; }
+inline Part to_part(const Part& part) { return part; }
 inline Part to_part(WayOut /*mark*/) { return {Part::Kind::way_out, "", ": "}; }
 inline Part to_part(const char* text) { return {Part::Kind::text, "", text}; }
 template <class Value>

@@ -67,10 +67,12 @@ struct Span {
 /// What is left of `span` once each end has lost panels whose magnitudes add up to `budget`.
 inline Span trimmed(const Panel* panels, Span span, double budget) {
   for (double lost = 0; span.size() > 0; ++span.start) {
-    if ((lost += magnitude(panels + span.start)) > budget) break;
+    lost += magnitude(panels + span.start);
+    if (lost > budget) break;
   }
   for (double lost = 0; span.size() > 0; --span.end) {
-    if ((lost += magnitude(panels + span.end - 1)) > budget) break;
+    lost += magnitude(panels + span.end - 1);
+    if (lost > budget) break;
   }
   return span;
 }

@@ -26,7 +26,10 @@ inline double portable_log(double x) {
 inline double portable_log_complement(double x) {
   const double s = x / (2 - x);
   double sum = s, power = s * s * s;
-  for (double odd = 3; power > 1e-17 * s; odd += 2, power *= s * s) sum += power / odd;
+  for (int odd = 3; power > 1e-17 * s; odd += 2) {
+    sum += power / odd;
+    power *= s * s;
+  }
   return -2 * sum;
 }
 

@@ -31,6 +31,7 @@ class ArrivalSource {
   /// The slots over which they come.
   Word slots() const { return counts_.size() + hazards_.size(); }
 
+  // NOLINTBEGIN(bugprone-unchecked-optional-access): each kind has the tables that it reads.
   /// Those of slot `now`, given how many `devices` have yet to come.
   Count draw(Word now, Count to_come, Random& random) const {
     if (kind_ == Kind::stream) return poisson_->pick(random.next());
@@ -49,6 +50,7 @@ class ArrivalSource {
     }
     return ++now, 1 + not_empty_->pick(random.next());
   }
+  // NOLINTEND(bugprone-unchecked-optional-access)
 
  private:
   static constexpr Count longest_gap = 1023;  // It stands for any longer one too.
@@ -58,8 +60,8 @@ class ArrivalSource {
   Count devices_ = 0;
   std::optional<LoadTable> load_;
   std::optional<AliasTable> poisson_;
-  std::optional<AliasTable> gaps_,
-      not_empty_;  // The empty slots in a row, and the count after, less 1.
+  std::optional<AliasTable> gaps_;       // The empty slots in a row.
+  std::optional<AliasTable> not_empty_;  // The count after them, less 1.
   std::vector<Count> counts_;
   std::vector<double> hazards_;  // The chance of each slot, for a device that has not come before.
   std::optional<BinomialSeries> burst_;

@@ -47,7 +47,7 @@ class Fifo {
   void clear() { begin_ = end_ = memory_.get(); }
 
  private:
-  void swap(Fifo& other) {
+  void swap(Fifo& other) noexcept {
     memory_.swap(other.memory_);
     std::swap(begin_, other.begin_), std::swap(end_, other.end_), std::swap(limit_, other.limit_);
   }
